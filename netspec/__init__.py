@@ -1,0 +1,60 @@
+"""Frequency-domain analysis of network time series.
+
+Each name is imported on first use, which keeps `import netspec` quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "nacf": "autocorrelation",
+    "pnacf": "autocorrelation",
+    "band_connectedness": "bands",
+    "bootstrap_bands": "bootstrap",
+    "residual_checks": "diagnostics",
+    "NetspecError": "errors",
+    "NetspecWarning": "errors",
+    "fit_gnar": "gnar",
+    "gnar_bic": "gnar",
+    "gnar_model": "gnar",
+    "read_network": "io.networks",
+    "read_panel": "io.panels",
+    "read_prices": "io.prices",
+    "download_prices": "io.yahoo",
+    "Model": "model",
+    "fit_nar": "nar",
+    "nar_model": "nar",
+    "smoothed_periodogram": "periodogram",
+    "rolling_coherence": "rolling",
+    "rolling_connectedness": "rolling",
+    "sample_banks": "sample",
+    "simulate_bars": "sample",
+    "Spectrum": "spectrum",
+    "connectedness": "spillover",
+    "connectivity_curve": "spillover",
+    "gfevd": "spillover",
+    "spillover_network": "spillover",
+    "stage_table": "stages",
+    "screen": "stationarity",
+    "stationarity_test": "stationarity",
+    "run_study": "study.runner",
+    "fit_var": "var",
+    "garman_klass": "volatility",
+    "log_volatility": "volatility",
+    "wavelet_process": "wavelet",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("netspec.plots")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'netspec' has no attribute {name!r}")
+    return getattr(import_module(f"netspec.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

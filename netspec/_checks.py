@@ -1,0 +1,97 @@
+"""Checks of arguments that many estimators share."""
+
+from collections.abc import Hashable, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from netspec.errors import NetspecError, listing, suggestion
+
+Array = NDArray[Any]
+PanelLike = pd.DataFrame | Array
+Pair = tuple[Hashable, Hashable]
+
+
+def whole(value: Any, name: str, least: int = 1) -> int:
+    """Return `value` as an int, or refuse it if it is no whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise NetspecError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def one_of(value: Any, name: str, choices: Sequence[Any]) -> None:
+    """Refuse a value that is not among `choices`."""
+    if value not in choices:
+        raise NetspecError(
+            f"{name} must be one of {listing(map(repr, choices))}, not {value!r}."
+            + suggestion(value, choices)
+        )
+
+
+def row_name(label: object) -> str:
+    """Name a row for a message: a date without its midnight, or the row's label."""
+    if isinstance(label, pd.Timestamp):
+        return str(label).removesuffix(" 00:00:00")
+    return f"row {label}"
+
+
+def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
+    """Return a time × node table of floats in which every series varies."""
+    if not isinstance(panel, pd.DataFrame) and np.ndim(panel) not in (1, 2):
+        raise NetspecError(f"A panel is a table of time × node, not {np.ndim(panel)}-dimensional.")
+    frame = pd.DataFrame(panel)
+    if frame.empty:
+        raise NetspecError(f"The panel is empty: {len(frame)} rows, {frame.shape[1]} series.")
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()].unique()
+        raise NetspecError(f"These series names occur more than once: {listing(twice)}.")
+    text = [name for name, kind in frame.dtypes.items() if kind.kind not in "fiub"]
+    if text:
+        raise NetspecError(
+            f"These columns are not numeric: {listing(text)}. Dates belong in the index."
+        )
+    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.is_monotonic_increasing:
+        raise NetspecError("The panel's dates do not ascend. Sort it with panel.sort_index().")
+    values = frame.to_numpy(dtype=float, na_value=np.nan)
+    bad = np.isinf(values) if gaps else ~np.isfinite(values)
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        cause = "missing" if np.isnan(values[row, column]) else "infinite"
+        raise NetspecError(
+            f"Series {frame.columns[column]!r} is {cause} at {row_name(frame.index[row])} "
+            f"({bad.sum()} such values in the panel). Fill or remove them first."
+        )
+    flat = ~(np.fmax.reduce(values) > np.fmin.reduce(values))
+    if flat.any():
+        raise NetspecError(
+            f"These series are constant or empty: {listing(frame.columns[flat])}. Remove them."
+        )
+    return pd.DataFrame(values, index=frame.index, columns=frame.columns)
+
+
+def copies(panel: pd.DataFrame) -> list[Pair]:
+    """Return (copy, original) wherever a series is an earlier one, up to scale and shift."""
+    values = panel.to_numpy()
+    values = np.nan_to_num(values - np.nanmean(values, axis=0))
+    values /= np.linalg.norm(values, axis=0)
+    found = np.argwhere(np.tril(np.abs(values.T @ values) > 1 - 1e-12, -1))
+    return [(panel.columns[i], panel.columns[j]) for i, j in found if len(panel) > 2]
+
+
+def refuse_copies(panel: pd.DataFrame) -> None:
+    """Refuse a panel in which one series duplicates another."""
+    if names := [f"{copy} = {original}" for copy, original in copies(panel)]:
+        raise NetspecError(
+            f"These series are duplicates, up to scale: {listing(names)}. Keep one of each."
+        )
+
+
+def positions(labels: Sequence[Hashable], nodes: pd.Index) -> Array:
+    """Return where each label stands in `nodes`, or name the first that is absent."""
+    for label in labels:
+        if label not in nodes:
+            raise NetspecError(f"There is no node {label!r}." + suggestion(label, nodes))
+    return np.array([nodes.get_loc(label) for label in labels], dtype=int)

@@ -1,0 +1,56 @@
+"""Connectedness by frequency band (Baruník and Křehlík, 2018)."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import xarray as xr
+from scipy.integrate import quad_vec
+
+from netspec._checks import Array
+from netspec.errors import NetspecError
+from netspec.model import Model
+
+
+def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
+    """Return each band's name and its lowest and highest frequency, shortest periods first."""
+    cuts = np.atleast_1d(np.asarray(periods, dtype=float))
+    if cuts.ndim != 1 or not np.all(np.diff([2, *cuts]) > 0) or np.isinf(cuts).any():
+        raise NetspecError(
+            f"periods must ascend and be longer than 2 steps, as (5, 20) is, not {periods!r}."
+        )
+    return {
+        f"{short:g} to {long:g}" if long < np.inf else f"over {short:g}": (1 / long, 1 / short)
+        for short, long in pairwise([2.0, *cuts, np.inf])
+    }
+
+
+def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.DataArray:
+    """Split variance shares by the period of the cycle; return (band, receiver, source).
+
+    `periods` are the cuts between bands, in steps. The bands add up to `gfevd` from step 0 with
+    no limit to the horizon. Each is an adaptive integral, so it depends on no frequency grid.
+    """
+    edges = band_edges(periods)
+    model._require_stable("variance to split by frequency")
+    shocks = model.covariance / model._deviation
+
+    def power(frequency: float) -> Array:
+        response = np.linalg.solve(model._polynomial(np.array([frequency]))[0], shocks)
+        return np.abs(response / model._deviation[:, None]) ** 2
+
+    sums = []
+    for name, (low, high) in edges.items():
+        value, _, report = quad_vec(
+            power, low, high, epsrel=1e-7, norm="max", limit=300, full_output=True
+        )
+        if report.status == 1:
+            raise NetspecError(
+                f"The integral over band {name!r} does not settle: the model is all but unstable "
+                f"(spectral radius {model.spectral_radius:.6f})."
+            )
+        sums.append(value)
+    shares = np.array(sums) / np.sum(sums, axis=(0, 2))[:, None]
+    labels = model.nodes.to_numpy()
+    coords = {"band": list(edges), "receiver": labels, "source": labels}
+    return xr.DataArray(shares, coords=coords, dims=list(coords), name="share")

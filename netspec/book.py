@@ -1,0 +1,171 @@
+"""What the chapters import: the analysis, and ways to show and save its results."""
+
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+from netspec.errors import listing
+from netspec.io.files import file_name, replacing, write_csv, write_json
+from netspec.plots.style import GREY, figure_of, literal, use_style
+from netspec.workflow import folders
+from netspec.workflow.analysis import Analysis
+from netspec.workflow.parameters import NAMES, Parameters
+from netspec.workflow.source import REAL_DATA_HINT
+
+__all__ = ["Book", "say"]
+
+
+def say(*sentences: str, note: bool = False) -> None:
+    """Show computed prose. It is plain text, so names from the data cannot act as markup."""
+    text = " ".join(filter(None, sentences))
+    tag = "blockquote" if note else "p"
+    html = f'<{tag} class="prose mathjax_ignore">{escape(text)}</{tag}>'
+    display({"text/plain": text, "text/html": html}, raw=True)
+
+
+class Book(Analysis):
+    """The analysis as one chapter sees it, with its output folder."""
+
+    def __init__(self, p: Parameters) -> None:
+        out = Path(p.out).expanduser()
+        record = folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
+        super().__init__(p, out / "cache")
+        staging = os.environ.get(folders.STAGING)
+        self.in_report = staging is not None
+        # A chapter on its own must not mix its figures into a finished report.
+        self._target = Path(staging) if staging else out / "alone" if "files" in record else out
+
+    @classmethod
+    def open(cls, namespace: Mapping[str, Any], needs: str = "screen") -> "Book":
+        """Take the parameters from a notebook's `globals()`, and say what the data are.
+
+        A chapter `needs` the data and their "screen", only the "data", or "nothing".
+        """
+        use_style()
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", note=True)
+        book = cls(Parameters.parse({name: namespace[name] for name in NAMES if name in namespace}))
+        if needs != "nothing":
+            book._introduce(screened=needs == "screen")
+        return book
+
+    def _introduce(self, screened: bool) -> None:
+        simulated = self.source.name == "sample"
+        say(
+            f"Data: {self.source.credit}; {self.panel.shape[1]} {self.noun}, "
+            f"{len(self.panel):,} {self.unit}s, {self.span}.",
+            "Every result on this page is simulated." if simulated else "",
+            REAL_DATA_HINT if simulated and self.p.data == "auto" else "",
+            note=True,
+        )
+        if screened and self.p.screening == "report" and self.failures:
+            say(
+                f"Caution: {len(self.failures)} of {self.panel.shape[1]} {self.noun} fail the "
+                f"stationarity screen and are kept: {listing(self.failures, 100)}. Results that "
+                "involve them average over behaviour that changes.",
+                note=True,
+            )
+        if self._target.name == "alone" and not self.in_report:
+            say("The output folder holds a report, so this chapter's files go to alone/ in it.")
+
+    @property
+    def failures(self) -> list[str]:
+        """The series that fail the stationarity screen."""
+        return list(self.screen.index[~self.screen["stationary"]])
+
+    @property
+    def groups(self) -> pd.Series:
+        """Each node's group."""
+        return self.nodes["group"]
+
+    @property
+    def noun(self) -> str:
+        """What to call the nodes."""
+        return "banks" if self.source.name in ("ddly", "sample") else "series"
+
+    @property
+    def unit(self) -> str:
+        """What to call one row."""
+        index = self.panel.index
+        daily = isinstance(index, pd.DatetimeIndex) and 1 <= index.diff().median().days <= 4
+        return "day" if daily else "step"
+
+    @property
+    def quantity(self) -> str:
+        """What to call the values."""
+        return "Value" if self.kind == "levels" else "Log volatility"
+
+    def figure(self, drawn: Any, name: str, alt: str, example: bool = False) -> None:
+        """Show what a plot function drew, and save it as PNG and PDF with its source.
+
+        `alt` describes it to those who cannot see it. An `example` uses none of the data.
+        """
+        figure = figure_of(drawn)
+        width, height = figure.get_size_inches()
+        source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
+        figure.text(1 - 0.05 / width, 0.04 / height, source, ha="right", size=7.5, color=GREY)
+        if engine := figure.get_layout_engine():
+            engine.set(rect=(0, 0.17 / height, 1, 1 - 0.17 / height))  # type: ignore[call-arg]
+        stem = self._target / "figures" / file_name(name)
+        with replacing(Path(f"{stem}.png")) as draft:
+            figure.savefig(draft, format="png", metadata={"Description": alt, "Software": None})
+            picture = draft.read_bytes()
+        figure.set_layout_engine("none")  # the PDF keeps the layout just found
+        with replacing(Path(f"{stem}.pdf")) as draft:
+            figure.savefig(draft, format="pdf", metadata={"Subject": alt, "CreationDate": None})
+        plt.close(figure)
+        details = {"alt": alt, "width": round(96 * width), "figure": stem.name}
+        display(
+            {"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True
+        )
+
+    def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
+        """Show the first `rows` rows of a table, and save all of it as CSV if it has a `name`."""
+        index = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
+        if name:
+            self.save(table, name)
+        options = {"index": index, "float_format": _number, "na_rep": "–"}
+        html = table.head(rows).to_html(border=0, **options)
+        if len(table) > rows:
+            where = f"; tables/{file_name(name)}.csv has them all" if name else ""
+            html += f"<p>The first {rows} of {len(table):,} rows{where}.</p>"
+        text = textwrap.shorten(f"Table of {listing(table.columns)}", 200)
+        display(
+            {"text/html": f'<div class="mathjax_ignore">{html}</div>', "text/plain": text}, raw=True
+        )
+
+    def save(self, result: pd.DataFrame | nx.Graph, name: str) -> None:
+        """Save a table as CSV, or a graph as GraphML, under tables/."""
+        stem = self._target / "tables" / file_name(name)
+        if isinstance(result, nx.Graph):
+            with replacing(Path(f"{stem}.graphml")) as draft:
+                nx.write_graphml(result, draft)
+        else:
+            index = not isinstance(result.index, pd.RangeIndex) or result.index.name is not None
+            write_csv(Path(f"{stem}.csv"), result, index)
+
+    def explore(self, widget: Callable[[], Any]) -> None:
+        """Show an explorer where there is a kernel to drive it."""
+        if self.in_report:
+            say("In JupyterLab, this cell gives the live explorer; the picture above is a still.")
+        else:
+            display(widget())
+
+    def save_summary(self) -> None:
+        """Write summary.json."""
+        write_json(self._target / "summary.json", self.summary())
+
+
+def _number(value: float) -> str:
+    if value == 0 or not np.isfinite(value) or value.is_integer():
+        return f"{value:.0f}"
+    return f"{value:.3f}" if abs(value) >= 100 else f"{value:#.3g}".rstrip(".")

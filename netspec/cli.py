@@ -1,0 +1,131 @@
+"""The `netspec` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from netspec import __version__
+from netspec.errors import NetspecError
+
+_SHORTCUTS = {
+    "data": "auto (default), sample, ddly, or a file or folder of your own",
+    "kind": "what a file holds: prices, variances or levels",
+    "tickers": "download these from Yahoo, as in JPM,BAC,C",
+    "start": "first date, as in 2010-01-31 or 2010",
+    "end": "last date, inclusive",
+    "network": "a known network: edge list, labelled matrix or GraphML",
+    "nodes": "a table of node names and groups",
+    "out": "output folder (default: report)",
+}
+
+
+def _numbers(text: str) -> list[int]:
+    """Read a list such as 1,3-5."""
+    try:
+        spans = [[int(end) for end in part.split("-", 1)] for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1,3-5") from None
+    return [number for span in spans for number in range(min(span), min(max(span), 99) + 1)]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "netspec", description="Frequency-domain analysis of network time series."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, action: Any) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.set_defaults(action=action)
+        return sub
+
+    run = command("run", "Execute the chapters and write the report.", _run)
+    for name, text in _SHORTCUTS.items():
+        run.add_argument(f"--{name}", help=text)
+    run.add_argument(
+        "-p",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter",
+    )
+    run.add_argument(
+        "-f",
+        action="append",
+        default=[],
+        metavar="PRESET",
+        help="a YAML file of parameters, or the name of a shipped one: authors, global-banks, full",
+    )
+
+    batch = command("batch", "Run a list or grid of parameter sets, and compare them.", _batch)
+    batch.add_argument("file", type=Path, help="a YAML file with `runs`, `grid` or both")
+    batch.add_argument("--out", type=Path, help="output folder (default: the file's name)")
+    for sub in (run, batch):
+        sub.add_argument("--chapters", type=_numbers, metavar="LIST", help="only these, as in 1-5")
+        sub.add_argument("--skip", type=_numbers, default=[], metavar="LIST", help="all but these")
+
+    study = command("study", "Run the paper's simulation study; it resumes if stopped.", _study)
+    study.add_argument("--replications", type=int, default=500, help="default: 500")
+    study.add_argument("--out", type=Path, default=Path("study"), help="default: study")
+    study.add_argument("--seed", type=int, default=0, help="default: 0")
+    study.add_argument(
+        "--covariance",
+        choices=("identity", "estimated"),
+        default="identity",
+        help="V in the parametric spectra; the paper's tables use the identity (default)",
+    )
+    study.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    for sub in (batch, study):
+        sub.add_argument("--workers", type=int, help="processes at a time (default: all cores)")
+    return parser
+
+
+def _run(args: argparse.Namespace) -> int:
+    from netspec.runner.chapters import select
+    from netspec.runner.presets import read_preset
+    from netspec.runner.run import run
+
+    given: dict[str, Any] = {"out": "report"}
+    for preset in args.f:
+        given |= read_preset(preset)
+    given |= dict(args.p)
+    given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
+    print(f"The report is at {run(given, select(args.chapters, args.skip))}")
+    return 0
+
+
+def _batch(args: argparse.Namespace) -> int:
+    from netspec.runner.batch import run_batch
+    from netspec.runner.chapters import select
+
+    page, failed = run_batch(args.file, args.out, select(args.chapters, args.skip), args.workers)
+    print(f"The comparison is at {page}")
+    if failed:
+        raise NetspecError(f"These runs failed: {', '.join(failed)}")
+    return 0
+
+
+def _study(args: argparse.Namespace) -> int:
+    from netspec.study.runner import write_study
+
+    options = {name: getattr(args, name) for name in ("seed", "covariance", "workers", "scheduler")}
+    write_study(args.out, args.replications, **options)
+    print(f"The tables are in {args.out}")
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    args = _parser().parse_args(argv)
+    try:
+        return args.action(args)
+    except (NetspecError, OSError) as error:
+        print(f"netspec: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("netspec: stopped. Finished results are kept.", file=sys.stderr)
+        return 130

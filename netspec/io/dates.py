@@ -1,0 +1,179 @@
+"""Turn a column of cells into the dates on which the exchange traded."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array
+from netspec.errors import NetspecError
+from netspec.io.sheets import ReadOptions, Sheet, as_text
+from netspec.io.words import month_of
+from netspec.quality import Findings
+
+_TIME = re.compile(
+    r"(?:T|[\s,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?\s*"
+    r"(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?(?:\s+[A-Z]{2,5})?$",
+    re.IGNORECASE,
+)
+_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "r", "г", "年", "月", "日"}
+_ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # places of year, month, day
+
+
+class _Stamp(NamedTuple):
+    """A date taken apart. `order` is None while the order of the three numbers is open."""
+
+    numbers: tuple[int, int, int]
+    order: str | None
+    seconds: int = 0
+    offset: int | None = None
+
+
+@lru_cache(maxsize=2**16)
+def _take_apart(text: str) -> _Stamp | None:
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number
+        return _from_moment(datetime(1899, 12, 30) + timedelta(days=float(text)), None)
+    if re.fullmatch(r"\d{9,10}(000){0,3}", text):  # Unix time
+        seconds = int(text) // 1000 ** ((len(text) - 9) // 3)
+        return _from_moment(datetime.fromtimestamp(seconds, UTC), 0)
+
+    seconds, offset = 0, None
+    if time := _TIME.search(text):
+        hour = int(time[1]) % 12 + 12 * (time[4].upper() == "PM") if time[4] else int(time[1])
+        seconds = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
+        if time[6]:
+            offset = int(time[6] + "1") * (3600 * int(time[7]) + 60 * int(time[8] or 0))
+        elif time[5]:
+            offset = 0
+        text = text[: time.start()]
+    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
+        text = "-".join(compact.groups())
+    tokens = [t for t in re.findall(r"\d+|[^\W\d_]+", text) if t.lower() not in _FILLERS]
+    if len(tokens) == 4 and not tokens[0].isdigit():  # a weekday comes first
+        tokens = tokens[1:]
+    words = [at for at, token in enumerate(tokens) if not token.isdecimal()]
+    if len(tokens) != 3 or len(words) > 1 or max(map(len, tokens)) > 12:
+        return None
+    numbers = [int(token) if token.isdecimal() else month_of(token) or 0 for token in tokens]
+    if words and (words == [2] or not numbers[words[0]]):
+        return None
+    order = "ymd" if len(tokens[0]) == 4 and words != [0] else None
+    if words and not order:
+        order = "mdy" if words == [0] else "dmy"
+    if max(len(token) for token in tokens if token.isdecimal()) not in (1, 2, 4):
+        return None
+    return _Stamp((numbers[0], numbers[1], numbers[2]), order, seconds, offset)
+
+
+def _from_moment(moment: datetime, offset: int | None) -> _Stamp:
+    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
+    return _Stamp((moment.year, moment.month, moment.day), "ymd", seconds, offset)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell has the shape of a date."""
+    return _take_apart(as_text(cell)) is not None
+
+
+def _day_number(stamp: _Stamp, order: str, latest: int) -> int:
+    """Return days since the year 1, or 0 if the numbers are no date in this order."""
+    year, month, day = (stamp.numbers[at] for at in _ORDERS[stamp.order or order])
+    if year < 100:
+        year += 2000 if year + 2000 <= latest else 1900
+    try:
+        return date(year, month, day).toordinal() if year >= 1000 else 0
+    except ValueError:
+        return 0
+
+
+def parse_stamps(sheet: Sheet, rows: Array, column: int, options: ReadOptions) -> pd.DatetimeIndex:
+    """Return each row's time as written, or in `timezone` if that is set and the row has a zone."""
+    codes, texts = pd.factorize(np.array([as_text(c) for c in sheet.cells[rows, column]], object))
+
+    def where(at: int) -> str:
+        return f"{sheet.place(rows[np.argmax(codes == at)])}: {texts[at]!r}"
+
+    stamps = []
+    for at, text in enumerate(texts):
+        if (stamp := _take_apart(text)) is None:
+            raise NetspecError(f"{where(at)} is not a date. Write dates such as 2021-03-31.")
+        stamps.append(stamp)
+    days = _choose_order(stamps, options.dayfirst, where)
+    seconds = (days - date(1970, 1, 1).toordinal()) * 86400 + [stamp.seconds for stamp in stamps]
+    moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+    if options.timezone:
+        zoned = np.array([stamp.offset is not None for stamp in stamps])
+        universal = moments - pd.to_timedelta([stamp.offset or 0 for stamp in stamps], unit="s")
+        local = universal.tz_localize("UTC").tz_convert(options.timezone).tz_localize(None)
+        moments = moments.where(~zoned, local)
+    return moments[codes].as_unit("us").rename("Date")
+
+
+def _choose_order(
+    stamps: list[_Stamp], dayfirst: bool | None, where: Callable[[int], str]
+) -> Array:
+    """Return the day numbers under the one order that suits the whole column."""
+    orders = {None: ["dmy", "mdy"], True: ["dmy"], False: ["mdy"]}[dayfirst]
+    undecided = [at for at, stamp in enumerate(stamps) if stamp.order is None]
+    if not undecided:
+        orders = orders[:1]
+    elif dayfirst is None and all(stamps[at].numbers[2] < 100 for at in undecided):
+        orders.append("ymd")
+    latest = date.today().year + 1
+    readings = {o: np.array([_day_number(stamp, o, latest) for stamp in stamps]) for o in orders}
+    valid = {order: days for order, days in readings.items() if days.all()}
+    if not valid:
+        order = max(orders, key=lambda order: np.count_nonzero(readings[order]))
+        way = {"dmy": " day first", "mdy": " month first", "ymd": " year first"}[order]
+        raise NetspecError(
+            f"{where(int(readings[order].argmin()))} is not a real date"
+            + (
+                f" when the column is read{way}. Correct it, or check `dayfirst`."
+                if undecided
+                else "."
+            )
+        )
+
+    # A two-digit year may come first or last; in the wrong place, rows lie years apart.
+    steps = {o: np.median(np.abs(np.diff(d))) if len(d) > 1 else 0 for o, d in valid.items()}
+    if "ymd" in valid and len(valid) > 1:
+        if steps["ymd"] < min(step for order, step in steps.items() if order != "ymd") / 2:
+            return valid["ymd"]
+        del valid["ymd"]
+    first, *others = valid.values()
+    if others and not np.array_equal(first, others[0]):
+        monthly = any(27 < steps[order] < 32 for order in valid)
+        raise NetspecError(
+            f"{where(int((first != others[0]).argmax()))} could be day first or month first, and "
+            "no date in the column decides it. Set `dayfirst` to true or false."
+            + (" Read one way, these are monthly rows, not daily ones." if monthly else "")
+        )
+    return first
+
+
+def exchange_dates(
+    stamps: pd.DatetimeIndex, series: str, options: ReadOptions, findings: Findings
+) -> pd.DatetimeIndex:
+    """Return the dates of one series' stamps, undoing a conversion to another time zone.
+
+    Midnight in Tokyo is 15:00 UTC the day before. Such stamps give themselves away by having
+    a time of day and falling on Sundays but never on Fridays.
+    """
+    days = stamps.normalize()
+    if options.timezone:
+        return days
+    timed = stamps != days
+    weekdays = days.dayofweek[timed]
+    if (weekdays == 6).any() and not (weekdays == 4).any():
+        cause = "dates moved on by a day, as the times show a shift of zone; `timezone` overrides"
+        findings.add(series, "changed", cause)
+        return days.where(~timed, days + pd.Timedelta(days=1))
+    if (days.dayofweek == 6).sum() > 1 + 4 * (
+        days.dayofweek == 4
+    ).sum() and days.dayofweek.nunique() > 3:
+        findings.add(series, "flagged", "dates run Sunday to Thursday; check for a shift of zone")
+    return days

@@ -1,0 +1,83 @@
+"""Write files so that a killed process leaves the old content or the new, never a part."""
+
+import hashlib
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netspec.errors import NetspecError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a temporary path to write to, and move it onto `path` if all goes well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.draft")
+    try:
+        yield draft
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write strict JSON."""
+    write_text(path, json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_record(path: Path, version: int) -> dict[str, Any] | None:
+    """Return a stored JSON record, or None if it is absent or damaged. Refuse a newer format."""
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        newer = record["format"] > version
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    if newer:
+        raise NetspecError(
+            f"{path}: has format {record['format']}, and this netspec reads up to {version}. "
+            "Upgrade netspec, or use another folder."
+        )
+    return record
+
+
+def write_csv(path: Path, table: "pd.DataFrame", index: bool = True) -> None:
+    """Write a table in which a spreadsheet takes no text for a formula."""
+
+    def inert(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
+
+    safe = table.rename(index=inert, columns=inert)
+    for at, kind in enumerate(safe.dtypes):
+        if kind.kind == "O":
+            safe.isetitem(at, safe.iloc[:, at].map(inert))
+    write_text(path, safe.to_csv(index=index, lineterminator="\n"))
+
+
+def digest(*parts: Any) -> str:
+    """Return a short fingerprint of bytes and of values that JSON can hold."""
+    total = hashlib.sha256()
+    for part in parts:
+        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
+        total.update(hashlib.sha256(data).digest())
+    return total.hexdigest()[:20]
+
+
+def file_name(text: str) -> str:
+    """Return a name that is safe on any file system, and differs where the texts differ."""
+    safe = re.sub(r"[^A-Za-z0-9_.=-]+", "_", text).strip("._-")[:60]
+    reserved = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe)
+    return text if safe == text and text and not reserved else f"{digest(text)[:6]}-{safe}"

@@ -1,0 +1,65 @@
+"""Tell the data rows of a table from the text around them, and settle repeated dates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, row_name
+from netspec.errors import NetspecError
+from netspec.io.dates import is_date
+from netspec.io.numbers import is_missing, is_number
+from netspec.io.sheets import Sheet
+from netspec.io.words import plain, role_of
+from netspec.quality import Findings
+
+_TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
+
+
+def data_rows(
+    sheet: Sheet, first: int, date: int | None, values: Sequence[int], findings: Findings
+) -> Array:
+    """Return the rows from `first` on, less repeated headers, footnotes and a closing total.
+
+    A row with numbers in it is otherwise always kept, so that a bad date is an error.
+    """
+    rows = np.arange(first, len(sheet.cells))
+    keep = np.full(len(rows), True)
+    probe = sheet.cells[first:, values[0] if date is None else date]
+    usual = is_number if date is None else is_date
+    for at in np.flatnonzero([not usual(cell) for cell in probe]):
+        row, text = rows[at], sheet.text(rows[at])
+        cells = sheet.cells[row, values]
+        if date is None and all(is_missing(cell) for cell in cells):
+            continue
+        repeated = any(text == sheet.text(above) for above in range(max(0, first - 3), first))
+        total = plain(text[0]) in _TOTALS and row >= len(sheet.cells) - 5
+        if repeated or total or not any(is_number(cell) for cell in cells):
+            keep[at] = False
+            titles = (role_of(text[0]) or ("",))[0] == "Date" and not any(text[1:])
+            if not titles:
+                cause = "line that is a total or holds no data"
+                findings.add(sheet.name, "dropped", cause, [f"line {sheet.lines[row]}"])
+    if not keep.any():
+        raise NetspecError(f"{sheet.origin}: there is a header but no row of data.")
+    return rows[keep]
+
+
+def one_row_a_date(
+    table: pd.DataFrame, places: Sequence[tuple[str, int]], series: str, findings: Findings
+) -> pd.DataFrame:
+    """Sort by date, drop rows that repeat another exactly, and refuse ones that disagree."""
+    if table.index.has_duplicates:
+        fresh = ~table.reset_index(names="\0").duplicated().to_numpy()
+        findings.add(series, "dropped", "exact repeat of another row", table.index[~fresh])
+        clash = np.flatnonzero(fresh)[table.index[fresh].duplicated(keep=False)]
+        if len(clash):
+            day = table.index[clash[0]]
+            (one, a), (other, b) = (places[at] for at in clash[table.index[clash] == day][:2])
+            raise NetspecError(
+                f"{one}, line {a} and {'' if one == other else other + ', '}line {b}: duplicate "
+                f"date {row_name(day)} with different values for {series}. Keep one row a day; "
+                "intraday bars must first be combined into daily ones."
+            )
+        table = table[fresh]
+    return table.sort_index()

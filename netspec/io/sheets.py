@@ -1,0 +1,290 @@
+"""Open any table file as a grid of cells. Every reader starts here."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, one_of
+from netspec.errors import NetspecError
+from netspec.io.words import role_of
+from netspec.quality import Findings
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".parquet", ".pq")
+LARGEST_FILE = 300 * 2**20
+MOST_CELLS = 30_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1254",
+    "cp1253",
+    "mac_roman",
+    "cp850",
+    "cp932",
+    "gbk",
+)
+_INVISIBLE = " \t\u00a0\u202f\u200b\u200e\u200f\ufeff\x1a"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user may have to say about a file. None means: decide from the file."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        one_of(self.dayfirst, "dayfirst", (None, True, False))
+        one_of(self.decimal, "decimal", (None, ".", ","))
+        for role in self.columns:
+            one_of(role, "A key of columns", ("Date", "Ticker", "Open", "High", "Low", "Close"))
+        try:
+            pd.Timestamp(0, tz=self.timezone)
+        except (KeyError, ValueError, TypeError):
+            raise NetspecError(f"timezone {self.timezone!r} is no name like Asia/Tokyo.") from None
+
+
+@dataclass
+class Sheet:
+    """The non-empty rows of a table. A cell is trimmed text, or a number if the file typed it."""
+
+    origin: str
+    name: str
+    cells: Array
+    lines: Array
+    separator: str = ""
+
+    def text(self, row: int | np.integer) -> list[str]:
+        """Return a row as text."""
+        return [as_text(cell) for cell in self.cells[row]]
+
+    def place(self, row: int | np.integer) -> str:
+        """Name the file and line of a row."""
+        return f"{self.origin}, line {self.lines[row]}"
+
+    def refuse_overflow(self, rows: Array, header: Sequence[str]) -> None:
+        """Refuse a row with cells beyond the header, since its columns may have shifted."""
+        width = max(i for i, name in enumerate(header) if name) + 1
+        beyond = self.cells[rows, width:] != ""
+        for row in rows[beyond.any(axis=1)]:
+            if any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in self.text(row)[width:]):
+                raise NetspecError(
+                    f"{self.place(row)}: there are more values than the {width} columns of the "
+                    "header. Name every column, and quote numbers that contain the separator."
+                )
+
+
+def as_text(cell: Any) -> str:
+    """Return a cell as text, with a whole number free of its ".0"."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, or say why not."""
+    try:
+        if (size := path.stat().st_size) > LARGEST_FILE:
+            raise NetspecError(
+                f"{path}: the file has {size >> 20} MB, and the limit is {LARGEST_FILE >> 20} MB. "
+                "Split it, or leave out columns and dates that you do not need."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise NetspecError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def read_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
+    """Return the tables of a text, xlsx or Parquet file, told apart by content."""
+    raw = read_bytes(path)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise NetspecError(f"{path}: an old or encrypted Excel file. Save it as .xlsx or CSV.")
+    if raw.startswith((b"PK\x03\x04", b"PAR1")):
+        kind, reader = ("xlsx", _excel) if raw.startswith(b"PK") else ("Parquet", _parquet)
+        try:
+            sheets = reader(path, raw)
+        except NetspecError:
+            raise
+        except Exception as error:  # both libraries fail in many ways on a damaged file
+            raise NetspecError(f"{path}: is not a readable {kind} file ({error}).") from None
+    else:
+        sheets = [_delimited(path, decode(raw, path, encoding, findings))]
+    sheets = [sheet for sheet in sheets if len(sheet.cells)]
+    if not sheets:
+        raise NetspecError(f"{path}: the file is empty.")
+    return sheets
+
+
+def read_sheet(path: Path, encoding: str | None, findings: Findings) -> Sheet:
+    """Return the fullest table of a file, and record any others."""
+    sheets = sorted(read_sheets(path, encoding, findings), key=lambda sheet: -sheet.cells.size)
+    for other in sheets[1:]:
+        findings.add(path.name, "dropped", f"sheet {other.name!r}; only the fullest is read")
+    return sheets[0]
+
+
+def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> str:
+    """Return text by its mark, the option, UTF-8, or else the best-fitting code page."""
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    head = raw[:2000]
+    if not (marked or encoding) and head.count(0) > len(head) / 5:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise NetspecError(f"encoding {encoding!r} is not known; try one like cp1250.") from None
+    except UnicodeError as error:
+        if marked or encoding:
+            raise NetspecError(f"{path}: is not {marked or encoding} text ({error}).") from None
+
+        def known_words(page: str) -> int:
+            words = re.split(r'[,;|\t\r\n"]', head.decode(page, "replace"))
+            return sum(role_of(word) is not None for word in words if "\ufffd" not in word)
+
+        fitting = [page for page in _CODE_PAGES if "\ufffd" not in raw.decode(page, "replace")]
+        page = max(fitting, key=known_words)
+        findings.add(path.name, "flagged", f"not UTF-8, so read as {page}; `encoding` overrides")
+        text = raw.decode(page)
+    if "\0" in text.rstrip("\0"):
+        raise NetspecError(f"{path}: is not a text, xlsx or Parquet table.")
+    return text.rstrip("\0").lstrip("\ufeff")
+
+
+def _grid(origin: str, name: str, rows: Iterable[tuple[int, list[Any]]], sep: str = "") -> Sheet:
+    kept, lines, width = [], [], 0
+    for line, row in rows:
+        while row and row[-1] == "":
+            row.pop()
+        if row:
+            kept.append(row)
+            lines.append(line)
+            width = max(width, len(row))
+            _require_few_cells(origin, width * len(kept))
+    cells = np.full((len(kept), width), "", dtype=object)
+    for target, row in zip(cells, kept, strict=True):
+        target[: len(row)] = row
+    margin = int((cells != "").any(axis=0).argmax()) if kept else 0
+    return Sheet(origin, name, cells[:, margin:], np.array(lines), sep)
+
+
+def _require_few_cells(origin: str, count: int) -> None:
+    if count > MOST_CELLS:
+        raise NetspecError(
+            f"{origin}: the table has over {MOST_CELLS:,} cells, which is the limit."
+        )
+
+
+def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _separator(sample: list[str]) -> str:
+    """Return the separator that cuts most lines into equally many fields."""
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', sample[0] if sample else "", re.IGNORECASE):
+        return declared[1]
+
+    def agreement(separator: str) -> int:
+        try:
+            widths = Counter(len(row) for row in _split(sample, separator) if len(row) > 1)
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0)
+
+    best = max("\t;|,", key=agreement)
+    return " " if agreement(" ") > 2 * agreement(best) else best
+
+
+def _delimited(path: Path, text: str) -> Sheet:
+    stream = io.StringIO(text, newline=None)
+    content = (line for line in stream if line.strip() and not line.startswith("# "))
+    separator = _separator(list(islice(content, 200)))
+    stream.seek(0)
+    reader = _split(stream, separator)
+
+    def rows() -> Iterator[tuple[int, list[Any]]]:
+        previous = 0
+        for row in reader:
+            if reader.line_num > previous + 3:
+                raise csv.Error
+            previous = reader.line_num
+            if row and not (row[0].lower().startswith(("sep=", "# ")) and not any(row[1:])):
+                yield previous, [_unwrapped(cell.strip(_INVISIBLE)) for cell in row]
+
+    seen = 0
+    try:
+        found = []
+        for seen, row in rows():
+            found.append((seen, row))
+    except csv.Error:
+        raise NetspecError(f"{path}, line {seen + 1}: a quotation mark is never closed.") from None
+    return _grid(str(path), path.stem, found, separator)
+
+
+def _unwrapped(cell: str) -> str:
+    """Undo the ="…" that keeps text as text in Excel."""
+    return cell[2:-1] if cell[-1:] == '"' and cell[:2] == '="' else cell
+
+
+def _typed(value: Any) -> Any:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, int | float | np.number) and not isinstance(value, bool):
+        return float(value)
+    return str(value).strip(_INVISIBLE)
+
+
+def _excel(path: Path, raw: bytes) -> list[Sheet]:
+    from openpyxl import load_workbook
+
+    pages = load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets
+    sheets = []
+    for page in pages:
+        page.reset_dimensions()  # some writers record a wrong size
+        rows = enumerate(([_typed(v) for v in row] for row in page.iter_rows(values_only=True)), 1)
+        sheets.append(_grid(f"{path}, sheet {page.title!r}", page.title, rows))
+    sheets = [sheet for sheet in sheets if len(sheet.cells)]
+    if len(sheets) == 1:
+        sheets[0].name = path.stem
+    return sheets
+
+
+def _parquet(path: Path, raw: bytes) -> list[Sheet]:
+    from pyarrow.parquet import read_metadata
+
+    size = read_metadata(io.BytesIO(raw))
+    _require_few_cells(str(path), size.num_rows * size.num_columns)
+    frame = pd.read_parquet(io.BytesIO(raw))
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(names=[name or "Date" for name in frame.index.names])
+    levels = frame.columns.nlevels
+    cells = np.empty((levels + len(frame), frame.shape[1]), dtype=object)
+    for at, (name, column) in enumerate(frame.items()):
+        cells[:levels, at] = [str(part) for part in (name if levels > 1 else [name])]
+        if column.dtype.kind in "fiu":
+            cells[levels:, at] = column.astype(float).astype(object).where(column.notna(), "")
+        else:
+            cells[levels:, at] = [_typed(value) for value in column]
+    return [Sheet(str(path), path.stem, cells, np.arange(1, len(cells) + 1))]

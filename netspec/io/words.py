@@ -1,0 +1,91 @@
+"""The words that exports use for columns and months.
+
+Column names are matched whole, so "Prev Close", "Adj Close" and "52W High" are never taken for
+the day's prices.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# Earlier spellings win: a file with both Close and Last means Close.
+_SPELLINGS = {
+    "Date": "date, trade date, trading date, trad dt, date1, datetime, date time, timestamp, "
+    "datum, fecha, data, dato, paivamaara, tarih, дата, ημερομηνια, 日付, 日期, day, time, index",
+    "Ticker": "ticker, symbol, tckr symb, stock, code, sc code, secid, instrument, security, "
+    "bank, company, name, isin",
+    "Open": "open, opening, opn pric, px open, o, apertura, ouverture, ouv, eroffnung, eroffn, "
+    "eroffnungskurs, erster, abertura, otwarcie, oppen, oppning, oppningskurs, aben, abning, "
+    "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, 始値, 开盘, 开盘价",
+    "High": "high, highest, hgh pric, px high, day high, h, max, maximum, maximo, maxima, "
+    "massimo, plus haut, haut, hoch, tageshoch, hochst, hoog, najwyzszy, maks, hogst, hogsta, hog, "
+    "høj, ylin, yuksek, макс, максимум, υψηλο, 高値, 最高, 最高价",
+    "Low": "low, lowest, lw pric, px low, day low, l, min, minimum, minimo, minima, plus bas, "
+    "bas, tief, tagestief, tiefst, laag, najnizszy, lagst, lagsta, lag, lav, alin, dusuk, мин, "
+    "минимум, χαμηλο, 安値, 最低, 最低价",
+    "Close": "close, closing, close last, cls pric, px last, c, cierre, cloture, schluss, "
+    "schlusskurs, chiusura, fechamento, fecho, slot, slotkoers, zamkniecie, stangning, slutkurs, "
+    "kapanis, закрытие, 終値, 收盘, 收盘价, last, price, ultimo, dernier, zuletzt, laatste, "
+    "ostatnio, senaste, seneste, sidste, viimeisin, viim, simdi, цена, τελευταια, kurs",
+}
+_MONTHS = (
+    "january januar janvier enero gennaio janeiro januari styczen stycznia janner ocak январь "
+    "января",
+    "february februar fevrier febrero febbraio fevereiro februari luty lutego subat февраль "
+    "февраля",
+    "march marz maerz mrz mars marzo marco maart mrt marzec marca март марта",
+    "april avril abril aprile kwiecien kwietnia nisan апрель апреля",
+    "may mai mayo maggio maio mei maj maja mayis май мая",
+    "june juni juin junio giugno junho czerwiec czerwca haziran июнь июня",
+    "july juli juillet julio luglio julho lipiec lipca temmuz июль июля",
+    "august aout agosto augustus augusti sierpien sierpnia agustos август августа",
+    "september septembre septiembre settembre setembro wrzesien wrzesnia eylul сентябрь сентября",
+    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika ekim октябрь октября",
+    "november novembre noviembre novembro listopad listopada kasim ноябрь ноября",
+    "december dezember decembre diciembre dicembre dezembro grudzien grudnia aralik декабрь "
+    "декабря",
+)
+_UNIT = re.compile(
+    r"[(\[]\s*(in\s+)?([$€£¥₹]|Rs\.?|GB[pX]|(?!ADJ|YTD|PRE)[A-Z]{3}|[a-z]?[$])\s*[)\]]"
+)
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Return the letters and digits of a name, without case or accents; % counts as a word."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("%", "pct"))
+    return "".join(c for c in letters if c.isalnum())
+
+
+_RANKED = {
+    plain(word): (role, rank)
+    for role, words in _SPELLINGS.items()
+    for rank, word in enumerate(words.split(", "))
+}
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> tuple[str, int] | None:
+    """Return what a column name stands for, and the rank of that spelling."""
+    word = plain(_UNIT.sub("", name))
+    bare = re.sub(r"(?<=...)(price|prices|value)$", "", word)
+    return _RANKED.get(word) or _RANKED.get(bare)
+
+
+def adjusted_role(name: str) -> str | None:
+    """Return the field of a name such as "Adj Close" or "adjOpen"."""
+    word, count = re.subn(r"^adj(usted)?|adj(usted)?$", "", plain(name))
+    found = role_of(word) if count else None
+    return found[0] if found else None
+
+
+@lru_cache(maxsize=512)
+def month_of(word: str) -> int | None:
+    """Return the month that a name or its abbreviation stands for, if it is only one."""
+    start = plain(word)
+    found = {
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if len(start) >= 3 and any(plain(name).startswith(start) for name in names.split())
+    }
+    return found.pop() if len(found) == 1 else None

@@ -1,0 +1,99 @@
+"""The smoothed periodogram: a spectral estimate that supposes no model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from netspec._checks import Array, PanelLike, as_panel, whole
+from netspec.errors import NetspecError
+from netspec.spectrum import Spectrum, fourier_frequencies
+
+_WINDOW_ENTRIES = 2**18
+
+
+class Smoother:
+    """The taper and the kernel for series of one length."""
+
+    def __init__(
+        self, length: int, spans: int | Sequence[int] | None = None, taper: float | None = None
+    ) -> None:
+        if spans is None:
+            spans = (max(5, round(length**0.5)),) * 2
+        if taper is None:
+            taper = min(0.1, max(0.01, length**-0.5))
+        if not 0 <= taper <= 0.5:
+            raise NetspecError(f"taper is the share tapered at each end, 0 to 0.5, not {taper!r}.")
+        self.kernel = np.ones(1)
+        for span in np.atleast_1d(spans).tolist():
+            daniell = np.ones(2 * (min(whole(span, "Each of the spans"), 2 * length) // 2) + 1)
+            daniell[[0, -1]] = 0.5
+            self.kernel = np.convolve(self.kernel, daniell / daniell.sum())
+        if length < max(4, len(self.kernel)):
+            raise NetspecError(
+                f"{length} rows are too few to smooth with spans {spans}. Use shorter spans."
+            )
+        ramp = int(length * taper)
+        self.window = np.ones(length)
+        self.window[:ramp] = (1 - np.cos(np.pi * (np.arange(ramp) + 0.5) / max(ramp, 1))) / 2
+        self.window *= self.window[::-1].copy()
+
+    @property
+    def ordinates(self) -> float:
+        """The number of independent ordinates that the average is worth."""
+        taper_loss = np.mean(self.window**2) ** 2 / np.mean(self.window**4)
+        return float(taper_loss / np.sum(self.kernel**2))
+
+    def transform(self, values: Array) -> Array:
+        """Return the Fourier coefficients of the detrended, tapered series, at unit power."""
+        time = np.linspace(-1, 1, len(values))
+        level = values - values.mean(axis=0)
+        level -= np.outer(time, time @ level / (time @ time))
+        coefficients = np.fft.fft(level * self.window[:, None], axis=0)
+        coefficients[0] = 0
+        return coefficients / np.sqrt(self.window @ self.window)
+
+    def smooth(self, coefficients: Array, indices: range) -> Array:
+        """Return the smoothed matrices at consecutive Fourier indices."""
+        half, size = len(self.kernel) // 2, coefficients.shape[1]
+        around = np.arange(indices.start - half, indices.stop + half) % len(coefficients)
+        windows = sliding_window_view(coefficients[around], len(self.kernel), axis=0)
+        out = np.empty((len(indices), size, size), dtype=complex)
+        step = max(1, _WINDOW_ENTRIES // (size * len(self.kernel)))
+        for start in range(0, len(out), step):
+            block = windows[start : start + step].transpose(0, 2, 1)
+            weighted = block.conj()
+            weighted *= self.kernel[:, None]
+            np.matmul(block.transpose(0, 2, 1), weighted, out=out[start : start + step])
+        # Centring empties ordinate 0; the mean of its two neighbours stands in for it.
+        near_zero = self.kernel[half + indices.start : half + indices.stop]
+        neighbours = np.outer(coefficients[1], coefficients[1].conj()).real
+        out[: len(near_zero)] += near_zero[:, None, None] * neighbours
+        return out
+
+
+def smoothed_periodogram(
+    panel: PanelLike, spans: int | Sequence[int] | None = None, taper: float | None = None
+) -> Spectrum:
+    """Return the smoothed periodogram at the Fourier frequencies.
+
+    Each of `spans` is one pass of a modified Daniell kernel of half-width span // 2; the default
+    is two of max(5, √T). `taper` is the share under a cosine bell at each end, by default T^−½
+    within 0.01 and 0.1. A linear trend is removed, and the taper's loss of power is made good.
+    """
+    data = as_panel(panel)
+    smoother = Smoother(len(data), spans, taper)
+    coefficients = smoother.transform(data.to_numpy())
+    frequencies = fourier_frequencies(len(data))
+
+    def density(part: slice, nodes: Array | None) -> Array:
+        chosen = coefficients if nodes is None else coefficients[:, nodes]
+        return smoother.smooth(chosen, range(1, len(frequencies) + 1)[part])
+
+    return Spectrum(
+        frequencies,
+        data.columns,
+        density,
+        name="Smoothed periodogram",
+        ordinates=smoother.ordinates,
+    )

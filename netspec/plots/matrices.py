@@ -1,0 +1,163 @@
+"""Pictures of tables: node × node maps, the threshold curve and Corbit plots."""
+
+from typing import Any
+
+import matplotlib as mpl
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, Normalize, PowerNorm, SymLogNorm
+from matplotlib.ticker import FuncFormatter
+
+from netspec.plots.style import (
+    BLUE,
+    GREY,
+    RED,
+    figure_of,
+    grid_axes,
+    group_colours,
+    group_handles,
+    literal,
+    one_axes,
+    side_legend,
+)
+from netspec.stages import stage_table
+
+
+def _node_map(
+    table: pd.DataFrame, groups: pd.Series | None, ax: Axes | None, **colouring: Any
+) -> tuple[Axes, Any]:
+    """Draw a square table with the nodes of each group together."""
+    size = len(table)
+    ax = one_axes(ax, 3.4 if size <= 10 else 7.0, 4.6 if size <= 10 else 8.2)
+    if groups is not None:
+        groups = groups[table.index].sort_values(kind="stable")
+        table = table.loc[groups.index, groups.index]
+    image = ax.imshow(np.ma.masked_invalid(table), interpolation="nearest", **colouring)
+    ticks, names = np.arange(size, dtype=float), list(table.index)
+    starts = np.array([0]) if groups is None else np.flatnonzero(~groups.duplicated())
+    for start in starts[1:]:
+        ax.axhline(start - 0.5, color="white", lw=1.2)
+        ax.axvline(start - 0.5, color="white", lw=1.2)
+    if size > 64:
+        lengths = np.diff([*starts, size])
+        roomy = (lengths > size / 45) & (len(starts) > 1)
+        ticks = (starts + lengths / 2)[roomy]
+        names = [] if groups is None else list(groups.iloc[starts[roomy]])
+    labels = [literal(name, 14) for name in names]
+    small = 6.5 if 30 < size <= 64 else 8.5
+    ax.set_xticks(ticks, labels, rotation=90 if max(map(len, labels), default=0) > 2 else 0)
+    ax.set_yticks(ticks, labels)
+    ax.tick_params(labelsize=small, length=0)
+    ax.spines[:].set_visible(False)
+    return ax, image
+
+
+def matrix(
+    table: pd.DataFrame, label: str, groups: pd.Series | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw a node × node table of values from zero up, on a square-root colour scale."""
+    ax, image = _node_map(table, groups, ax, norm=PowerNorm(0.5, vmin=0))
+    ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
+    figure_of(ax).colorbar(image, ax=ax, label=label, shrink=0.7)
+    return ax
+
+
+def stage_map(graph: nx.Graph, groups: pd.Series | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the number of hops between every two nodes. White is the node itself, or no path."""
+    stages = stage_table(graph)
+    stages = stages.where(np.isfinite(stages) & (stages > 0))
+    deepest = int(stages.fillna(1).max(axis=None))
+    colours = mpl.colormaps["viridis"].resampled(max(2, deepest))
+    norm = BoundaryNorm(np.arange(0.5, max(2, deepest) + 1), colours.N)
+    ax, image = _node_map(stages, groups, ax, cmap=colours, norm=norm)
+    ticks = range(1, deepest + 1, 1 + deepest // 15)
+    figure_of(ax).colorbar(image, ax=ax, label="Stage r (hops)", ticks=ticks, shrink=0.7)
+    return ax
+
+
+def connectivity(curve: pd.DataFrame, threshold: float, ax: Any = None) -> np.ndarray:
+    """Draw the edges and the separate parts of the network against the threshold."""
+    axes = grid_axes(ax, 1, 2, 3.0, sharex=True)
+    broken = curve.index[curve["components"] > 1]
+    end = min(1.0, 3 * max(threshold, broken[0] if len(broken) else curve.index[-1]))
+    shown = curve.iloc[: curve.index.searchsorted(end) + 1]
+    for axis, column, name in zip(axes, curve, ("Edges", "Separate parts"), strict=True):
+        axis.step(shown.index, shown[column], where="pre", color=BLUE)
+        axis.axvline(threshold, color=RED, ls="--")
+        axis.set(xlabel="Threshold τ (share of variance)", ylabel=name, xlim=(0, end), ylim=0)
+        axis.locator_params(axis="y", integer=True)
+        axis.locator_params(axis="x", nbins=6)
+        axis.grid(axis="y")
+    axes[0].set_title(f"Dashed: τ = {threshold:.4f}")
+    return axes
+
+
+def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> Axes:
+    """Draw a lag × stage table as a Corbit plot: lags run clockwise and stages outward."""
+    ax = one_axes(ax, 5.0, 6.2)
+    lags, stages = table.shape
+    angle, ring = np.meshgrid(2 * np.pi * np.arange(lags) / (lags + 1), np.arange(stages) + 3.0)
+    values, top = table.to_numpy().T, float(table.abs().max(axis=None))
+    # A partial autocorrelation falls a hundredfold, which a linear scale would hide.
+    steep = np.median(np.abs(values)) < top / 10
+    norm = SymLogNorm(top / 50, vmin=-top, vmax=top) if steep else Normalize(-top, top)
+    turn = np.linspace(0, 2 * np.pi, 120)
+    gap = -2 * np.pi / (lags + 1)
+    for radius, stage in zip(ring[:, 0], table.columns, strict=True):
+        ax.plot(radius * np.sin(turn), radius * np.cos(turn), color="#dddddd", lw=0.7, zorder=0)
+        x, y = radius * np.sin(gap), radius * np.cos(gap)
+        box = {"fc": "white", "ec": "none", "pad": 0.5}
+        ax.text(x, y, f"r={stage}", ha="center", va="center", size=7.5, color=GREY, bbox=box)
+    outer = ring.max() + 1
+    for theta, lag in zip(angle[0], table.index, strict=True):
+        ax.text(outer * np.sin(theta), outer * np.cos(theta), str(lag), ha="center", va="center")
+    x, y = ring * np.sin(angle), ring * np.cos(angle)
+    sizes = 14 + 150 * np.sqrt(np.abs(values) / top)
+    dots = ax.scatter(x, y, sizes, values, cmap="RdBu_r", norm=norm, ec=GREY, lw=0.4)
+    ax.text(0, 0, f"{label}\nlag clockwise\nstage outward", ha="center", va="center", size=8)
+    ax.set(aspect="equal", xlim=(-outer - 0.6, outer + 0.6), ylim=(-outer - 0.6, outer + 0.6))
+    ax.set_axis_off()
+    ticks = top * np.array([-1, -0.1, 0, 0.1, 1]) if steep else None
+    numbers = FuncFormatter(lambda value, _: f"{value:.2g}".replace("-", "−"))
+    bar = figure_of(ax).colorbar(dots, ax=ax, label=label, shrink=0.7, ticks=ticks, format=numbers)
+    bar.minorticks_off()
+    return ax
+
+
+def annotated(
+    table: pd.DataFrame, label: str, form: str = "{:.0f}", ax: Axes | None = None
+) -> Axes:
+    """Draw a small table as coloured cells that show their values."""
+    ax = one_axes(ax, 1.3 + 0.42 * len(table), 3.0 + 0.95 * table.shape[1])
+    image = ax.imshow(np.ma.masked_invalid(table), aspect="auto")
+    for row, column in np.argwhere(table.notna().to_numpy()):
+        value = table.iloc[row, column]
+        colour = "black" if image.norm(value) > 0.6 else "white"
+        text = form.format(value).replace("-", "−")
+        ax.text(column, row, text, ha="center", va="center", color=colour)
+    ax.set_xticks(range(table.shape[1]), map(literal, table.columns), fontsize=8.5)
+    ax.set_yticks(range(len(table)), map(literal, table.index), fontsize=8.5)
+    ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
+    ax.set_title(label)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax
+
+
+def ranking(values: pd.Series, label: str, groups: pd.Series, ax: Axes | None = None) -> Axes:
+    """Draw one value per node as sorted bars coloured by group; of many, the 60 most extreme."""
+    ax, palette = one_axes(ax, 3.4), group_colours(groups)
+    shown = values.sort_values(ascending=False)
+    if len(shown) > 60:
+        ax.set_title(f"The highest and lowest 30 of {len(shown)}")
+        shown = pd.concat([shown.iloc[:30], shown.iloc[-30:]])
+    ax.bar(range(len(shown)), shown, color=[palette[group] for group in groups[shown.index]])
+    names = [literal(name, 14) for name in shown.index]
+    ax.set_xticks(range(len(shown)), names, rotation=90, fontsize=7 if len(shown) > 30 else 8.5)
+    ax.set(ylabel=label, xlim=(-0.8, len(shown) - 0.2))
+    ax.grid(axis="y")
+    if handles := group_handles(palette, groups[shown.index]):
+        side_legend(ax, handles)
+    return ax

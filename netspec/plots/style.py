@@ -1,0 +1,149 @@
+"""The one figure style, and pieces that many plots use."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.dates as mdates
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from netspec.errors import NetspecError
+
+# Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
+BLUE, RED, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, YELLOW, GREY = "#E69F00", "#56B4E9", "#F0E442", "#666666"
+PALETTE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, "#000000", GREY)
+DASHES = ("-", "--", ":", "-.")
+MARKERS = "osD^vPX*"
+WIDTH = 9.0
+
+_REGIONS = {"Americas": RED, "Europe": BLUE, "Asia": GREEN, "Australia": PURPLE, "Africa": ORANGE}
+_SETTINGS: dict[Any, Any] = {
+    "figure.figsize": (WIDTH, 3.4),
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 130,
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.4,
+    "image.cmap": "viridis",
+    "pdf.fonttype": 42,
+}
+
+
+def use_style() -> None:
+    """Make netspec's style matplotlib's default for this process."""
+    mpl.rcParams.update(_SETTINGS)
+
+
+def literal(text: object, most: int = 28) -> str:
+    """Return a label that is drawn as typed, never as mathematics, and is not overlong."""
+    label = " ".join(str(text).split())
+    if len(label) > most:  # names tend to differ at either end
+        label = f"{label[: most // 2]}…{label[-(most - most // 2 - 1) :]}"
+    return label.replace("$", r"\$")
+
+
+def one_axes(ax: Axes | None, height: float = 3.4, width: float = WIDTH, **kind: Any) -> Axes:
+    """Return `ax`, or the axes of a new figure."""
+    if ax is not None:
+        return ax
+    return plt.figure(figsize=(width, height), layout="constrained").add_subplot(**kind)
+
+
+def grid_axes(ax: Any, rows: int, columns: int, height: float, **sharing: Any) -> np.ndarray:
+    """Return the given axes, or those of a new figure, as a flat array."""
+    if ax is None:
+        ax = plt.subplots(rows, columns, figsize=(WIDTH, height), layout="constrained", **sharing)[
+            1
+        ]
+    axes = np.ravel(ax)
+    if len(axes) != rows * columns:
+        raise NetspecError(f"This plot needs {rows * columns} axes, and ax holds {len(axes)}.")
+    return axes
+
+
+def figure_of(drawn: Any) -> Figure:
+    """Return the figure that holds what a plot function returned."""
+    return np.ravel(drawn)[0].get_figure(root=True)
+
+
+def side_legend(ax: Axes, handles: Sequence[Any] | None = None, title: str | None = None) -> None:
+    """Put a legend to the right of the axes, where it covers no data."""
+    chosen = ax.get_legend_handles_labels()[0] if handles is None else handles
+    labels = [str(handle.get_label()) for handle in chosen]
+    ax.legend(
+        chosen, labels, loc="upper left", bbox_to_anchor=(1.01, 1), title=title, alignment="left"
+    )
+
+
+def shared_legend(
+    axes: Any, handles: Sequence[Any] | None = None, title: str | None = None
+) -> None:
+    """Put one legend to the right of all panels."""
+    chosen = np.ravel(axes)[0].get_legend_handles_labels()[0] if handles is None else handles
+    labels = [handle.get_label() for handle in chosen]
+    np.ravel(axes)[0].figure.legend(
+        chosen, labels, loc="outside right upper", title=title, alignment="left"
+    )
+
+
+def group_colours(groups: Iterable[str]) -> dict[str, str]:
+    """Give groups their colours, in order of name; the paper's regions keep the paper's."""
+    names = sorted(set(groups))
+    if set(names) <= set(_REGIONS):
+        return {name: _REGIONS[name] for name in names}
+    colours = (*PALETTE[:6], YELLOW)
+    return {name: colours[at] if at < len(colours) else "#999999" for at, name in enumerate(names)}
+
+
+def time_axis(ax: Axes, index: pd.Index, most: int = 8) -> None:
+    """Label the horizontal axis with dates, or with row numbers."""
+    if isinstance(index, pd.DatetimeIndex):
+        locator = mdates.AutoDateLocator(minticks=2, maxticks=most)
+        for unit, extra in ((mdates.MONTHLY, [12]), (mdates.DAILY, [31])):
+            locator.intervald[unit] = [*locator.intervald[unit], *extra]
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, show_offset=False))
+    else:
+        ax.locator_params(axis="x", nbins=most - 1)
+        ax.set_xlabel("Row")
+    ax.margins(x=0)
+
+
+def frequency_axis(ax: Axes, unit: str = "day", below: bool = True, above: bool = True) -> None:
+    """Label frequency below the panel, and the period of the cycle above it."""
+    ax.set_xlim(0, 0.5)
+    ax.set_xticks(np.linspace(0, 0.5, 6))
+    ax.grid(axis="y")
+    if below:
+        ax.set_xlabel(f"Frequency (cycles per {unit})")
+    if above:
+        top = ax.secondary_xaxis("top")
+        periods = (50, 10, 5, 3, 2)
+        top.set_xticks([1 / period for period in periods], [str(period) for period in periods])
+        top.set_xlabel(f"Period ({unit}s)")
+
+
+def group_handles(palette: dict[str, str], shown: Iterable[str]) -> list[Patch]:
+    """Return legend entries for the groups that are shown; none if there is only one group."""
+    present, colours = set(shown), list(palette.values())
+    names = {
+        colour: literal(name, 18) if colours.count(colour) == 1 else "other groups"
+        for name, colour in palette.items()
+        if name in present and len(palette) > 1
+    }
+    return [Patch(color=colour, label=name) for colour, name in names.items()]

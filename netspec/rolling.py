@@ -1,0 +1,95 @@
+"""Connectedness and coherence in windows that move through the sample."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import quad_vec
+
+from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
+from netspec.bands import band_connectedness, band_edges
+from netspec.errors import NetspecError, NetspecWarning, listing
+from netspec.model import Model
+from netspec.spectrum import squared_correlation
+from netspec.spillover import connectedness
+
+Fitter = Callable[[pd.DataFrame], Model]
+
+
+def rolling_connectedness(
+    panel: PanelLike, fit: Fitter, window: int, step: int = 1, periods: Sequence[float] = (5, 20)
+) -> pd.DataFrame:
+    """Return total connectedness in percent, by band and for "all", for each window.
+
+    `fit` turns a window, centred on its own mean, into a model. Rows are labelled by the
+    window's last row, and the last window ends with the data.
+    """
+
+    def measure(model: Model) -> Array:
+        totals = [connectedness(band)["from"].mean() for band in band_connectedness(model, periods)]
+        return np.array([*totals, sum(totals)])
+
+    return _roll(panel, fit, window, step, measure, [*band_edges(periods), "all"])
+
+
+def rolling_coherence(
+    panel: PanelLike,
+    fit: Fitter,
+    window: int,
+    step: int = 1,
+    periods: Sequence[float] = (5, 20),
+    pairs: Sequence[Pair] | None = None,
+) -> pd.DataFrame:
+    """Return squared coherence, averaged over each band and over `pairs` (default: all).
+
+    The windows are those of `rolling_connectedness`.
+    """
+    edges, nodes = band_edges(periods), as_panel(panel).columns
+    if pairs is None:
+        rows, cols = np.triu_indices(len(nodes), 1)
+    else:
+        rows, cols = (positions([pair[end] for pair in pairs], nodes) for end in (0, 1))
+    if not len(rows):
+        raise NetspecError("Coherence needs at least one pair of nodes.")
+
+    def measure(model: Model) -> Array:
+        model._require_stable("spectrum")
+
+        def mean(frequency: float) -> float:
+            matrix = model._density(np.array([frequency]))[0]
+            return squared_correlation(matrix)[rows, cols].mean()
+
+        return np.array([quad_vec(mean, a, b, epsrel=1e-6)[0] / (b - a) for a, b in edges.values()])
+
+    return _roll(panel, fit, window, step, measure, list(edges))
+
+
+def _roll(
+    panel: PanelLike,
+    fit: Fitter,
+    window: int,
+    step: int,
+    measure: Callable[[Model], Array],
+    names: list[str],
+) -> pd.DataFrame:
+    data = as_panel(panel)
+    if whole(window, "window", 4) > len(data):
+        raise NetspecError(f"A window of {window} rows is longer than the panel's {len(data)}.")
+    ends = np.arange(len(data), window - 1, -whole(step, "step"))[::-1]
+    values, failures = np.full((len(ends), len(names)), np.nan), {}
+    for row, end in zip(values, ends, strict=True):
+        part = data.iloc[end - window : end]
+        try:
+            row[:] = measure(fit(part - part.mean()))
+        except NetspecError as error:
+            failures[row_name(part.index[-1])] = error
+    if failures:
+        message = (
+            f"{len(failures)} of {len(ends)} windows have no result, those ending "
+            f"{listing(failures, 4)}. The first: {next(iter(failures.values()))}"
+        )
+        if len(failures) == len(ends):
+            raise NetspecError(message)
+        warnings.warn(message, NetspecWarning, stacklevel=3)
+    return pd.DataFrame(values, data.index[ends - 1], pd.Index(names, name="band"))

@@ -1,0 +1,1 @@
+"""Running the chapters and writing the report. Nothing here knows any statistics."""

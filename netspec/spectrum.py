@@ -1,0 +1,283 @@
+"""The spectral density matrix, and what is read from it."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from netspec._checks import Array, Pair, positions, whole
+from netspec._display import Tabular
+from netspec.errors import NetspecError, NetspecWarning
+from netspec.stages import hops
+
+# A source gives the matrices at some frequencies, cut down to some nodes (None is all).
+Source = Callable[[slice, Array | None], Array]
+
+_CHUNK_ENTRIES = 2**19
+_LARGEST_ARRAY = 2 * 2**30
+
+
+def fourier_frequencies(n: int) -> Array:
+    """Return l / n strictly between 0 and ½, in cycles per observation."""
+    return np.arange(1, (n + 1) // 2) / n
+
+
+def as_frequencies(frequencies: Any, n: int) -> Array:
+    """Return checked frequencies, or by default the Fourier frequencies of `n` observations."""
+    if frequencies is None:
+        return fourier_frequencies(n)
+    values = np.atleast_1d(np.asarray(frequencies, dtype=float))
+    if values.ndim != 1 or not len(values) or not np.all((values >= 0) & (values <= 0.5)):
+        raise NetspecError("Frequencies are a list of cycles per observation, from 0 to 0.5.")
+    return values
+
+
+def squared_correlation(matrices: Array) -> Array:
+    """Return |m_ij|² / (m_ii m_jj): coherence from f, partial coherence from its inverse."""
+    scale = 1 / np.einsum("...ii->...i", matrices).real
+    return (matrices.real**2 + matrices.imag**2) * scale[..., :, None] * scale[..., None, :]
+
+
+def submatrix(matrices: Array, nodes: Array | None) -> Array:
+    """Cut a stack of matrices down to the rows and columns of some nodes."""
+    return matrices if nodes is None else matrices[:, nodes[:, None], nodes]
+
+
+class Spectrum(Tabular):
+    """A spectral density matrix f(ω) = Σ_h Cov(X_(t+h), X_t) e^(−2πiωh), ω in cycles a step.
+
+    Models and estimators return it; it is not built by hand. Matrices are computed when they
+    are asked for, a few frequencies at a time, so `pairs` stays small in memory on any network.
+    """
+
+    def __init__(
+        self,
+        frequencies: Array,
+        nodes: pd.Index,
+        source: Source,
+        inverse: Source | None = None,
+        *,
+        name: str,
+        ordinates: float | None = None,
+    ) -> None:
+        self.frequencies = frequencies
+        self.nodes = nodes
+        self.name = name
+        self._source = source
+        self._inverse = inverse
+        self._ordinates = ordinates
+
+    @cached_property
+    def density(self) -> xr.DataArray:
+        """The complex matrices, as (frequency, row, col)."""
+        return self._cube("density", complex, lambda part: self._source(part, None))
+
+    def coherence(self) -> xr.DataArray:
+        """Return squared coherence: the share of variance at ω that two nodes have in common."""
+        return self._cube("coherence", float, lambda p: squared_correlation(self._matrices(p)))
+
+    def partial_coherence(self) -> xr.DataArray:
+        """Return squared partial coherence: coherence once all other nodes are allowed for."""
+        inverse = self._inverse_source()
+        return self._cube(
+            "partial_coherence", float, lambda part: squared_correlation(inverse(part, None))
+        )
+
+    def phase(self) -> xr.DataArray:
+        """Return arg f in radians. If `col` repeats `row` k steps later, it is +2πωk."""
+        return self._cube("phase", float, lambda part: np.angle(self._matrices(part)))
+
+    def pairs(self, pairs: Sequence[Pair], partial: bool = True) -> xr.Dataset:
+        """Return modulus, phase, coherence and partial_coherence, as (frequency, pair).
+
+        With `partial=False` the last is left out, and no inverse is needed.
+        """
+        values = self._pair_values(pairs, partial)
+        return xr.Dataset(
+            {name: (("frequency", "pair"), array) for name, array in values.items()},
+            coords={
+                "frequency": self.frequencies,
+                "pair": [f"{a}–{b}" for a, b in pairs],
+                "row": ("pair", pd.Series([a for a, _ in pairs]).to_numpy()),
+                "col": ("pair", pd.Series([b for _, b in pairs]).to_numpy()),
+            },
+        )
+
+    def by_stage(self, graph: nx.Graph) -> xr.Dataset:
+        """Return mean coherence and partial_coherence of the pairs at each stage of `graph`."""
+        upper = np.triu_indices(len(self.nodes), 1)
+        stage = hops(graph, self.nodes)[upper]
+        stages, counts = np.unique(stage[np.isfinite(stage)], return_counts=True)
+        average = (stage[:, None] == stages) / counts
+        means = {}
+        sources = {"coherence": self._source, "partial_coherence": self._inverse_source()}
+        for name, source in sources.items():
+            parts = [
+                squared_correlation(source(part, None))[:, upper[0], upper[1]] @ average
+                for part in self._chunks()
+            ]
+            means[name] = (("frequency", "stage"), np.vstack(parts))
+        coords = {"frequency": self.frequencies, "stage": stages.astype(int)}
+        return xr.Dataset(means, coords={**coords, "pairs": ("stage", counts)})
+
+    def constrain(
+        self, graph: nx.Graph, reach: int = 1, *, tolerance: float = 1e-9, max_sweeps: int = 2000
+    ) -> "Spectrum":
+        """Return the likeliest spectrum whose inverse is zero for nodes over `reach` hops apart.
+
+        It equals this one on the diagonal and for all nearer pairs. Reach 1 is the paper's A₁,
+        and twice the deepest GNAR stage is its A_HO. Sweeps end when all coherencies move by less
+        than `tolerance`; failing that, or if no solution exists, an error names the frequency.
+        """
+        from netspec._constrain import constrain
+
+        allowed = hops(graph, self.nodes) <= whole(reach, "reach", 0)
+        if not 0 < tolerance < 1:
+            raise NetspecError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
+        if allowed.all():
+            return self
+        matrices = self._allocate(complex)
+        for part in self._chunks():
+            matrices[part] = self._matrices(part)
+        density, inverse = constrain(
+            matrices, allowed, self.frequencies, tolerance, whole(max_sweeps, "max_sweeps")
+        )
+        return Spectrum(
+            self.frequencies,
+            self.nodes,
+            lambda part, nodes: submatrix(density[part], nodes),
+            lambda part, nodes: submatrix(inverse[part], nodes),
+            name=f"{self.name}, constrained to reach {reach}",
+        )
+
+    def at(self, frequencies: Any) -> "Spectrum":
+        """Return this spectrum at those of its own frequencies that lie nearest the given ones."""
+        wanted = as_frequencies(frequencies, 0)
+        picks = np.unique([np.abs(self.frequencies - value).argmin() for value in wanted])
+
+        def picked(source: Source) -> Source:
+            return lambda part, nodes: np.concatenate(
+                [source(slice(pick, pick + 1), nodes) for pick in picks[part]]
+            )
+
+        return Spectrum(
+            self.frequencies[picks],
+            self.nodes,
+            picked(self._source),
+            picked(self._inverse) if self._inverse else None,
+            name=self.name,
+            ordinates=self._ordinates,
+        )
+
+    def coherence_threshold(self, level: float = 0.05) -> float:
+        """Return the squared coherence that two unrelated series exceed with chance `level`.
+
+        It holds at each single frequency of a smoothed periodogram, away from 0 and ½.
+        """
+        if self._ordinates is None or self._ordinates <= 1:
+            raise NetspecError(
+                "Only a smoothed periodogram has a significance line; for a fitted model, use "
+                "bootstrap_bands."
+            )
+        if not 0 < level < 1:
+            raise NetspecError(f"level must lie between 0 and 1, as 0.05 does, not {level!r}.")
+        return 1 - level ** (1 / (self._ordinates - 1))
+
+    def table(self) -> pd.DataFrame:
+        """Return mean power and mean coherence at five frequencies."""
+        rows = {}
+        off_diagonal = ~np.eye(len(self.nodes), dtype=bool)
+        for at in np.unique(np.linspace(0, len(self.frequencies) - 1, 5).astype(int)):
+            matrix, frequency = self._matrices(slice(at, at + 1))[0], self.frequencies[at]
+            coherences = squared_correlation(matrix)[off_diagonal]
+            rows[round(frequency, 5)] = {
+                "period": 1 / frequency if frequency else np.inf,
+                "mean power": np.diag(matrix).real.mean(),
+                "mean coherence": coherences.mean() if len(coherences) else np.nan,
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("frequency")
+
+    def _title(self) -> str:
+        return f"{self.name}: {len(self.nodes)} nodes, {len(self.frequencies)} frequencies"
+
+    def _pair_values(self, pairs: Sequence[Pair], partial: bool = True) -> dict[str, Array]:
+        if not len(pairs) or any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
+            raise NetspecError(f"Give pairs as a list such as [('a', 'b')], not {pairs!r}.")
+        flat = positions([node for pair in pairs for node in pair], self.nodes)
+        used, place = np.unique(flat, return_inverse=True)
+        rows, cols = place[::2], place[1::2]
+        inverse = self._inverse_source() if partial else None
+        pieces: dict[str, list[Array]] = {}
+        for part in self._chunks():
+            block = self._source(part, used)
+            found = {
+                "modulus": np.abs(block[:, rows, cols]),
+                "phase": np.angle(block[:, rows, cols]),
+                "coherence": squared_correlation(block)[:, rows, cols],
+            }
+            if inverse:
+                found["partial_coherence"] = squared_correlation(inverse(part, used))[:, rows, cols]
+            for name, values in found.items():
+                pieces.setdefault(name, []).append(values)
+        return {name: np.vstack(parts) for name, parts in pieces.items()}
+
+    def _matrices(self, part: slice) -> Array:
+        return self.density.data[part] if "density" in vars(self) else self._source(part, None)
+
+    def _chunks(self) -> Iterator[slice]:
+        step = max(1, _CHUNK_ENTRIES // len(self.nodes) ** 2)
+        return (slice(start, start + step) for start in range(0, len(self.frequencies), step))
+
+    def _allocate(self, kind: type) -> Array:
+        shape = (len(self.frequencies), len(self.nodes), len(self.nodes))
+        size = np.prod(shape, dtype=float) * np.dtype(kind).itemsize
+        if size > _LARGEST_ARRAY:
+            raise NetspecError(
+                f"All {shape[1]} × {shape[2]} entries at {shape[0]} frequencies would take "
+                f"{size / 2**30:.1f} GB. Use .pairs([...]), or ask for fewer frequencies."
+            )
+        return np.empty(shape, dtype=kind)
+
+    def _cube(self, name: str, kind: type, compute: Callable[[slice], Array]) -> xr.DataArray:
+        values = self._allocate(kind)
+        for part in self._chunks():
+            values[part] = compute(part)
+        labels = self.nodes.to_numpy()
+        coords = {"frequency": self.frequencies, "row": labels, "col": labels}
+        return xr.DataArray(values, coords=coords, dims=list(coords), name=name)
+
+    def _inverse_source(self) -> Source:
+        """Return the source of f⁻¹, and say so if a smoothed estimate can hardly be inverted."""
+        if self._inverse is not None:
+            return self._inverse
+        remedy = "Widen the spans, use fewer nodes, or constrain the estimate to a network."
+        if self._ordinates is not None and len(self.nodes) > self._ordinates / 2:
+            warnings.warn(
+                f"The estimate is singular or nearly so: it averages about {self._ordinates:.0f} "
+                f"ordinates for {len(self.nodes)} nodes, which biases partial coherence upward. "
+                + remedy,
+                NetspecWarning,
+                stacklevel=3,
+            )
+
+        def invert(part: slice, nodes: Array | None) -> Array:
+            matrices = self._matrices(part)
+            try:
+                inverse = np.linalg.inv(matrices)
+                inflation = np.einsum("fii,fii->fi", matrices, inverse).real
+                usable = bool(np.all((inflation > 0.5) & (inflation < 1e11)))
+            except np.linalg.LinAlgError:
+                usable = False
+            if not usable:
+                raise NetspecError(
+                    f"Partial coherence does not exist: the estimate is singular near frequency "
+                    f"{self.frequencies[part][0]:.4g}. {remedy}"
+                )
+            return submatrix(inverse, nodes)
+
+        return invert

@@ -1,0 +1,108 @@
+"""Forecast error variance shares, and the network that they define."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, PanelLike, whole
+from netspec.errors import NetspecError
+from netspec.model import Model
+
+
+def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
+    """Return the generalised variance decomposition as receiver × source; rows sum to 1.
+
+    It sums `horizon` steps from `first_step`: 0 is the form of Pesaran and Shin, and 1 that of
+    Jiménez-Varón and Knight, which leaves out the same-day response.
+    """
+    last = whole(first_step, "first_step", 0) + whole(horizon, "horizon") - 1
+    responses = model.moving_average(last)[first_step:] @ (model.covariance / model._deviation)
+    squares = (responses**2).sum(axis=0)
+    totals = squares.sum(axis=1, keepdims=True)
+    if not np.isfinite(totals).all():
+        model._require_stable(f"variance decomposition over {horizon} steps")
+    if not totals.all():
+        raise NetspecError(
+            f"Series {model.nodes[np.argmin(totals)]!r} depends on no past value in this model, so "
+            f"it has no variance to share out from step {first_step} on. Set first_step to 0."
+        )
+    return pd.DataFrame(
+        squares / totals, model.nodes.rename("receiver"), model.nodes.rename("source")
+    )
+
+
+def connectedness(shares: PanelLike) -> pd.DataFrame:
+    """Return each node's `own`, `from`, `to` and `net` share, in percent.
+
+    `from` is what a node receives from all others, `to` what it sends, and `net` is to − from.
+    None is divided by the number of nodes. Total connectedness is the mean of `from`.
+    """
+    nodes, values = _square(shares)
+    own = np.diag(values)
+    received, sent = values.sum(axis=1) - own, values.sum(axis=0) - own
+    columns = {"own": own, "from": received, "to": sent, "net": sent - received}
+    return 100 * pd.DataFrame(columns, index=nodes.rename("node"))
+
+
+def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.Graph:
+    """Join two nodes where either share reaches `threshold`; the weight is the mean of both.
+
+    The default is τ*, the largest threshold that leaves the graph connected. The value used
+    is kept in `graph.graph["threshold"]`.
+    """
+    nodes, values = _square(shares)
+    strength = np.maximum(values, values.T)
+    if threshold is None:
+        threshold = _spanning_strengths(strength).min(initial=1.0)
+        if threshold <= 0:
+            raise NetspecError(
+                "No threshold connects all nodes, because some groups share no variance at all. "
+                "Give a threshold, and the network will have several parts."
+            )
+    elif not 0 <= threshold <= 1:
+        raise NetspecError(f"threshold is a share between 0 and 1, not {threshold!r}.")
+    graph = nx.Graph(threshold=float(threshold))
+    labels = nodes.tolist()
+    graph.add_nodes_from(labels)
+    graph.add_weighted_edges_from(
+        (labels[i], labels[j], float(values[i, j] + values[j, i]) / 2)
+        for i, j in np.argwhere(np.triu((strength >= threshold) & (strength > 0), 1))
+    )
+    return graph
+
+
+def connectivity_curve(shares: PanelLike) -> pd.DataFrame:
+    """Return the number of `edges` and of `components` at every threshold that changes them."""
+    values = _square(shares)[1]
+    strength = np.maximum(values, values.T)
+    ranked = np.sort(strength[np.triu_indices(len(values), 1)])
+    ranked = ranked[ranked > 0]
+    thresholds = np.unique(ranked)
+    columns = {
+        "edges": len(ranked) - np.searchsorted(ranked, thresholds),
+        "components": 1 + np.searchsorted(np.sort(_spanning_strengths(strength)), thresholds),
+    }
+    return pd.DataFrame(columns, index=pd.Index(thresholds, name="threshold"))
+
+
+def _spanning_strengths(strength: Array) -> Array:
+    """Return the edge strengths of a maximum spanning tree, by Prim's method."""
+    outside = np.arange(len(strength)) > 0
+    best, found = strength[0].copy(), []
+    while outside.any():
+        node = np.argmax(np.where(outside, best, -1))
+        found.append(best[node])
+        outside[node] = False
+        best = np.maximum(best, strength[node])
+    return np.array(found)
+
+
+def _square(shares: PanelLike) -> tuple[pd.Index, Array]:
+    """Return the nodes and the shares, with columns in the order of the rows."""
+    frame = shares.to_pandas() if hasattr(shares, "dims") else pd.DataFrame(shares)
+    if set(frame.index) != set(frame.columns) or frame.index.has_duplicates or frame.empty:
+        raise NetspecError("Shares must be square, with the same labels on rows and columns.")
+    values = frame[frame.index].to_numpy(dtype=float)
+    if not np.all(np.isfinite(values) & (values >= 0)):
+        raise NetspecError("Shares must be finite and not negative.")
+    return frame.index, values

@@ -1,0 +1,176 @@
+"""Vector autoregressions, by least squares or by cross-validated Lasso."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
+from netspec.errors import NetspecError
+from netspec.model import Fit, log_determinant
+
+MOST_REGRESSORS = 3000
+
+# Gives coefficients, intercepts and penalties for a number of leading regressors.
+Solver = Callable[[int], tuple[Array, Array, Array | None]]
+
+
+class VarFit(Fit):
+    """A fitted VAR.
+
+    `penalties` holds each equation's Lasso penalty (None for least squares), and `selection`
+    the BIC of each lag that was compared (None if the lag was given).
+    """
+
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        coefs: Array,
+        intercept: Array,
+        penalties: Array | None,
+        selection: pd.DataFrame | None,
+    ) -> None:
+        values, lags = data.to_numpy(), len(coefs)
+        fitted = intercept + lagged(values, lags) @ np.hstack(list(coefs)).T
+        super().__init__(data, coefs, values[lags:] - fitted, intercept)
+        self.penalties = penalties
+        self.selection = selection
+
+    @property
+    def bic(self) -> float:
+        """log det V̂ + (non-zero coefficients) · log n / n."""
+        return _bic(self.residuals.to_numpy(), self.coefs)
+
+    def table(self) -> pd.DataFrame:
+        """Return each equation's summed coefficients, noise and penalty."""
+        table = super().table()
+        return table if self.penalties is None else table.assign(penalty=self.penalties)
+
+    def _refit(self, data: pd.DataFrame) -> Fit:
+        if self.penalties is not None:
+            raise NetspecError(
+                "Resampling gives no valid bands for a Lasso fit, whose estimates are biased "
+                "towards zero. Use penalty=None, or a GNAR model."
+            )
+        return fit_var(data, self.lags, None, intercept=bool(self.intercept.any()))
+
+    def _name(self) -> str:
+        return f"{'' if self.penalties is None else 'Lasso '}VAR({self.lags})"
+
+
+def lagged(values: Array, lags: int) -> Array:
+    """Return the rows (x_(t−1), …, x_(t−lags)) for t = lags, …, T − 1."""
+    return np.hstack([values[lags - k : len(values) - k] for k in range(1, lags + 1)])
+
+
+def fit_var(
+    panel: PanelLike,
+    lags: int | str = 1,
+    penalty: str | None = "lasso",
+    folds: Any = 10,
+    *,
+    max_lags: int = 10,
+    intercept: bool = True,
+) -> VarFit:
+    """Fit a VAR, equation by equation.
+
+    `lags="bic"` compares 1, …, `max_lags` on the same rows and refits the best on all rows.
+    `penalty=None` is least squares. `folds` is a count, which puts regression row t in fold
+    t mod `folds`, or a label for each regression row or each row of the panel.
+    """
+    data = as_panel(panel)
+    refuse_copies(data)
+    one_of(penalty, "penalty", ("lasso", None))
+    if penalty and not intercept:
+        raise NetspecError("The Lasso always has an intercept; use penalty=None to leave it out.")
+    values, size = data.to_numpy(), data.shape[1]
+
+    def solver(order: int) -> Solver:
+        _check_size(len(values), size, order, penalty, intercept)
+        design, responses = lagged(values, order), values[order:]
+        if penalty is None:
+            return lambda width: least_squares(design[:, :width], responses, intercept)
+        from netspec._lasso import LassoProblem
+
+        return LassoProblem(design, responses, _fold_numbers(folds, len(values), order)).solve
+
+    selection = None
+    if isinstance(lags, str):
+        one_of(lags, "lags, if not a number,", ("bic",))
+        selection = _compare_lags(values, whole(max_lags, "max_lags"), solver)
+        lags = int(selection["bic"].idxmin())
+    order = whole(lags, "lags")
+    flat, constants, penalties = solver(order)(order * size)
+    coefs = flat.reshape(size, order, size).transpose(1, 0, 2)
+    return VarFit(data, coefs, constants, penalties, selection)
+
+
+def least_squares(design: Array, responses: Array, intercept: bool) -> tuple[Array, Array, None]:
+    """Return coefficients (equation × regressor) and intercepts."""
+    centre, level = design.mean(axis=0) * intercept, responses.mean(axis=0) * intercept
+    centred = design - centre
+    scale = np.linalg.norm(centred, axis=0).clip(1e-300)
+    solution, _, rank, _ = np.linalg.lstsq(centred / scale, responses - level, rcond=1e-10)
+    if rank < design.shape[1]:
+        raise NetspecError(
+            "Least squares has no unique solution, because some series is a combination of "
+            "others or of its own past. Remove it, or use penalty='lasso'."
+        )
+    coefs = solution.T / scale
+    return coefs, level - coefs @ centre, None
+
+
+def _bic(residuals: Array, coefs: Array) -> float:
+    rows = len(residuals)
+    fit = log_determinant(residuals.T @ residuals / rows)
+    return float(fit + np.count_nonzero(coefs) * np.log(rows) / rows)
+
+
+def _compare_lags(values: Array, most: int, solver: Callable[[int], Solver]) -> pd.DataFrame:
+    rows, size = values.shape
+    if rows - most <= size + 1:
+        raise NetspecError(
+            f"BIC needs more regression rows than series, but {rows} rows leave {rows - most} "
+            f"for {size} series. Set lags to a number, or bring more rows."
+        )
+    solve, design = solver(most), lagged(values, most)
+    found = {}
+    for order in range(1, most + 1):
+        coefs, constants, _ = solve(order * size)
+        residuals = values[most:] - constants - design[:, : order * size] @ coefs.T
+        found[order] = {"bic": _bic(residuals, coefs), "non-zero": np.count_nonzero(coefs)}
+    return pd.DataFrame.from_dict(found, orient="index").rename_axis("lags")
+
+
+def _check_size(rows: int, size: int, order: int, penalty: str | None, intercept: bool) -> None:
+    if size * order > MOST_REGRESSORS:
+        raise NetspecError(
+            f"{size} series at {order} lags make {size * order} regressors, and the limit is "
+            f"{MOST_REGRESSORS}. Lower lags (or max_lags) to {max(1, MOST_REGRESSORS // size)}."
+        )
+    needed = order + (4 if penalty else size * order + intercept + 1)
+    if rows < needed:
+        raise NetspecError(
+            f"A VAR({order}) of {size} series needs at least {needed} rows, and there are {rows}. "
+            f"Use fewer lags{'' if penalty else ', fewer series or the Lasso'}."
+        )
+
+
+def _fold_numbers(folds: Any, length: int, order: int) -> Array:
+    """Return a fold number from 0 for each regression row."""
+    rows = length - order
+    if np.ndim(folds) == 0:
+        if whole(folds, "folds", 2) > rows:
+            raise NetspecError(f"{folds} folds need as many regression rows; there are {rows}.")
+        return np.arange(rows) % folds
+    labels = np.asarray(folds)
+    if labels.ndim != 1 or not rows <= len(labels) <= length:
+        raise NetspecError(
+            f"Give one fold label for each of the {rows} regression rows or the {length} rows "
+            f"of the panel, not {labels.size}."
+        )
+    numbers = pd.factorize(labels[-rows:])[0]
+    if numbers.min() < 0 or rows - np.bincount(numbers).max() < 2:
+        raise NetspecError("No fold label may be missing, and each fold must leave two rows.")
+    return numbers

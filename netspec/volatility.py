@@ -1,0 +1,52 @@
+"""From daily price bars to variances, and from variances to log volatility."""
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import row_name
+from netspec.errors import NetspecError, listing
+
+FIELDS = ("Open", "High", "Low", "Close")
+# Open and Close may lie outside the range by this share of the price, which is rounding.
+ROUNDING = 5e-4
+
+
+def refuse_where(bad: pd.DataFrame, cause: str) -> None:
+    """Name the first series and day on which `bad` holds."""
+    hits = np.argwhere(bad.to_numpy())
+    if len(hits):
+        row, column = hits[0]
+        raise NetspecError(
+            f"{bad.columns[column]}, {row_name(bad.index[row])}: {cause} ({len(hits)} in all)."
+        )
+
+
+def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
+    """Return the Garman–Klass daily variance of log prices, as date × ticker.
+
+    `prices` has columns (field, ticker), as from `read_prices`, or just the four fields.
+    A bar with a missing price is missing. So is a flat bar, whose variance has no logarithm.
+    """
+    absent = [field for field in FIELDS if field not in prices.columns.get_level_values(0)]
+    if absent:
+        raise NetspecError(f"Garman–Klass needs whole bars; the prices lack {listing(absent)}.")
+    if prices.columns.nlevels == 1:
+        prices = pd.concat({"variance": prices}, axis=1).swaplevel(axis=1)
+    tickers = prices.columns.get_level_values(1).unique()
+    opening, high, low, close = (prices[f].reindex(columns=tickers).astype(float) for f in FIELDS)
+    for field in (opening, high, low, close):
+        refuse_where((field <= 0) | np.isinf(field), "a price is zero, negative or infinite")
+    slack = 1 + ROUNDING
+    refuse_where(
+        (np.maximum(opening, close) > high * slack) | (np.minimum(opening, close) * slack < low),
+        "Open or Close lies outside the range from Low to High",
+    )
+    u, d, c = np.log(high / opening), np.log(low / opening), np.log(close / opening)
+    variance = 0.511 * (u - d) ** 2 - 0.019 * (c * (u + d) - 2 * u * d) - 0.383 * c**2
+    return variance.where((high > low) & (variance > 0))
+
+
+def log_volatility(variance: pd.DataFrame) -> pd.DataFrame:
+    """Return log σ = ½ log variance, not centred. A variance of zero is missing."""
+    refuse_where(variance < 0, "a variance is negative")
+    return 0.5 * np.log(variance.where(variance > 0))

@@ -1,0 +1,78 @@
+"""A stationary process built from Haar wavelets, which no autoregression describes exactly."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, whole
+from netspec._display import Tabular
+from netspec.errors import NetspecError
+from netspec.spectrum import Spectrum, as_frequencies, submatrix
+from netspec.stages import hops
+
+
+class WaveletProcess(Tabular):
+    """X_t = Σ_j Σ_k ψ_j(t − k) ξ_jk, with independent ξ_jk ~ N(0, covariances[j − 1])."""
+
+    def __init__(self, covariances: Array, nodes: pd.Index) -> None:
+        self.covariances = covariances
+        self.nodes = nodes
+
+    def simulate(self, n: int, seed: int | np.random.Generator | None = None) -> pd.DataFrame:
+        """Return `n` steps of the process."""
+        rng, total = np.random.default_rng(seed), np.zeros((whole(n, "n"), len(self.nodes)))
+        for scale, covariance in enumerate(self.covariances, 1):
+            half = 2 ** (scale - 1)
+            noise = rng.standard_normal((n + 2 * half, len(self.nodes)))
+            sums = (noise @ np.linalg.cholesky(covariance).T).cumsum(axis=0)
+            total += (sums[2 * half :] - 2 * sums[half:-half] + sums[:n]) / np.sqrt(2 * half)
+        return pd.DataFrame(total, columns=self.nodes)
+
+    def spectrum(self, frequencies: Any = None) -> Spectrum:
+        """Return f(ω) = Σ_j S_j |ψ_j(ω)|², by default at the Fourier frequencies of 512 steps."""
+        grid = as_frequencies(frequencies, 512)
+        if not grid.all():
+            raise NetspecError("A wavelet process has no power at frequency 0; start above it.")
+        halves = 2.0 ** np.arange(len(self.covariances))
+        angle = np.pi * grid[:, None]
+        gains = 2 * np.sin(halves * angle) ** 4 / (halves * np.sin(angle) ** 2)
+
+        def density(part: slice, nodes: Array | None) -> Array:
+            return submatrix(np.tensordot(gains[part], self.covariances, 1), nodes).astype(complex)
+
+        return Spectrum(grid, self.nodes, density, name="Spectrum of a wavelet process")
+
+    def table(self) -> pd.DataFrame:
+        """Return each node's variance at each scale."""
+        scales = pd.RangeIndex(1, len(self.covariances) + 1, name="scale")
+        return pd.DataFrame(np.einsum("jii->ij", self.covariances), self.nodes, scales)
+
+    def _title(self) -> str:
+        return f"Haar wavelet process on {len(self.nodes)} nodes: variance by scale"
+
+
+def wavelet_process(graph: nx.Graph, strengths: Sequence[Any] = (0.3,) * 4) -> WaveletProcess:
+    """Return the process whose precision matrix at Haar scale j is −strengths[j − 1] on edges.
+
+    An entry of `strengths` is one number, or one for each edge in the order of `graph.edges`.
+    The diagonal is 1, or 0.1 more than the row's other entries where that is needed to dominate.
+    """
+    nodes = pd.Index(list(graph), tupleize_cols=False)
+    linked = hops(graph, nodes) == 1
+    rows, cols = (nodes.get_indexer([edge[end] for edge in graph.edges]) for end in (0, 1))
+    try:
+        values = np.array([np.broadcast_to(np.asarray(s, float), len(rows)) for s in strengths])
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if not 1 <= len(values) <= 20 or not np.isfinite(values).all():
+        raise NetspecError(
+            f"strengths needs an entry for each of 1 to 20 scales: one number, or {len(rows)}."
+        )
+    precisions = np.zeros((len(values), len(nodes), len(nodes)))
+    precisions[:, rows, cols] = precisions[:, cols, rows] = -values
+    precisions *= linked
+    diagonal = np.maximum(1, 0.1 + np.abs(precisions).sum(axis=2))
+    return WaveletProcess(np.linalg.inv(precisions + diagonal[:, None] * np.eye(len(nodes))), nodes)

@@ -1,0 +1,1 @@
+"""The path from parameters to results that every chapter shares."""

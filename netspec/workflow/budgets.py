@@ -1,0 +1,44 @@
+"""How much the costly chapters take on, given the size of the data."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from netspec.workflow.analysis import Analysis
+
+
+def smoothable(base: Analysis) -> tuple[Analysis, int]:
+    """Return the part of the network that a periodogram can carry, and the span to use twice.
+
+    That is all of it up to 100 nodes and a third of the rows. Beyond, it is the ends of the
+    drawn pairs with their nearest neighbours, on the edges that the whole network gives them.
+    """
+    rows = len(base.series)
+    most, part = min(100, rows // 3), base
+    if len(base.graph) > most:
+        ends = list(dict.fromkeys(node for pair in base.pair_list for node in pair))
+        nearest = list(
+            dict.fromkeys([*ends, *(n for layer in nx.bfs_layers(base.graph, ends) for n in layer)])
+        )
+        kept = [node for node in base.graph if node in nearest[: max(most, len(ends))]]
+        part = base.variant(
+            replace(base.p, screening="report", stages=base.fit.stages), base.series[kept]
+        )
+        part.graph = base.graph.subgraph(kept).copy()
+    return part, max(5, round(rows**0.5), int(0.9 * len(part.graph)))
+
+
+def windows(base: Analysis) -> tuple[int, int]:
+    """Return the rolling window, at most half the rows, and the step between windows."""
+    rows, size = base.series.shape
+    window = min(base.p.window, rows // 2)
+    count = int(np.clip(8e6 / size**3, 3, 32)) * (8 if base.p.effort == "full" else 1)
+    return window, max(1, (rows - window) // (count - 1))
+
+
+def resamples(base: Analysis) -> tuple[int, np.ndarray | None]:
+    """Return the number of resamples and their frequencies; a light run on large data has fewer."""
+    if base.p.effort == "full" or base.series.shape[1] <= 150:
+        return base.p.resamples, None
+    return min(base.p.resamples, 40), np.linspace(0.05, 0.999, 12) ** 2 / 2

@@ -1,0 +1,101 @@
+"""The paper's findings about the banks, each as a rule that a fitted model meets or does not."""
+
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, Pair, positions
+from netspec.model import Model
+from netspec.stages import diameter
+from netspec.workflow.pairs import PAPER_PAIRS, all_pairs
+
+RULES = {
+    "57 banks": "Exactly 57 series pass the screen (the study's data only).",
+    "Regional clusters": "Edges are at least twice as dense within groups as between them.",
+    "Five stages": "The network's diameter is 5.",
+    "Within > cross > distant": "Mean coherence ranks adjacent pairs of one country (or group) "
+    "first, other adjacent pairs second, and all other pairs last.",
+    "Decay with frequency": "Every drawn pair has more coherence at periods over 20 than under 5.",
+    "Decay with stage": "Mean coherence falls from each stage to the next.",
+    "Neighbours in phase": "At least 90% of adjacent pairs have a mean |phase| under π/8.",
+    "Inversion at stage 5": "Stage-5 pairs have |phase| over 3π/4 at 90% of frequencies or more.",
+    "Inversion of the paper's pair": "The same for cmb1.cn–shzb.jp, whatever its stage.",
+}
+
+
+class Verdict(NamedTuple):
+    """Whether a claim holds (None if it does not apply), and the figure that decides it."""
+
+    holds: bool | None
+    evidence: str = ""
+
+    def __str__(self) -> str:
+        word = {True: "yes", False: "no", None: "n/a"}[self.holds]
+        return f"{word} ({self.evidence})" if self.evidence else word
+
+
+def judge(
+    model: Model, graph: nx.Graph, nodes: pd.DataFrame, drawn: list[Pair], passed: int | None
+) -> dict[str, Verdict]:
+    """Return a verdict for each of the RULES. `passed` is None unless the data are the study's."""
+    count = 50 if len(graph) <= 150 else 10
+    frequencies = (np.arange(count) + 0.5) / (2 * count)
+    spectrum = model.spectrum(frequencies)
+    pairs = all_pairs(graph, nodes)
+    i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
+    phase, coherence = np.abs(spectrum.phase().data), spectrum.coherence().data
+    pairs["coherence"] = coherence.mean(axis=0)[i, j]
+    pairs["phase"] = phase.mean(axis=0)[i, j]
+    inverted = (phase > 0.75 * np.pi).mean(axis=0)
+    falls = coherence[frequencies < 0.05].mean(axis=0) > coherence[frequencies > 0.2].mean(axis=0)
+    near = pairs[pairs["stage"] == 1]
+
+    def at(values: Array, chosen: list[Pair]) -> Array:
+        known = [pair for pair in chosen if set(pair) <= set(graph)]
+        return np.array([values[tuple(positions(pair, model.nodes))] for pair in known])
+
+    verdicts = (
+        Verdict(None) if passed is None else Verdict(passed == 57, str(passed)),
+        _clusters(pairs, nodes["group"]),
+        Verdict(diameter(graph) == 5, str(diameter(graph))),
+        _ranking(pairs),
+        _share(at(falls, drawn), 1.0),
+        _falling(pairs[np.isfinite(pairs["stage"])].groupby("stage")["coherence"].mean()),
+        _share((near["phase"] < np.pi / 8).to_numpy(), 0.9),
+        _share(inverted[i, j][pairs["stage"] == 5], 0.9),
+        _share(at(inverted, [PAPER_PAIRS[-1]]), 0.9),
+    )
+    return dict(zip(RULES, verdicts, strict=True))
+
+
+def _share(values: Array, needed: float) -> Verdict:
+    if not len(values):
+        return Verdict(None)
+    return Verdict(bool(values.mean() >= needed), f"{values.mean():.0%}")
+
+
+def _clusters(pairs: pd.DataFrame, groups: pd.Series) -> Verdict:
+    together = groups[pairs["row"]].to_numpy() == groups[pairs["col"]].to_numpy()
+    if together.all() or not together.any():
+        return Verdict(None)
+    linked = (pairs["stage"] == 1).to_numpy()
+    within, between = linked[together].mean(), linked[~together].mean()
+    return Verdict(bool(within >= 2 * between and within > 0), f"{within:.0%}, {between:.0%}")
+
+
+def _ranking(pairs: pd.DataFrame) -> Verdict:
+    means = (
+        pairs.groupby(pairs["kind"].str[:4])["coherence"].mean().reindex(["same", "cros", "dist"])
+    )
+    if means.isna().any():
+        return Verdict(None)
+    return Verdict(bool((np.diff(means) < 0).all()), ", ".join(f"{mean:.2f}" for mean in means))
+
+
+def _falling(means: pd.Series) -> Verdict:
+    if len(means) < 2:
+        return Verdict(None)
+    rises = means.index[1:][np.diff(means) >= 0]
+    return Verdict(not len(rises), f"rises at {rises[0]:.0f}" if len(rises) else "")

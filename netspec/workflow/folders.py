@@ -1,0 +1,122 @@
+"""Output folders: whose they are, who is writing to them, and how results are put in place."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from netspec.errors import NetspecError, listing
+from netspec.io.files import read_record, write_json
+
+FORMAT = 1
+MARKER = "netspec.json"
+STAGING = "NETSPEC_STAGING"  # tells a chapter where the run that started it collects its files
+
+_LOCK = ".lock"
+_LAST = ("summary.json", "index.html")
+_HARMLESS = (_LOCK, ".DS_Store", "Thumbs.db")
+
+
+def record_of(folder: Path) -> dict[str, Any] | None:
+    """Return the marker that makes a folder netspec's own."""
+    return read_record(folder / MARKER, FORMAT)
+
+
+def claim(folder: Path, kind: str, needs: tuple[str, ...] | None = None) -> dict[str, Any]:
+    """Return the folder's marker, after writing one if the folder is free.
+
+    Free means empty or, where `needs` is given, without entries of those names.
+    """
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        names = sorted(os.listdir(folder))  # listed first: another process may be claiming it
+        record = record_of(folder)
+        taken = [n for n in names if n not in _HARMLESS and not n.endswith(".draft")]
+        taken = [n for n in taken if needs is None or n in (*needs, MARKER)]
+        if record is None and not taken:
+            record = {"format": FORMAT, "kind": kind}
+            write_json(folder / MARKER, record)
+    except OSError as error:
+        raise NetspecError(f"{folder}: cannot be the output folder ({error.strerror}).") from None
+    if record is None or record.get("kind") != kind:
+        raise NetspecError(
+            f"{folder}: is not a netspec {kind}'s own folder, and it holds {listing(taken, 4)}. "
+            "Nothing was changed. Choose a new or empty output folder."
+        )
+    return record
+
+
+@contextmanager
+def locked(folder: Path, kind: str) -> Iterator[None]:
+    """Hold the folder for this process. The system lets go of it if the process is killed."""
+    claim(folder, kind)
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise NetspecError(
+            f"{folder}: another netspec {kind} is writing here. Wait, or choose another folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def begin(folder: Path) -> Path:
+    """Tidy up after a killed run, and return a new folder in which to build the next report."""
+    record = record_of(folder) or {}
+    if "publishing" in record:
+        _finish(folder, record)
+    foreign = [name for name in ("index.html", "notebooks", "assets") if (folder / name).exists()]
+    if foreign and "files" not in record:  # so far, only single chapters have written here
+        raise NetspecError(f"{folder}: holds {listing(foreign)}, not made by netspec run.")
+    for stale in folder.glob(".building-*"):
+        shutil.rmtree(stale, ignore_errors=True)
+    staging = folder / f".building-{uuid.uuid4().hex[:8]}"
+    staging.mkdir()
+    return staging
+
+
+def keep_failure(folder: Path, staging: Path) -> Path:
+    """Keep what a failed run made, apart from the last good results."""
+    shutil.rmtree(folder / "failed", ignore_errors=True)
+    return staging.rename(folder / "failed")
+
+
+def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> None:
+    """Put the staged files in place of the last run's. Files that a user added are left alone."""
+    files = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
+    outdated = sorted(set((record_of(folder) or {}).get("files", [])) - set(files))
+    record = {"format": FORMAT, "kind": "run", **facts, "files": files}
+    record["publishing"] = {"from": staging.name, "remove": outdated}
+    write_json(folder / MARKER, record)  # from here on, the next run can finish the move
+    _finish(folder, record)
+
+
+def _finish(folder: Path, record: dict[str, Any]) -> None:
+    plan = record.pop("publishing")
+    staging = folder / Path(plan["from"]).name
+    pending = [name for name in record["files"] if (staging / name).is_file()]
+    # The summary and index go first and come back last, so a mixed folder never looks finished.
+    for name in [*(name for name in _LAST if name in pending), *plan["remove"]]:
+        if (folder / name).resolve().is_relative_to(folder.resolve()):
+            (folder / name).unlink(missing_ok=True)
+    for name in sorted(pending, key=lambda name: name in _LAST):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        os.replace(staging / name, folder / name)
+    write_json(folder / MARKER, record)
+    for leftover in (staging, folder / "failed"):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def finished(folder: Path, key: str) -> bool:
+    """Whether the folder holds the whole report for exactly this key."""
+    record = record_of(folder) or {}
+    complete = record.get("key") == key and "publishing" not in record
+    return complete and all((folder / name).is_file() for name in record["files"])

@@ -1,0 +1,70 @@
+"""Choose the pairs to draw, and label each by its place in the network."""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netspec.stages import stage_table
+
+# Three within a country, three across countries and three distant, in the paper's network.
+PAPER_PAIRS = (
+    ("jpm.us", "bac.us"),
+    ("bnp.fr", "aca.fr"),
+    ("mzh.jp", "rsnh.jp"),
+    ("jpm.us", "stan.gb"),
+    ("bnp.fr", "san.es"),
+    ("mzh.jp", "wrfh.kr"),
+    ("jpm.us", "rsnh.jp"),
+    ("cmb1.cn", "mb.it"),
+    ("cmb1.cn", "shzb.jp"),
+)
+
+
+def all_pairs(graph: nx.Graph, nodes: pd.DataFrame) -> pd.DataFrame:
+    """Return `row`, `col`, `stage` and `kind` for every two nodes, in the graph's order."""
+    stages = stage_table(graph)
+    i, j = np.triu_indices(len(stages), 1)
+    stage = stages.to_numpy()[i, j]
+    unit = "country" if "country" in nodes else "group"
+    homes = pd.factorize(nodes.loc[stages.index, unit])[0]
+    near = np.where((homes[i] == homes[j]) & (homes[i] >= 0), f"same {unit}", f"cross-{unit}")
+    kind = np.where(stage > 1, "distant", near if homes.max() > 0 else "adjacent")
+    return pd.DataFrame(
+        {"row": stages.index[i], "col": stages.index[j], "stage": stage, "kind": kind}
+    )
+
+
+def describe(
+    pairs: Sequence[tuple[str, str]], graph: nx.Graph, nodes: pd.DataFrame
+) -> pd.DataFrame:
+    """Return `row`, `col`, `stage`, `kind` and a legend `label` for the given pairs."""
+    table = all_pairs(graph, nodes)
+    both = pd.concat([table, table.rename(columns={"row": "col", "col": "row"})])
+    chosen = pd.DataFrame(list(dict.fromkeys(pairs)), columns=["row", "col"]).merge(
+        both, how="left"
+    )
+    names = chosen["row"] + "–" + chosen["col"]
+    hops = [f"r = {stage:.0f}" if np.isfinite(stage) else "no path" for stage in chosen["stage"]]
+    return chosen.assign(label=names + ", " + hops).set_axis(names.rename("pair"))
+
+
+def choose(graph: nx.Graph, nodes: pd.DataFrame) -> list[tuple[str, str]]:
+    """Return the three strongest edges of each kind, and a pair from each of the deepest stages."""
+    table = all_pairs(graph, nodes)
+    near = table[table["stage"] == 1]
+    ends = zip(near["row"], near["col"], strict=True)
+    near = near.assign(
+        weight=[graph.edges[edge].get("weight", 1.0) for edge in ends],
+        group=nodes.loc[near["row"], "group"].to_numpy(),
+    ).sort_values("weight", ascending=False, kind="stable")
+    # Every group's strongest edge comes before any group's second.
+    near = near.assign(turn=near.groupby(["kind", "group"]).cumcount())
+    near = near.sort_values(["kind", "turn"], ascending=[False, True], kind="stable")
+    far = table[(table["stage"] > 1) & np.isfinite(table["stage"])]
+    picked = pd.concat(
+        [near.groupby("kind").head(3), far.drop_duplicates("stage").sort_values("stage").tail(3)]
+    )
+    picked = picked if len(picked) else table.head(3)
+    return list(zip(picked["row"], picked["col"], strict=True))

@@ -1,0 +1,133 @@
+"""Repeat the analysis with one choice changed at a time, and judge the paper's claims each time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from netspec._regression import lag_matrices
+from netspec.errors import NetspecError
+from netspec.gnar import GnarFit, gnar_terms
+from netspec.model import Model
+from netspec.stages import diameter, stage_weights
+from netspec.var import MOST_REGRESSORS
+from netspec.workflow.analysis import Analysis
+from netspec.workflow.claims import RULES, Verdict, judge
+
+AUTHORS = {"lags": 10, "threshold": 0.0121, "first_step": 1, "horizon": 10}
+# Above this many series, a light run leaves out the choices that need another Lasso fit.
+LIGHT_SERIES = 150
+
+
+class Choice(NamedTuple):
+    """A variant of the analysis, and how it gets its model."""
+
+    name: str
+    analysis: Callable[[], Analysis]
+    model: Callable[[Analysis], Model] = lambda analysis: analysis.fit
+
+
+class Robustness(NamedTuple):
+    """For each choice: its `networks`, its `verdicts` as text, and `holds` as 1, 0 or NaN."""
+
+    networks: pd.DataFrame
+    verdicts: pd.DataFrame
+    holds: pd.DataFrame
+    failures: dict[str, str]
+
+
+def repeats(panel: pd.DataFrame) -> pd.DataFrame:
+    """Mark the values that equal the one before, as filled holidays do."""
+    return panel.diff() == 0
+
+
+def vary(base: Analysis) -> Robustness:
+    """Run every choice that applies to these data. One that cannot be computed says why."""
+    networks, verdicts, failures = {}, {}, {}
+    for choice in _choices(base):
+        try:
+            analysis = choice.analysis()
+            graph, passed = analysis.graph, int(analysis.screen["stationary"].sum())
+            study = passed if base.source.name == "ddly" else None
+            found = judge(choice.model(analysis), graph, analysis.nodes, [*base.pair_list], study)
+        except NetspecError as error:
+            failures[choice.name] = str(error)
+            continue
+        verdicts[choice.name] = found
+        networks[choice.name] = {
+            "series": len(graph),
+            "VAR lags": analysis.var.lags if base.p.network is None else np.nan,
+            "threshold": graph.graph.get("threshold", np.nan),
+            "edges": graph.number_of_edges(),
+            "parts": nx.number_connected_components(graph),
+            "diameter": diameter(graph),
+        }
+
+    def table(show: Callable[[Verdict], Any]) -> pd.DataFrame:
+        rows = [[show(verdict) for verdict in found.values()] for found in verdicts.values()]
+        return pd.DataFrame(rows, list(verdicts), list(RULES))
+
+    holds = table(lambda verdict: np.nan if verdict.holds is None else float(verdict.holds))
+    return Robustness(pd.DataFrame.from_dict(networks, orient="index"), table(str), holds, failures)
+
+
+def _choices(base: Analysis) -> Iterator[Choice]:
+    p, full = base.p, base.p.effort == "full"
+    estimated, size = p.network is None, base.series.shape[1]
+    refit = full or not estimated or base.panel.shape[1] <= LIGHT_SERIES
+    # A light run keeps the lag that BIC chose here; a full one lets BIC choose again.
+    held = {"lags": base.var.lags} if estimated and not full else {}
+
+    def variant(panel: pd.DataFrame | None = None, **changes: Any) -> Callable[[], Analysis]:
+        return lambda: base.variant(replace(p, **(held | changes)), panel)
+
+    yield Choice("This run", lambda: base)
+    if estimated:
+        for lags in (1, 2, 4, 10) if full else (1, 2, 10) if refit else ():
+            if lags != base.var.lags and lags * size <= MOST_REGRESSORS:
+                yield Choice(f"VAR lag {lags}", variant(lags=lags))
+        if refit:
+            folds = 5 if p.folds != 5 else 10
+            yield Choice(f"{folds} folds", variant(folds=folds))
+        step = int(p.first_step == 0)
+        yield Choice(f"First step {step}", variant(first_step=step))
+        for factor in (0.5, 1.25):
+            threshold = min(1.0, factor * base.graph.graph["threshold"])
+            yield Choice(f"Threshold × {factor}", variant(threshold=threshold))
+    other = "equal" if p.weights == "edge" else "edge"
+    yield Choice(f"{other.title()} weights", variant(weights=other))
+    yield Choice("Weights not normalised", variant(weights="edge"), _raw_weights)
+    if refit:
+        screening = "report" if p.screening == "drop" else "drop"
+        yield Choice(
+            "No screen" if screening == "report" else "With screen", variant(screening=screening)
+        )
+        for level in (0.01, 0.1) if full else (0.01,):
+            if level != p.level and p.screening == "drop":
+                yield Choice(f"Screen at {level:.0%}", variant(level=level))
+        repeated = repeats(base.panel)
+        if repeated.any(axis=None):
+            yield Choice("Holidays interpolated", variant(base.panel.mask(repeated).interpolate()))
+            yield Choice("Holidays removed", variant(base.panel[repeated.mean(axis=1) < 0.1]))
+    if estimated and base.source.name == "ddly":
+        yield Choice("Authors' lag and τ", variant(None, **AUTHORS))
+        yield Choice(
+            "Authors' lag, τ and weights", variant(None, **AUTHORS, weights="edge"), _mixed_weights
+        )
+
+
+def _raw_weights(analysis: Analysis) -> Model:
+    stages = analysis.fit.stages
+    weights = stage_weights(analysis.graph, analysis.series.columns, max(stages), normalise=False)
+    return GnarFit(analysis.series, weights, stages, "global", "ols")
+
+
+def _mixed_weights(analysis: Analysis) -> Model:
+    """Fit with equal weights, then build the lag matrices with raw ones, as the authors do."""
+    fit = analysis.variant(replace(analysis.p, weights="equal")).fit
+    raw = stage_weights(analysis.graph, fit.nodes, max(fit.stages), normalise=False)
+    coefs = lag_matrices(gnar_terms(fit.stages), fit.params.to_numpy(), raw)
+    return Model(coefs, fit.covariance, fit.nodes)

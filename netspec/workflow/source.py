@@ -1,0 +1,125 @@
+"""Decide where the data come from, and load them as one table of series."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netspec.errors import NetspecError, suggestion
+from netspec.io import ddly, yahoo
+from netspec.io.files import digest
+from netspec.io.layouts import NoPrices
+from netspec.io.panels import load_panel
+from netspec.io.prices import MOST_SERIES, load_prices, table_files
+from netspec.io.sheets import ReadOptions, read_bytes
+from netspec.quality import Findings
+from netspec.volatility import garman_klass, log_volatility
+from netspec.workflow.parameters import BUILT_IN, Parameters
+
+MOST_ROWS = 200_000
+REAL_DATA_HINT = (
+    "The study's data are not on this machine, so this is the simulated sample; "
+    "`netspec run --data ddly` downloads the real ones (2.6 MB)."
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A data set that is known to be at hand. `name` is ddly, sample, yahoo or file."""
+
+    name: str
+    credit: str
+    fingerprint: str
+    path: Path | None = None
+    records: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
+def locate(p: Parameters) -> Source:
+    """Find the data. Only `tickers` and `data="ddly"` may use the network."""
+    if p.tickers:
+        records = yahoo.fetch(p.tickers, p.start, p.end)
+        day = min(record["downloaded"] for record in records.values())
+        bars = [(name, record["bars"]) for name, record in records.items()]
+        return Source("yahoo", f"Yahoo Finance, downloaded {day}", digest(bars), records=records)
+    path = {"ddly": ddly.fetch, "auto": ddly.find}.get(p.data, lambda: None)()
+    if p.data not in BUILT_IN:
+        path = Path(p.data).expanduser()
+        if not path.exists():
+            raise NetspecError(
+                f"{path}: there is no such file or folder. data takes auto, sample, ddly or a path."
+                + suggestion(path.name, BUILT_IN)
+            )
+    if path is None:
+        return Source("sample", "simulated sample of fictional banks", digest("sample", p.seed))
+    if ddly.is_ddly(path):
+        return Source("ddly", "Demirer, Diebold, Liu and Yilmaz (2018)", ddly.SHA256, path)
+    others = Findings()
+    contents = [(file.name, digest(read_bytes(file))) for file in table_files(path, others)]
+    return Source("file", path.absolute().name, digest(contents, others.rows), path)
+
+
+def side_files(p: Parameters) -> list[str]:
+    """Return fingerprints of the network file and the table of nodes."""
+    paths = [value for value in (p.network, p.nodes) if isinstance(value, str)]
+    return [digest(read_bytes(Path(path).expanduser())) for path in paths]
+
+
+def read_options(p: Parameters) -> ReadOptions:
+    """Return the parameters that concern how files are read."""
+    return ReadOptions(p.columns or {}, p.dayfirst, p.decimal, p.encoding, p.timezone)
+
+
+def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
+    """Return log volatility (or the given levels) with gaps, and the kind of data it came from."""
+    table, kind = _read(source, p, findings)
+    if kind == "prices":
+        table = garman_klass(table)
+    if table.shape[1] > MOST_SERIES or len(table) > MOST_ROWS:
+        raise NetspecError(
+            f"{source.credit}: there are {len(table):,} rows of {table.shape[1]:,} series, and the "
+            f"limits are {MOST_ROWS:,} and {MOST_SERIES:,}. Rows must be times, and columns series."
+        )
+    if kind != "levels":
+        for name, zero in (table == 0).items():
+            findings.add(name, "dropped", "variance of zero, which has no log", table.index[zero])
+        try:
+            table = log_volatility(table)
+        except NetspecError as error:
+            raise NetspecError(
+                f"{source.credit}: {error} For ready series, set kind to levels."
+            ) from None
+    return table.rename_axis(columns=None), kind
+
+
+def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
+    if source.name == "yahoo":
+        return yahoo.prices_from(source.records, findings), "prices"
+    if source.path is None:
+        from netspec.sample import sample_banks
+
+        return sample_banks(p.seed).prices, "prices"
+    if source.name == "ddly":
+        return ddly.variances(source.path), "variances"
+    options = read_options(p)
+    if p.kind in ("variances", "levels"):
+        if source.path.is_dir():
+            raise NetspecError(f"{source.path}: a panel of {p.kind} is one file, not a folder.")
+        return load_panel(source.path, options, findings), p.kind
+    try:
+        found = Findings()
+        prices = load_prices(source.path, options, found)
+    except NoPrices as refusal:
+        if p.kind == "prices" or source.path.is_dir():
+            raise
+        try:
+            panel = load_panel(source.path, options, findings)
+        except NetspecError as error:
+            raise NetspecError(f"{refusal} Read as ready series: {error}") from None
+        # Only negative values rule out both variances and closing prices.
+        if (panel < 0).mean(axis=None) < 0.01:
+            raise
+        findings.add(source.credit, "flagged", "read as levels, since it has negative values")
+        return panel, "levels"
+    findings.rows += found.rows
+    return prices, "prices"
