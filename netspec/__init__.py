@@ -35,6 +35,7 @@ _HOMES = {
     "connectedness": "spillover",
     "connectivity_curve": "spillover",
     "gfevd": "spillover",
+    "net_pairwise": "spillover",
     "spillover_network": "spillover",
     "stage_table": "stages",
     "screen": "stationarity",

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
+from netspec._checks import row_name
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
 from netspec.plots.style import GREY, figure_of, literal, use_style
@@ -37,6 +38,7 @@ class Book(Analysis):
     """The analysis as one chapter sees it, with its output folder."""
 
     def __init__(self, p: Parameters) -> None:
+        self.cache: Path
         out = Path(p.out).expanduser()
         record = folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
         super().__init__(p, out / "cache")
@@ -103,6 +105,11 @@ class Book(Analysis):
     def quantity(self) -> str:
         """What to call the values."""
         return "Value" if self.kind == "levels" else "Log volatility"
+
+    @staticmethod
+    def when(label: object) -> str:
+        """Name a row: by its date, or by its number."""
+        return row_name(label)
 
     def figure(self, drawn: Any, name: str, alt: str, example: bool = False) -> None:
         """Show what a plot function drew, and save it as PNG and PDF with its source.

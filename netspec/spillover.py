@@ -44,6 +44,16 @@ def connectedness(shares: PanelLike) -> pd.DataFrame:
     return 100 * pd.DataFrame(columns, index=nodes.rename("node"))
 
 
+def net_pairwise(shares: PanelLike) -> pd.DataFrame:
+    """Return, in percent, what each source sends to each receiver less what it gets back.
+
+    The table is receiver × source and not divided by the number of nodes, so a column sums to
+    that source's `net` in `connectedness`.
+    """
+    nodes, values = _square(shares)
+    return pd.DataFrame(100 * (values - values.T), nodes.rename("receiver"), nodes.rename("source"))
+
+
 def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.Graph:
     """Join two nodes where either share reaches `threshold`; the weight is the mean of both.
 

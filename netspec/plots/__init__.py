@@ -5,7 +5,7 @@ from netspec.plots.networks import network, network_with_series
 from netspec.plots.spectra import curves, pair_spectra, stage_coherence
 from netspec.plots.style import use_style
 from netspec.plots.traces import bar, histograms, lines, series, stationarity
-from netspec.plots.uncertainty import bands, compare, error_curves
+from netspec.plots.uncertainty import bands, compare, differences, error_curves
 
 __all__ = [
     "annotated",
@@ -15,6 +15,7 @@ __all__ = [
     "connectivity",
     "corbit",
     "curves",
+    "differences",
     "error_curves",
     "histograms",
     "lines",

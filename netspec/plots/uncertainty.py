@@ -126,3 +126,18 @@ def error_curves(
     paper = Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="Hollow:\npublished")
     shared_legend(axes, [*handles, paper])
     return axes
+
+
+def differences(scores: pd.DataFrame, unit: str = "day", ax: Any = None) -> np.ndarray:
+    """Draw forecast scores: a panel for each horizon, with the excess and its standard error."""
+    horizons = scores.columns.unique(0)
+    axes = grid_axes(ax, 1, len(horizons), 1.3 + 0.35 * len(scores), sharey=True)
+    for axis, steps in zip(axes, horizons, strict=True):
+        _, excess, error = scores[steps].to_numpy().T
+        axis.errorbar(excess, range(len(scores)), xerr=2 * error, fmt="o", color=BLUE, capsize=3)
+        axis.axvline(0, color="black", lw=0.9)
+        axis.set_yticks(range(len(scores)), map(literal, scores.index))
+        axis.set(ylim=(len(scores) - 0.5, -0.5), xlabel="Mean squared error above GNAR's (%)")
+        axis.set_title(f"{steps} {unit}{'s' * (steps > 1)} ahead")
+        axis.grid(axis="x")
+    return axes

@@ -44,7 +44,7 @@ class Analysis:
 
     def __init__(self, p: Parameters, cache: Path | None = None) -> None:
         self.p = p
-        self._cache = cache
+        self.cache = cache
 
     @cached_property
     def source(self) -> Source:
@@ -56,7 +56,7 @@ class Analysis:
         p = self.p
         inputs = {name: getattr(p, name) for name in ("kind", "start", "end", "calendar")}
         inputs |= {"min_coverage": p.min_coverage, "data": self.source.fingerprint}
-        return remembered(self._cache, "panel", inputs | asdict(read_options(p)), self._load)
+        return remembered(self.cache, "panel", inputs | asdict(read_options(p)), self._load)
 
     def _load(self) -> Entry:
         p, findings = self.p, Findings()
@@ -83,7 +83,7 @@ class Analysis:
 
     def variant(self, p: Parameters, panel: pd.DataFrame | None = None) -> "Analysis":
         """Return an analysis of the same data, or of a `panel` made from them, under `p`."""
-        other = Analysis(p, self._cache)
+        other = Analysis(p, self.cache)
         other.source, (tables, facts) = self.source, self._loaded
         other._loaded = tables | {"values": self.panel if panel is None else panel}, facts
         other._described = self._described
@@ -174,7 +174,7 @@ class Analysis:
 
         inputs = {"panel": fingerprint(panel), "lags": lags, "folds": np.asarray(folds).tolist()}
         inputs["max_lags"] = max_lags if lags == "bic" else None
-        tables = remembered(self._cache, "var", inputs, compute)[0]
+        tables = remembered(self.cache, "var", inputs, compute)[0]
         values, size = tables["coefs"].to_numpy(), panel.shape[1]
         coefs = values[:, :-2].reshape(size, -1, size).transpose(1, 0, 2)
         return VarFit(panel, coefs, values[:, -2], values[:, -1], tables.get("bic"))
