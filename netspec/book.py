@@ -4,6 +4,7 @@ import os
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping
+from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from IPython.display import display
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from netspec._checks import row_name
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
-from netspec.plots.style import GREY, figure_of, literal, use_style
+from netspec.plots.style import DPI, GREY, figure_of, literal, use_style
 from netspec.workflow import folders
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import NAMES, Parameters
@@ -54,7 +56,8 @@ class Book(Analysis):
         A chapter `needs` the data and their "screen", only the "data", or "nothing".
         """
         use_style()
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", note=True)
+        warn_once = cache(lambda text: say(f"Warning: {text}", note=True))
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         book = cls(Parameters.parse({name: namespace[name] for name in NAMES if name in namespace}))
         if needs != "nothing":
             book._introduce(screened=needs == "screen")
@@ -120,15 +123,20 @@ class Book(Analysis):
         width, height = figure.get_size_inches()
         source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
         figure.text(1 - 0.05 / width, 0.04 / height, source, ha="right", size=7.5, color=GREY)
-        if engine := figure.get_layout_engine():
-            engine.set(rect=(0, 0.17 / height, 1, 1 - 0.17 / height))  # type: ignore[call-arg]
+        figure.set_dpi(DPI)
+        engine = figure.get_layout_engine()
+        if isinstance(engine, ConstrainedLayoutEngine):
+            engine.set(rect=(0, 0.17 / height, 1, 1 - 0.17 / height))
+            engine.execute(figure)
         stem = self._target / "figures" / file_name(name)
-        with replacing(Path(f"{stem}.png")) as draft:
-            figure.savefig(draft, format="png", metadata={"Description": alt, "Software": None})
-            picture = draft.read_bytes()
-        figure.set_layout_engine("none")  # the PDF keeps the layout just found
-        with replacing(Path(f"{stem}.pdf")) as draft:
-            figure.savefig(draft, format="pdf", metadata={"Subject": alt, "CreationDate": None})
+        # With the layout done and its engine gone, neither file needs a trial drawing.
+        with plt.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+            with replacing(Path(f"{stem}.png")) as draft:
+                figure.savefig(draft, format="png", metadata={"Description": alt, "Software": None})
+                picture = draft.read_bytes()
+            with replacing(Path(f"{stem}.pdf")) as draft:
+                figure.savefig(draft, format="pdf", metadata={"Subject": alt, "CreationDate": None})
         plt.close(figure)
         details = {"alt": alt, "width": round(96 * width), "figure": stem.name}
         display(
@@ -137,11 +145,10 @@ class Book(Analysis):
 
     def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
         """Show the first `rows` rows of a table, and save all of it as CSV if it has a `name`."""
-        index = not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
         if name:
             self.save(table, name)
-        options = {"index": index, "float_format": _number, "na_rep": "–"}
-        html = table.head(rows).to_html(border=0, **options)
+        shown = table.head(rows).apply(_formatted)
+        html = shown.to_html(border=0, index=_has_labels(table), na_rep="–")
         if len(table) > rows:
             where = f"; tables/{file_name(name)}.csv has them all" if name else ""
             html += f"<p>The first {rows} of {len(table):,} rows{where}.</p>"
@@ -157,8 +164,7 @@ class Book(Analysis):
             with replacing(Path(f"{stem}.graphml")) as draft:
                 nx.write_graphml(result, draft)
         else:
-            index = not isinstance(result.index, pd.RangeIndex) or result.index.name is not None
-            write_csv(Path(f"{stem}.csv"), result, index)
+            write_csv(Path(f"{stem}.csv"), result, _has_labels(result))
 
     def explore(self, widget: Callable[[], Any]) -> None:
         """Show an explorer where there is a kernel to drive it."""
@@ -172,7 +178,19 @@ class Book(Analysis):
         write_json(self._target / "summary.json", self.summary())
 
 
-def _number(value: float) -> str:
-    if value == 0 or not np.isfinite(value) or value.is_integer():
-        return f"{value:.0f}"
-    return f"{value:.3f}" if abs(value) >= 100 else f"{value:#.3g}".rstrip(".")
+def _has_labels(table: pd.DataFrame) -> bool:
+    return not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
+
+
+def _formatted(column: pd.Series) -> pd.Series:
+    """Give a column of floats one number of decimals, or three digits each if it spans far."""
+    if column.dtype.kind != "f":
+        return column
+    sizes = column[np.isfinite(column) & (column != 0)].abs()
+    if np.allclose(sizes, sizes.round(), rtol=1e-9, atol=0):
+        form = "{:,.0f}"
+    elif sizes.min() < 1e-4:
+        form = "{:.3g}"
+    else:
+        form = f"{{:,.{max(1, 2 - int(np.floor(np.log10(sizes.median()))))}f}}"
+    return column.map(form.format, na_action="ignore")

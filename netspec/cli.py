@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
 
     batch = command("batch", "Run a list or grid of parameter sets, and compare them.", _batch)
     batch.add_argument("file", type=Path, help="a YAML file with `runs`, `grid` or both")
-    batch.add_argument("--out", type=Path, help="output folder (default: the file's name)")
+    batch.add_argument("--out", type=Path, help="output folder (default: FILE-runs)")
     for sub in (run, batch):
         sub.add_argument("--chapters", type=_numbers, metavar="LIST", help="only these, as in 1-5")
         sub.add_argument("--skip", type=_numbers, default=[], metavar="LIST", help="all but these")
@@ -79,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
         help="V in the parametric spectra; the paper's tables use the identity (default)",
     )
     study.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    run.add_argument("--workers", type=int, help="chapters at a time (default: 2)")
     for sub in (batch, study):
         sub.add_argument("--workers", type=int, help="processes at a time (default: all cores)")
     return parser
@@ -94,7 +95,8 @@ def _run(args: argparse.Namespace) -> int:
         given |= read_preset(preset)
     given |= dict(args.p)
     given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
-    print(f"The report is at {run(given, select(args.chapters, args.skip))}")
+    run(given, select(args.chapters, args.skip), args.workers)
+    print(f"The report is at {Path(given['out'], 'index.html')}")
     return 0
 
 

@@ -29,8 +29,8 @@ GRAPHS: dict[str, Callable[[], nx.Graph]] = {
 def _page(height: float, top: float) -> tuple[Any, Any]:
     """Return the axes for a graph, and beneath it those for four spectral panels."""
     figure = plt.figure(figsize=(WIDTH, height), layout="constrained")
-    upper, lower = figure.subfigures(2, 1, height_ratios=(top, height - top))
-    return upper.subplots(), lower.subplots(2, 2, sharex=True)
+    parts: Any = figure.subfigures(2, 1, height_ratios=(top, height - top))
+    return parts[0].subplots(), parts[1].subplots(2, 2, sharex=True)
 
 
 def draw_model(alpha: float = 0.3, beta: float = 0.4, graph: str = "path") -> Any:

@@ -73,21 +73,22 @@ rng = np.random.default_rng(book.p.seed)
 #
 # ## A case with a known answer
 #
-# Here is white noise whose standard deviation doubles exactly half-way. The rejected blocks should
-# straddle that point, and lie at the fine scales, where white noise has most of its variance.
+# Here is white noise whose standard deviation triples after 512 of 1,100 values. The rejected
+# blocks should have their middle at that point, and lie at the fine scales, where white noise has
+# most of its variance.
 
 # %%
-noise = rng.standard_normal(1024)
-broken = pd.Series(noise * np.repeat([1, 2], 512), name="Noise with a break")
+spread = np.repeat([1, 3], [512, 588])
+broken = pd.Series(spread * rng.standard_normal(1100), name="Noise with a break")
 book.figure(
     plots.stationarity(broken, ns.stationarity_test(broken), "Value", "step"),
     "2_break",
-    "White noise whose spread doubles half-way, above the blocks that the test rejects.",
+    "White noise whose spread triples near the middle, above the blocks that the test rejects.",
     example=True,
 )
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alarms = 1 - ns.screen(rng.standard_normal((1024, 400)))["stationary"].mean()
+alarms = 1 - ns.screen(rng.standard_normal((1100, 400)))["stationary"].mean()
 say(f"Among 400 white noises without a break, the test rejects {alarms:.1%} at the 5% level.")
 
 # %% [markdown]
@@ -105,7 +106,7 @@ for role, node in extremes.items():
     book.figure(
         plots.stationarity(named, test, book.quantity, book.unit),
         f"2_{role}",
-        f"The series {node}, above the {test.rejections} blocks in time and scale that are rejected.",
+        f"The series {node}, above its {test.rejections} rejected blocks in time and scale.",
     )
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -156,18 +157,20 @@ book.figure(
 
 # %%
 say(
-    f"{screened['stationary'].sum()} of {len(screened)} {book.noun} pass at level {book.p.level:g},",
-    f"and {book.series.shape[1]} go on. Over the other windows, from {passing.min(axis=None):.0f}",
-    f"to {passing.max(axis=None):.0f} pass.",
+    f"{screened['stationary'].sum()} of {len(screened)} {book.noun} pass at level",
+    f"{book.p.level:g}, and {book.series.shape[1]} go on. Over all windows, from",
+    f"{passing.min(axis=None):.0f} to {passing.max(axis=None):.0f} pass.",
 )
 
 # %% [markdown]
 # ## How to read it
 #
 # Passing is not proof. The test looks for changes in variation at each scale, one series at a
-# time. It has little power at the longest scales, where a financial crisis can look like one more
-# slow swing, and it does not look at the ties *between* series. [Chapter 9](09_horizons.ipynb)
-# lets those ties change.
+# time, and not at the ties *between* series, which [chapter 9](09_horizons.ipynb) lets change. It
+# has little power at the longest scales, where a financial crisis can look like one more slow
+# swing. And its blocks have lengths that are powers of two and begin at the first row, so it can
+# miss a change at the edge of a block, or in the rows that are left over at the end. That is one
+# reason why the counts above jump about.
 
 # %% [markdown]
 # ## Exercises
@@ -187,19 +190,24 @@ say(
 
 # %% [markdown]
 # **2.** Estimate the test's power against a rise of 10%, and of 50%, in the standard deviation
-# half-way through 1,024 values.
+# after 512 of 1,100 values. What if the series stops at 1,024?
 #
 # <details><summary>Solution</summary>
 #
-# Screen many simulated series at once. A small change is mostly missed, which is why passing
-# proves little.
+# Screen many simulated series at once. A small change is mostly missed. With 1,024 values no block
+# of that length fits, the break lies on the edge of all shorter ones, and the large change is
+# missed too.
 #
 # ```python
-# draws = np.random.default_rng(1).standard_normal((1024, 200))
-# power = {}
-# for rise in (1.1, 1.5):
-#     power[rise] = 1 - ns.screen(draws * np.repeat([1, rise], 512)[:, None])["stationary"].mean()
-# assert power[1.1] < 0.3 and power[1.5] > 0.7
+# draws = np.random.default_rng(1).standard_normal((1100, 200))
+#
+#
+# def power(rise, length):
+#     changed = draws * np.repeat([1, rise], [512, 588])[:, None]
+#     return 1 - ns.screen(changed[:length])["stationary"].mean()
+#
+#
+# assert power(1.1, 1100) < 0.3 and power(1.5, 1100) > 0.7 and power(1.5, 1024) < 0.3
 # ```
 #
 # </details>

@@ -213,9 +213,7 @@ say(
 if book.source.name == "sample":
     truth = ns.sample_banks(p.seed).graph.subgraph(graph)
     found = sum(graph.has_edge(*edge) for edge in truth.edges)
-    say(
-        f"The sample's true network is known: {found} of its {truth.number_of_edges()} edges are here."
-    )
+    say(f"The sample's true network is known: {found} of its {len(truth.edges)} edges are here.")
 
 # %% [markdown]
 # The paper also draws the network without Asia, which lies apart and squeezes the rest. On other

@@ -58,6 +58,7 @@ import pandas as pd
 import netspec as ns
 from netspec import plots
 from netspec.book import Book, say
+from netspec.gnar import gnar_name
 from netspec.stages import diameter
 
 book = Book.open(globals())
@@ -149,9 +150,10 @@ book.table(fit.table(), "gnar")
 # %% jupyter={"source_hidden": true} tags=["prose"]
 inflation = fit.robust_std_errors / fit.std_errors
 say(
-    f"This is GNAR({fit.lags},{list(fit.stages)}); the best order in the table above is",
+    f"This is {gnar_name(fit.stages)}; the best order in the table above is",
     f"{ranked.index[0]}. The robust standard errors are {inflation.min():.1f} to",
-    f"{inflation.max():.1f} times the plain ones. The coefficients add up to {fit.params.sum():.3f}.",
+    f"{inflation.max():.1f} times the plain ones.",
+    f"The coefficients add up to {fit.params.sum():.3f}.",
 )
 
 # %% [markdown]
@@ -165,7 +167,8 @@ radius = fit.spectral_radius
 if radius < 1:
     half_life = np.log(0.5) / np.log(radius)
     say(
-        f"The spectral radius is {radius:.3f}: stable. The slowest mode halves in {half_life:.1f} {book.unit}s."
+        f"The spectral radius is {radius:.3f}, so the model is stable.",
+        f"Its slowest mode halves in {half_life:.1f} {book.unit}s.",
     )
 else:
     say(f"The spectral radius is {radius:.3f}. The model is unstable, and has no spectrum.")

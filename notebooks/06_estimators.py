@@ -222,8 +222,8 @@ if len(compared):
     gap = compared["Reach 1"] - compared["GNAR"]
     stage, band = gap.abs().idxmax()
     say(
-        f"GNAR and the reach-1 estimate differ most at stage {stage}, for periods {band}: their mean",
-        f"squared coherences are {compared['GNAR'][stage, band]:.3f} and",
+        f"GNAR and the reach-1 estimate differ most at stage {stage}, for periods {band}:",
+        f"their mean squared coherences are {compared['GNAR'][stage, band]:.3f} and",
         f"{compared['Reach 1'][stage, band]:.3f}. Even for unrelated series, smoothing leaves a",
         f"coherence of about {free.coherence_threshold(np.exp(-1)):.3f}.",
     )

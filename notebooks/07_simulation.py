@@ -105,7 +105,7 @@ say(
     f"This run has {book.p.replications} replications, and the paper has 500.",
     "That keeps it quick, and makes it noisy: use `-p replications 500` to compare in earnest."
     * (book.p.replications < 500),
-    f"The median Monte Carlo standard error is {(study.rmse['se'] / study.rmse['rmse']).median():.1%}",
+    f"The median Monte Carlo standard error is {study.rmse.eval('se / rmse').median():.1%}",
     "of the error itself. The bars below reach two standard errors either way; hollow marks,",
     "set a little to the right, are the published figures.",
     note=True,
@@ -123,25 +123,30 @@ ends = results.pivot(index=["method", "quantity", "nodes", "model"], columns="T"
 rate = np.log10(ends[1000] / ends[100]).groupby("method").mean()
 say(
     f"GNAR has the least error in {(wide.idxmin(axis=1) == 'EM1').sum()} of {len(wide)} settings.",
-    f"Reach 1 improves the smoothed periodogram in {(wide['EM6'] < wide['EM7']).sum()}, and the VAR",
-    f"in {(wide['EM4'] < wide['EM2']).sum()}. Errors shrink as T to the power {rate['EM1']:.2f} for",
-    f"GNAR and {rate['EM7']:.2f} for the smoothed periodogram. Where curves coincide, reach 2r*",
-    "spans the whole network and constrains nothing.",
+    f"Reach 1 improves the smoothed periodogram in {(wide['EM6'] < wide['EM7']).sum()},",
+    f"and the VAR in {(wide['EM4'] < wide['EM2']).sum()}. Errors shrink as T to the power",
+    f"{rate['EM1']:.2f} for GNAR and {rate['EM7']:.2f} for the smoothed periodogram.",
+    "Where curves coincide, reach 2r* spans the whole network and constrains nothing.",
 )
 
 # %% [markdown]
 # ## Beside the published tables
 #
-# The share of cells in which the published figure lies within 10% of this run's:
+# The percentage of cells in which the published figure lies within 10% of this run's:
 
 # %%
 results["close"] = (results["published"] / results["rmse"] - 1).abs() <= 0.1
 book.table(100 * results.pivot_table("close", ["size", "quantity"], "method"))
+
+# %% [markdown]
+# One slice in full, M1 at T = 500; `tables/study_rmse.csv` has every cell.
+
+# %%
 book.table(
     results.query("model == 'M1' and T == 500")
     .pivot(index=["size", "quantity"], columns="method", values=["rmse", "published"])
     .stack(0)
-    .rename(index={"rmse": "M1, T = 500: here"})
+    .rename(index={"rmse": "here"})
 )
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -229,11 +234,11 @@ book.figure(
 # %% jupyter={"source_hidden": true} tags=["prose"]
 last = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rmse")
 for (design, choice), table in last.groupby(["design", "V"], sort=False):
-    table = table.droplevel(["design", "V"])
+    start, finish = (table.droplevel(["design", "V"])[length] for length in (128, 1024))
     say(
-        f"{design}, {choice}: GNAR goes from {table[128]['GNAR']:.1f} to {table[1024]['GNAR']:.1f},",
-        f"and CNP from {table[128]['CNP']:.1f} to {table[1024]['CNP']:.1f}. At T = 1,024 the best",
-        f"is {table[1024].idxmin()}.",
+        f"{design}, {choice}: GNAR goes from {start['GNAR']:.1f} to {finish['GNAR']:.1f},",
+        f"and CNP from {start['CNP']:.1f} to {finish['CNP']:.1f}.",
+        f"At T = 1,024 the best is {finish.idxmin()}.",
     )
 
 # %% [markdown]

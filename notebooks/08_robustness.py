@@ -115,8 +115,8 @@ book.table(varied.networks, "robustness_networks")
 if book.p.effort == "light":
     say(
         "This is the light setting: it tries fewer lags and levels, keeps this run's VAR lag when",
-        f"something else changes, and with over {robustness.LIGHT_SERIES} series fits no further",
-        "VAR. `-p effort full` lifts all three limits.",
+        f"something else changes, and with over {robustness.LIGHT_SERIES} series",
+        "fits no further VAR. `-p effort full` lifts all three limits.",
         note=True,
     )
 for name, cause in varied.failures.items():
@@ -125,32 +125,25 @@ for name, cause in varied.failures.items():
 # %% [markdown]
 # ## The verdicts
 #
-# First the claims about the network, then those about the spectra. In brackets: the count; the
+# First the claims about the network, then about coherence, then about phase. In brackets: the count; the
 # density within and between groups; the diameter; the three mean coherences; or the share that the
 # rule names.
 
 # %%
 book.save(varied.verdicts, "claims")
-book.table(varied.verdicts.iloc[:, :3])
-book.table(varied.verdicts.iloc[:, 3:])
+for part in (slice(3), slice(3, 6), slice(6, None)):
+    book.table(varied.verdicts.iloc[:, part])
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 for claim, holds in varied.holds.items():
     tested = holds.dropna()
     failing, holding = list(tested.index[tested == 0]), list(tested.index[tested == 1])
-    if not len(tested):
-        say(f"{claim}: does not apply here.")
-    elif not failing or not holding:
-        say(
-            f"{claim}: holds under {'all' if holding else 'none'} of the {len(tested)} choices where it applies."
-        )
-    else:
-        verb, fewer = (
-            ("fails", failing) if len(failing) <= len(holding) else ("holds only", holding)
-        )
-        say(
-            f"{claim}: holds under {len(holding)} of {len(tested)}. It {verb} under: {'; '.join(fewer)}."
-        )
+    verb, fewer = ("fails", failing) if len(failing) <= len(holding) else ("holds only", holding)
+    score = f"holds under {len(holding)} of the {len(tested)} choices where it applies."
+    say(
+        f"{claim}: {score if len(tested) else 'does not apply here.'}",
+        f"It {verb} under: {'; '.join(fewer)}." * bool(fewer),
+    )
 
 # %% [markdown]
 # ## Does the network earn its place?
@@ -183,7 +176,7 @@ else:
 if contest:
     training = contest.training
     say(
-        f"Training runs from {training.span}. Its network has {training.graph.number_of_edges():,}",
+        f"Training runs from {training.span}. Its network has {len(training.graph.edges):,}",
         f"edges and its VAR lag {training.var.lags}; the rewired score is the mean of",
         f"{contest.rewired} graphs. Standard errors allow for correlation over time. Only the choice",
         "of series used the whole sample, and it is the same for all models.",
@@ -192,7 +185,7 @@ if contest:
         verdict = (
             "beats" if excess > 2 * spread else "loses to" if excess < -2 * spread else "ties with"
         )
-        say(f"One {book.unit} ahead, GNAR {verdict} {rival} ({excess:+.1f}% ± {2 * spread:.1f}).")
+        say(f"One {book.unit} ahead, GNAR {verdict} “{rival}”: {excess:+.1f}% ± {2 * spread:.1f}.")
 
 # %% [markdown]
 # ## How to read it

@@ -138,9 +138,10 @@ book.save(pairwise, "net_pairwise")
 # %% jupyter={"source_hidden": true} tags=["prose"]
 receiver, source = pairwise.stack().idxmax()
 say(
-    f"Total connectedness is {totals['total']['all']:.1f}%, of which {totals['total'][strongest]:.1f}",
-    f"points lie at periods {strongest} {book.unit}s. The largest net flow in that band runs from",
-    f"{source} to {receiver}: {pairwise[source][receiver]:.2f} points of the receiver's variance.",
+    f"Total connectedness is {totals['total']['all']:.1f}%, of which",
+    f"{totals['total'][strongest]:.1f} points lie at periods {strongest} {book.unit}s.",
+    f"The largest net pairwise flow in that band runs from {source} to {receiver}:",
+    f"{pairwise[source][receiver]:.2f} points.",
 )
 
 # %% [markdown]
@@ -192,10 +193,11 @@ if book.source.name == "ddly":
         "in the year from August 2011, during the euro debt crisis": ("2011-08", "2012-07"),
     }
     for era, (first, last) in eras.items():
-        if total.loc[first:last].count():
+        during, slow = total.loc[first:last], coherent.loc[first:last].iloc[:, -1]
+        if during.count():
             say(
-                f"Windows that end {era}: connectedness averages {total.loc[first:last].mean():.1f}%,",
-                f"and coherence in the longest band {coherent.loc[first:last].iloc[:, -1].mean():.2f}.",
+                f"Windows that end {era}: connectedness averages {during.mean():.1f}%,",
+                f"and coherence in the longest band {slow.mean():.2f}.",
             )
 
 # %% [markdown]

@@ -1,6 +1,7 @@
 """Download daily bars through yfinance, and keep them for offline reruns."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from netspec.volatility import FIELDS
 FORMAT = 1
 EARLIEST = "1970-01-02"
 PAUSES = (2.0, 8.0, 30.0)  # seconds before each further round of tries
+_ONE_AT_A_TIME = threading.Lock()  # yfinance has one session and one log for all threads
 _GIVE_UP_AFTER = 3  # failures in a row mean a rate limit or no network, and end the round
 
 
@@ -154,7 +156,7 @@ def _download(ticker: str, first: str, stop: str, session: Any) -> dict[str, lis
 
     # yfinance remembers even failed answers about past dates, which would defeat a second try.
     yfinance.data.YfData.cache_get.cache_clear()
-    with _complaints() as messages:
+    with _ONE_AT_A_TIME, _complaints() as messages:
         frame = yfinance.download(
             [ticker],
             start=first,

@@ -22,7 +22,8 @@ def stress_layout(hops: Array) -> Array:
         apart = np.hypot(*(points.T[:, :, None] - points.T[:, None]))
         pull = weight * distance / apart.clip(1e-9)
         points = solver @ (pull.sum(axis=1)[:, None] * points - pull @ points)
-    return (points - points.min(axis=0)) / np.ptp(points, axis=0).clip(1e-9)
+    extent = np.ptp(points, axis=0)  # a thin layout is not stretched into a zigzag
+    return 0.5 + (points - points.min(axis=0) - extent / 2) / extent.clip(0.3 * extent.max())
 
 
 def separate(points: Array, sizes: Array) -> Array:

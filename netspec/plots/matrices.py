@@ -134,7 +134,7 @@ def annotated(
     image = ax.imshow(np.ma.masked_invalid(table), aspect="auto")
     for row, column in np.argwhere(table.notna().to_numpy()):
         value = table.iloc[row, column]
-        colour = "black" if image.norm(value) > 0.6 else "white"
+        colour = "black" if np.asarray(image.norm(value)) > 0.6 else "white"
         text = form.format(value).replace("-", "−")
         ax.text(column, row, text, ha="center", va="center", color=colour)
     ax.set_xticks(range(table.shape[1]), map(literal, table.columns), fontsize=8.5)

@@ -102,7 +102,7 @@ def _draw(
     points = stress_layout(stage_table(graph).to_numpy())
     labels = {node: literal(node, 14) for node in nodes}
     size = 9.0 if len(nodes) <= 30 else 7.5
-    page = ax.bbox.size * 72 / figure_of(ax).dpi
+    page = np.array(ax.bbox.size) * 72 / figure_of(ax).dpi
     boxes = np.array([(0.66 * len(text) + 1.6, 2.1) for text in labels.values()]) * size / page
     labelled = len(nodes) <= MOST_LABELS and boxes.prod(axis=1).sum() < 0.5
     points = separate(points, boxes) if labelled else 0.04 + 0.92 * points

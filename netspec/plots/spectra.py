@@ -18,6 +18,7 @@ from netspec.plots.style import (
     frequency_axis,
     grid_axes,
     literal,
+    log_scale,
     shared_legend,
 )
 from netspec.plots.traces import lines
@@ -58,7 +59,7 @@ def pair_spectra(
             continue
         drawn = values[quantity].to_numpy()
         if quantity == "phase":
-            drawn = continuous(drawn)
+            drawn = np.unwrap(drawn, axis=0)
         for curve, name, style in zip(drawn.T, names, styles, strict=True):
             axis.plot(values["frequency"], curve, label=name, **style)
         dress(axis, quantity, drawn)
@@ -67,26 +68,20 @@ def pair_spectra(
     return axes
 
 
-def continuous(phase: np.ndarray) -> np.ndarray:
-    """Remove the jumps of 2π from curves, and keep each one's middle within ±π."""
-    unwrapped = np.unwrap(phase, axis=0)
-    return unwrapped - 2 * np.pi * np.round(np.median(unwrapped, axis=0) / (2 * np.pi))
-
-
 def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
     """Give the vertical axis the label and scale that suit a spectral quantity."""
     ax.set_ylabel(LABELS[quantity])
     if quantity == "phase":
         low, high = min(-0.5, values.min() / np.pi), max(0.5, values.max() / np.pi)
         step = 0.5 * np.ceil((high - low) / 3)
-        ticks = step * np.arange(np.floor(low / step + 0.1), np.ceil(high / step - 0.1) + 1)
+        ticks = step * np.arange(np.ceil(low / step - 0.2), np.floor(high / step + 0.2) + 1)
         names = {0: "0", 0.5: "π/2", 1: "π"}
         words = ["−" * bool(t < 0) + names.get(abs(t), f"{abs(t):g}π") for t in ticks]
         ax.set_yticks(ticks * np.pi, words)
         ax.set_ylim(min(low, ticks[0]) * np.pi - 0.2, max(high, ticks[-1]) * np.pi + 0.2)
-    elif quantity == "modulus" and values.max() > 0:
-        ax.set_yscale("log", nonpositive="mask")
-        ax.set_ylim(bottom=max(values.min(), values.max() * 1e-5) / 1.3)
+    elif quantity == "modulus" and values.max() > 12 * values.min():
+        ax.set_ylim(max(values.min(), values.max() * 1e-5) / 1.3, values.max() * 1.3)
+        log_scale(ax)
     else:
         ax.set_ylim(0, max(1.05 * values.max(), 1e-6))
 
@@ -113,9 +108,10 @@ def stage_coherence(means: xr.Dataset, unit: str = "day", ax: Any = None) -> np.
             one = means.isel(stage=at)
             label = f"r = {int(one['stage'])} ({int(one['pairs']):,})"
             axis.plot(one["frequency"], one[quantity], color=colour, ls=DASHES[at % 4], label=label)
-        axis.set(yscale="log", ylabel=f"Mean {LABELS[quantity].lower()}")
-        top = float(means[quantity].max())
+        axis.set_ylabel(f"Mean {LABELS[quantity].lower()}")
+        top = max(float(means[quantity].max()), 1e-12)
         axis.set_ylim(max(float(means[quantity].min()), top * 1e-6) / 1.5, top * 1.5)
+        log_scale(axis)
         frequency_axis(axis, unit)
     shared_legend(axes, title="Stage (pairs)")
     return axes

@@ -12,6 +12,7 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from netspec.errors import NetspecError
 
@@ -22,12 +23,13 @@ PALETTE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, "#000000", GREY)
 DASHES = ("-", "--", ":", "-.")
 MARKERS = "osD^vPX*"
 WIDTH = 9.0
+DPI = 130
 
 _REGIONS = {"Americas": RED, "Europe": BLUE, "Asia": GREEN, "Australia": PURPLE, "Africa": ORANGE}
 _SETTINGS: dict[Any, Any] = {
     "figure.figsize": (WIDTH, 3.4),
     "figure.constrained_layout.use": True,
-    "savefig.dpi": 130,
+    "savefig.dpi": DPI,
     "font.size": 9.5,
     "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
@@ -40,7 +42,6 @@ _SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 9,
     "lines.linewidth": 1.4,
     "image.cmap": "viridis",
-    "pdf.fonttype": 42,
 }
 
 
@@ -117,23 +118,39 @@ def time_axis(ax: Axes, index: pd.Index, most: int = 8) -> None:
         for unit, extra in ((mdates.MONTHLY, [12]), (mdates.DAILY, [31])):
             locator.intervald[unit] = [*locator.intervald[unit], *extra]
         ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, show_offset=False))
+        forms = ["%Y", "%b\n%Y", "%d %b\n%Y", "%H:%M", "%H:%M", "%S"]
+        names = mdates.ConciseDateFormatter(
+            locator, formats=forms, zero_formats=forms, show_offset=False
+        )
+        ax.xaxis.set_major_formatter(names)
     else:
         ax.locator_params(axis="x", nbins=most - 1)
         ax.set_xlabel("Row")
     ax.margins(x=0)
 
 
+def log_scale(ax: Axes) -> None:
+    """Make the vertical axis logarithmic, with plain numbers and no minor ticks."""
+    low, high = ax.get_ylim()
+    ax.set_yscale("log")
+    fine = low <= 0 or high < 100 * low
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=12))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_locator(NullLocator())
+
+
 def frequency_axis(ax: Axes, unit: str = "day", below: bool = True, above: bool = True) -> None:
     """Label frequency below the panel, and the period of the cycle above it."""
     ax.set_xlim(0, 0.5)
-    ax.set_xticks(np.linspace(0, 0.5, 6))
+    narrow = ax.bbox.width < 2.5 * figure_of(ax).dpi
+    ticks = np.linspace(0, 0.5, 3 if narrow else 6)
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.grid(axis="y")
     if below:
-        ax.set_xlabel(f"Frequency (cycles per {unit})")
+        ax.set_xlabel(f"Cycles per {unit}" if narrow else f"Frequency (cycles per {unit})")
     if above:
         top = ax.secondary_xaxis("top")
-        periods = (50, 10, 5, 3, 2)
+        periods = (20, 5, 3, 2) if narrow else (50, 10, 5, 3, 2)
         top.set_xticks([1 / period for period in periods], [str(period) for period in periods])
         top.set_xlabel(f"Period ({unit}s)")
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from netspec.plots.spectra import LABELS, continuous, dress
+from netspec.plots.spectra import LABELS, dress
 from netspec.plots.style import (
     BLUE,
     DASHES,
@@ -19,6 +18,7 @@ from netspec.plots.style import (
     frequency_axis,
     grid_axes,
     literal,
+    log_scale,
     shared_legend,
 )
 
@@ -42,7 +42,7 @@ def bands(
         for column, axis in enumerate(axes[row]):
             values = result[quantity].isel(pair=column).to_numpy()
             if quantity == "phase":
-                values = values + continuous(values[0]) - values[0]
+                values = values + np.unwrap(values[0]) - values[0]
             axis.plot(x, values[0], color="black", lw=1.1, label="Estimate")
             shade = {"color": BLUE, "lw": 0}
             axis.fill_between(x, *values[1:3], alpha=0.45, label=f"{level}\npointwise", **shade)
@@ -50,7 +50,6 @@ def bands(
             dress(axis, quantity, values.clip(values[0].min() / 5) if row == 0 else values)
             axis.set_ylabel("" if column else _SHORT[quantity])
             frequency_axis(axis, unit, below=row == 3, above=row == 0)
-            axis.set_xticks([0, 0.25, 0.5], ["0", "0.25", "0.5"])
     for axis, name in zip(axes[0], names, strict=True):
         axis.set_title(literal(name, 26), fontsize=9)
     shared_legend(axes)
@@ -85,8 +84,6 @@ def compare(
         axis.set_ylabel("" if column else LABELS[quantity])
         axis.set_title(literal(name, 24), fontsize=9)
         frequency_axis(axis, unit)
-        axis.set_xlabel(f"Cycles per {unit}")
-        axis.set_xticks([0, 0.25, 0.5], ["0", "0.25", "0.5"])
     shared_legend(axes)
     return axes
 
@@ -99,7 +96,7 @@ def error_curves(
     height = 0.8 + 2.3 * len(down)
     axes = grid_axes(ax, len(down), len(across), height, sharex=True, sharey="row")
     axes = axes.reshape(len(down), len(across))
-    styles = {
+    styles: dict[Any, dict[str, Any]] = {
         k: {"color": PALETTE[at % 8], "marker": MARKERS[at % 8]} for at, k in enumerate(kinds)
     }
     for (row, column, kind), part in table.groupby([rows, columns, lines], sort=False):
@@ -114,9 +111,7 @@ def error_curves(
         axis.set(xscale="log", yscale="log")
         axis.set_xticks(lengths, [str(length) for length in lengths], fontsize=7.5)
         axis.xaxis.set_ticks([], minor=True)
-        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axis.yaxis.set_minor_formatter(NullFormatter())
+        log_scale(axis)
         axis.grid(axis="y")
     for axis in axes[-1]:
         axis.set_xlabel("Length T")

@@ -1,8 +1,10 @@
 """Find the chapters, and execute one through papermill."""
 
 import logging
+import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,7 +56,9 @@ def select(only: Collection[int] | None = None, skip: Collection[int] = ()) -> l
     return [chapter for chapter in found if chapter.number in wanted]
 
 
-def _own_kernel(scratch: Path, environment: dict[str, str]) -> type[AsyncKernelManager]:
+def _own_kernel(
+    scratch: Path, environment: dict[str, str], stop: threading.Event | None
+) -> type[AsyncKernelManager]:
     """Return a manager that starts this very Python, whatever `python3` means to Jupyter."""
     spec = KernelSpec(
         argv=make_ipkernel_cmd(
@@ -73,6 +77,12 @@ def _own_kernel(scratch: Path, environment: dict[str, str]) -> type[AsyncKernelM
             if sys.platform != "win32" and len(str(scratch)) < 80:
                 self.transport, self.ip = "ipc", str(scratch / "kernel")
 
+        async def is_alive(self) -> bool:  # type: ignore[override]
+            """End the kernel once `stop` is set; the client asks this every second."""
+            if stop and stop.is_set() and self.has_kernel:
+                await self.signal_kernel(signal.SIGTERM)
+            return await super().is_alive()
+
     return OwnKernel
 
 
@@ -81,6 +91,7 @@ def execute(
     target: Path,
     parameters: dict[str, Any],
     environment: dict[str, str],
+    stop: threading.Event | None = None,
 ) -> nbformat.NotebookNode:
     """Run a notebook and save it at `target`, also when it fails; then raise the cause alone."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -98,7 +109,7 @@ def execute(
                 {name: value for name, value in parameters.items() if name in declared},
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                kernel_manager_class=_own_kernel(Path(scratch), environment),
+                kernel_manager_class=_own_kernel(Path(scratch), environment, stop),
                 shutdown_kernel="immediate",
             )
         except PapermillExecutionError as error:

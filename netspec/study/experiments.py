@@ -42,6 +42,7 @@ class _Bench:
         self.hops, self.weights = hops(graph, self.nodes), stage_weights(graph, self.nodes)
         self.frequencies, self.smoother = fourier_frequencies(cell.T), Smoother(cell.T)
         self.process: Any
+        self.stages: tuple[int, ...]
         if cell.experiment == "wavelet":
             self.process, self.stages = study_wavelets(cell.model), (1, 1)
         else:

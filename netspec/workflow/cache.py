@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from filelock import FileLock
 
 from netspec.io.files import digest, read_record, replacing, write_json
 
@@ -32,12 +33,22 @@ def remembered(
     if folder is None:
         return compute()
     stem = f"{step}-{digest(REVISION, inputs)}"
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / f".{stem}.lock"):  # a chapter waits for another's result
+        return _stored(folder, stem, inputs) or _store(folder, stem, inputs, compute())
+
+
+def _stored(folder: Path, stem: str, inputs: dict[str, Any]) -> Entry | None:
     record = read_record(folder / f"{stem}.json", FORMAT)
     if record and digest(record.get("inputs")) == digest(inputs) and "facts" in record:
         paths = {name: folder / f"{stem}-{name}.parquet" for name in record["tables"]}
         if all(_checksum(paths[name]) == value for name, value in record["tables"].items()):
             return {name: pd.read_parquet(path) for name, path in paths.items()}, record["facts"]
-    tables, facts = compute()
+    return None
+
+
+def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> Entry:
+    tables, facts = entry
     checksums = {}
     for name, table in tables.items():
         with replacing(folder / f"{stem}-{name}.parquet") as draft:

@@ -19,7 +19,8 @@ RULES = {
     "first, other adjacent pairs second, and all other pairs last.",
     "Decay with frequency": "Every drawn pair has more coherence at periods over 20 than under 5.",
     "Decay with stage": "Mean coherence falls from each stage to the next.",
-    "Neighbours in phase": "At least 90% of adjacent pairs have a mean |phase| under π/8.",
+    "Drawn neighbours in phase": "Every drawn adjacent pair has a mean |phase| under π/8.",
+    "All neighbours in phase": "The same for at least 90% of all adjacent pairs.",
     "Inversion at stage 5": "Stage-5 pairs have |phase| over 3π/4 at 90% of frequencies or more.",
     "Inversion of the paper's pair": "The same for cmb1.cn–shzb.jp, whatever its stage.",
 }
@@ -47,10 +48,9 @@ def judge(
     i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
     phase, coherence = np.abs(spectrum.phase().data), spectrum.coherence().data
     pairs["coherence"] = coherence.mean(axis=0)[i, j]
-    pairs["phase"] = phase.mean(axis=0)[i, j]
+    in_phase = phase.mean(axis=0) < np.pi / 8
     inverted = (phase > 0.75 * np.pi).mean(axis=0)
     falls = coherence[frequencies < 0.05].mean(axis=0) > coherence[frequencies > 0.2].mean(axis=0)
-    near = pairs[pairs["stage"] == 1]
 
     def at(values: Array, chosen: list[Pair]) -> Array:
         known = [pair for pair in chosen if set(pair) <= set(graph)]
@@ -63,7 +63,8 @@ def judge(
         _ranking(pairs),
         _share(at(falls, drawn), 1.0),
         _falling(pairs[np.isfinite(pairs["stage"])].groupby("stage")["coherence"].mean()),
-        _share((near["phase"] < np.pi / 8).to_numpy(), 0.9),
+        _share(at(in_phase, [pair for pair in drawn if graph.has_edge(*pair)]), 1.0),
+        _share(in_phase[i, j][pairs["stage"] == 1], 0.9),
         _share(inverted[i, j][pairs["stage"] == 5], 0.9),
         _share(at(inverted, [PAPER_PAIRS[-1]]), 0.9),
     )

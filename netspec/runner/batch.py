@@ -1,0 +1,102 @@
+"""`netspec batch`: many runs, each in its own folder, and a page that compares them."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from netspec.io.files import write_csv
+from netspec.runner.chapters import Chapter
+from netspec.runner.plans import read_plan
+from netspec.runner.run import Watcher, run, worker_count
+from netspec.runner.site import write_page
+from netspec.workflow import folders
+
+_COMPARED = ("data", "rows", "nodes", "var_lags", "threshold", "edges", "diameter")
+
+
+class Outcome(NamedTuple):
+    """A run's summary, or why there is none."""
+
+    summary: dict[str, Any]
+    error: str = ""
+
+
+def run_batch(
+    file: Path, out: Path | None, chapters: Sequence[Chapter], workers: int | None
+) -> tuple[Path, list[str]]:
+    """Do the runs that are missing; return the comparison page and the names of failed runs."""
+    plan, at_once = read_plan(file), worker_count(workers, 8)
+    folder = out or Path(f"{file.stem}-runs")
+    watcher = Watcher(quiet=True)
+
+    def one(name: str) -> Outcome:
+        target = folder / "runs" / name
+        try:
+            fresh = run({**plan[name], "out": target}, chapters, 1, watcher, redo=False)
+            outcome = Outcome(json.loads((target / "summary.json").read_text(encoding="utf-8")))
+        except Exception as error:  # whatever stops one run must not stop the others
+            print(f"{name}: failed. {error}", file=sys.stderr)
+            return Outcome({}, str(error) or type(error).__name__)
+        print(f"{name}: {'done' if fresh else 'already done'}", file=sys.stderr)
+        return outcome
+
+    with folders.locked(folder, "batch"):
+        print(f"{len(plan)} runs, {min(at_once, len(plan))} at a time", file=sys.stderr)
+        with ThreadPoolExecutor(at_once) as pool, watcher.on_interrupt():
+            outcomes = dict(zip(plan, pool.map(one, plan), strict=True))
+        _write_comparison(folder, plan, outcomes)
+    return folder / "index.html", [name for name, outcome in outcomes.items() if outcome.error]
+
+
+def _write_comparison(
+    folder: Path, plan: Mapping[str, Mapping[str, Any]], outcomes: Mapping[str, Outcome]
+) -> None:
+    used = dict.fromkeys(key for values in plan.values() for key in values)
+    varied = [key for key in used if len({str(values.get(key)) for values in plan.values()}) > 1]
+    rows = {}
+    for name, (summary, error) in outcomes.items():
+        row = {"status": "failed" if error else "done"}
+        row |= {f"set {key}": _shown(plan[name].get(key, "default")) for key in varied}
+        if summary:
+            row |= {key: summary[key] for key in _COMPARED}
+            row |= {"stationary": len(summary["stationary"]), **summary["gnar"]}
+        rows[name] = row
+    columns = list(dict.fromkeys(key for row in rows.values() for key in row))
+    table = pd.DataFrame(
+        [[row.get(c) for c in columns] for row in rows.values()], list(rows), columns, dtype=object
+    )
+    errors = [outcome.error for outcome in outcomes.values()]
+    write_csv(folder / "comparison.csv", table.assign(error=errors).rename_axis("run"))
+
+    lines, cards = [], []
+    for name, (summary, error) in outcomes.items():  # names hold only safe characters
+        title = name if error else f'<a href="runs/{name}/index.html">{name}</a>'
+        cells = "".join(f"<td>{escape(_shown(value))}</td>" for value in table.loc[name])
+        lines.append(f"<tr><th>{title}</th>{cells}</tr>")
+        picture = f'<img src="runs/{name}/figures/0_spectra.png" alt="The spectra of run {name}.">'
+        note = "<p>Simulated data.</p>" * summary.get("simulated", False)
+        content = f"<blockquote>{escape(error)}</blockquote>" if error else picture
+        cards.append(f"<section><h3>{title}</h3>{note}{content}</section>")
+    head = "".join(f"<th>{escape(column)}</th>" for column in ["run", *columns])
+    write_page(
+        folder / "index.html",
+        "Comparison of runs · netspec",
+        f'<h1 class="wide">Comparison of runs</h1><p>{errors.count("")} of {len(plan)} runs are '
+        'done. The table is also in <a href="comparison.csv">comparison.csv</a>.</p>'
+        f'<div class="output"><table><thead><tr>{head}</tr></thead>{"".join(lines)}</table></div>'
+        f'<div class="cards">{"".join(cards)}</div>',
+    )
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_shown, value))
+    if isinstance(value, str) and Path(value).is_absolute():
+        return Path(value).name
+    return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)

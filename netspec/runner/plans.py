@@ -1,0 +1,82 @@
+"""Read a batch file into named sets of parameters."""
+
+import math
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from netspec.errors import NetspecError, suggestion
+from netspec.io.files import file_name
+from netspec.runner.presets import read_preset
+from netspec.workflow.parameters import NAMES, PATHS, anchored, read_yaml
+
+MOST_RUNS = 1000
+_SECTIONS = ("defaults", "runs", "grid")
+
+
+def read_plan(file: Path) -> dict[str, dict[str, Any]]:
+    """Return each run's parameters by its folder name: every one of `runs` at every grid point.
+
+    Names are checked here, before anything runs. A bad value fails only its own run.
+    """
+    content = read_yaml(file)
+    content = {"runs": content} if isinstance(content, list) else content
+    if not isinstance(content, dict):
+        raise NetspecError(f"{file}: a batch file needs `runs`, `grid` or both.")
+    for section in content:
+        if section not in _SECTIONS:
+            hint = (
+                " Put it under `defaults`." if section in NAMES else suggestion(section, _SECTIONS)
+            )
+            raise NetspecError(f"{file}: {section!r} is none of defaults, runs and grid.{hint}")
+    defaults = _checked(content.get("defaults") or {}, f"{file}, defaults", ("preset",))
+    grid = _checked(content.get("grid") or {}, f"{file}, grid", ())
+    runs = content.get("runs") or [{}]
+    if not isinstance(runs, list) or not (content.get("runs") or grid):
+        raise NetspecError(f"{file}: a batch file needs a list under `runs`, a `grid`, or both.")
+    for key, values in grid.items():
+        if not isinstance(values, list) or not values:
+            raise NetspecError(f"{file}, grid: {key} needs a list of values, as in [1, 2].")
+    if (count := len(runs) * math.prod(map(len, grid.values()))) > MOST_RUNS:
+        raise NetspecError(f"{file}: describes {count:,} runs, and the limit is {MOST_RUNS:,}.")
+
+    plan: dict[str, dict[str, Any]] = {}
+    for number, entry in enumerate(runs, 1):
+        own = _checked(entry or {}, f"{file}, run {number}", ("name", "preset"))
+        title = str(own.pop("name", None) or _title(own))
+        if both := sorted(set(own) & set(grid)):
+            raise NetspecError(f"{file}, run {number}: {both[0]} is set here and in the grid.")
+        shared = _with_preset(defaults, file) | _with_preset(own, file)
+        for values in product(*grid.values()):
+            point = dict(zip(grid, values, strict=True))
+            name = file_name("_".join(filter(None, [title, _title(point)])) or "default")
+            if name.lower() in map(str.lower, plan):
+                raise NetspecError(f"{file}: two runs are called {name!r}. Give each a `name`.")
+            plan[name] = anchored(shared | point, file.parent)
+    return plan
+
+
+def _checked(values: Any, place: str, extras: tuple[str, ...]) -> dict[str, Any]:
+    if not isinstance(values, dict):
+        raise NetspecError(f"{place}: expected lines such as `lags: 2`, not {values!r}.")
+    for key in values:
+        if key == "out":
+            raise NetspecError(f"{place}: a batch chooses each run's folder; use --out for all.")
+        if key not in (*NAMES, *extras):
+            hint = suggestion(key, (*NAMES, *extras))
+            raise NetspecError(f"{place}: there is no parameter {key!r}.{hint}")
+    return dict(values)
+
+
+def _with_preset(values: dict[str, Any], file: Path) -> dict[str, Any]:
+    preset = read_preset(str(values["preset"]), file.parent) if values.get("preset") else {}
+    return preset | {key: value for key, value in values.items() if key != "preset"}
+
+
+def _title(values: dict[str, Any]) -> str:
+    def text(key: str, value: Any) -> str:
+        if isinstance(value, list):
+            return "-".join(text(key, item) for item in value)
+        return str(value).strip("./") if key in PATHS else str(value).replace(",", "-")
+
+    return "_".join(f"{key}={text(key, value)}" for key, value in values.items())
