@@ -36,6 +36,17 @@ def say(*sentences: str, note: bool = False) -> None:
     display({"text/plain": text, "text/html": html}, raw=True)
 
 
+def _show_warnings_as_notes() -> None:
+    """Show each warning once, as prose, without the path of the code that raised it."""
+    once = cache(lambda text: say(f"Warning: {text}", note=True))
+
+    def show(message: object, *_: Any, **__: Any) -> None:
+        boxes = "No installed font has all the letters in the names, so figures show boxes."
+        once(boxes if "missing from font" in str(message) else str(message))
+
+    warnings.showwarning = show
+
+
 class Book(Analysis):
     """The analysis as one chapter sees it, with its output folder."""
 
@@ -56,8 +67,7 @@ class Book(Analysis):
         A chapter `needs` the data and their "screen", only the "data", or "nothing".
         """
         use_style()
-        warn_once = cache(lambda text: say(f"Warning: {text}", note=True))
-        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
+        _show_warnings_as_notes()
         book = cls(Parameters.parse({name: namespace[name] for name in NAMES if name in namespace}))
         if needs != "nothing":
             book._introduce(screened=needs == "screen")

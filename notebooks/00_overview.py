@@ -138,6 +138,9 @@ say(
 # %% [markdown]
 # ## How to read it
 #
+# Red curves are adjacent pairs from one country or group, blue ones other adjacent pairs, and grey
+# ones pairs without an edge; if you choose more than four of a kind, each gets its own colour.
+#
 # Slow cycles are on the left of each panel, and the top axis gives their length. Coherence says
 # how strongly two series move together, phase says which moves first, and partial coherence is
 # what remains when all other series are allowed for. None of them shows cause.

@@ -125,9 +125,9 @@ for name, cause in varied.failures.items():
 # %% [markdown]
 # ## The verdicts
 #
-# First the claims about the network, then about coherence, then about phase. In brackets: the count; the
-# density within and between groups; the diameter; the three mean coherences; or the share that the
-# rule names.
+# First the claims about the network, then about coherence, then about phase. In brackets: the
+# count; the density within and between groups; the diameter; the three mean coherences; or
+# the share that the rule names.
 
 # %%
 book.save(varied.verdicts, "claims")
@@ -178,8 +178,8 @@ if contest:
     say(
         f"Training runs from {training.span}. Its network has {len(training.graph.edges):,}",
         f"edges and its VAR lag {training.var.lags}; the rewired score is the mean of",
-        f"{contest.rewired} graphs. Standard errors allow for correlation over time. Only the choice",
-        "of series used the whole sample, and it is the same for all models.",
+        f"{contest.rewired} graphs. Standard errors allow for correlation over time.",
+        "Only the choice of series used the whole sample, and it is the same for all models.",
     )
     for rival, (_, excess, spread) in contest.scores[1].drop("GNAR").iterrows():
         verdict = (

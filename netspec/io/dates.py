@@ -167,13 +167,13 @@ def exchange_dates(
     if options.timezone:
         return days
     timed = stamps != days
-    weekdays = days.dayofweek[timed]
+    weekdays = days.day_of_week[timed]
     if (weekdays == 6).any() and not (weekdays == 4).any():
         cause = "dates moved on by a day, as the times show a shift of zone; `timezone` overrides"
         findings.add(series, "changed", cause)
         return days.where(~timed, days + pd.Timedelta(days=1))
-    if (days.dayofweek == 6).sum() > 1 + 4 * (
-        days.dayofweek == 4
-    ).sum() and days.dayofweek.nunique() > 3:
+    if (days.day_of_week == 6).sum() > 1 + 4 * (
+        days.day_of_week == 4
+    ).sum() and days.day_of_week.nunique() > 3:
         findings.add(series, "flagged", "dates run Sunday to Thursday; check for a shift of zone")
     return days

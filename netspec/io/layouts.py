@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from netspec._checks import Array
 from netspec.errors import NetspecError, listing, suggestion
 from netspec.io.dates import is_date
+from netspec.io.numbers import is_number, is_unit
 from netspec.io.sheets import Sheet
 from netspec.io.words import adjusted_role, plain, role_of
 from netspec.volatility import FIELDS
@@ -96,18 +98,25 @@ def _stacked(
 ) -> Layout | None:
     """Recognise a row of fields with a row of tickers just below or above it."""
     names = sheet.text(row)
-    # The first column holds the dates, whatever stands above them; yfinance writes "Price".
-    spelt = [at for at, role in enumerate(roles) if at and role and role[0] in FIELDS]
-    if not set(FIELDS) <= set(_best_columns(roles[1:])):
+    # Whatever stands above the dates is no field, though yfinance writes "Price" there.
+    if not set(FIELDS) <= set(_best_columns(roles)):
+        return None
+    dated = _unnamed_dates(sheet.cells[row + 1 : row + 12]) or 0
+    roles = [None if at == dated else role for at, role in enumerate(roles)]
+    spelt = [at for at, role in enumerate(roles) if role and role[0] in FIELDS]
+    if not set(FIELDS) <= set(_best_columns(roles)):
         return None
     repeated = len({roles[at] for at in spelt}) < len(spelt)
     below = sheet.text(row + 1) if row + 1 < len(sheet.cells) else []
     if below and not any(map(is_date, below[: spelt[0]] + below[spelt[-1] + 1 :])):
         tickers = [below[at] for at in spelt]
-        worded = all(tickers) and not any(re.fullmatch(r"\W*\d+[.,]\d+", t) for t in tickers)
+        worded = not any(map(is_unit, tickers)) and not any(
+            re.fullmatch(r"\W*\d+[.,]\d+", t) for t in tickers
+        )
         if worded and (repeated or len(set(tickers)) == 1 or not all(names[spelt[0] :])):
             # Merged cells leave a name only in the first column that it covers.
             spread = [_role(name, named) for name in _carried(names)]
+            spread[dated] = None
             if layout := _wide(sheet, [row, row + 1], list(zip(below, spread, strict=True)), named):
                 return layout
     if row:
@@ -134,7 +143,7 @@ def _wide(
     """Build a wide layout from each column's ticker and role."""
     by_ticker: dict[str, dict[int, tuple[str, int]]] = {}
     for at, (ticker, role) in enumerate(owned):
-        if ticker and role and role[0] in FIELDS and (at or len(rows) == 1):
+        if ticker and role and role[0] in FIELDS:
             by_ticker.setdefault(ticker, {})[at] = role
     fields, incomplete = {}, []
     for ticker, roles in by_ticker.items():
@@ -150,6 +159,14 @@ def _wide(
     header = [" ".join(filter(None, parts)) for parts in zip(*map(sheet.text, rows), strict=True)]
     date = _date_column(sheet, rows[-1] + 1, rows, named)
     return Layout(header, rows[-1] + 1, date, fields, incomplete=incomplete)
+
+
+def _unnamed_dates(body: Array) -> int | None:
+    """Return the first column whose cells are mostly dates that could not be plain numbers."""
+    for at in range(body.shape[1] * bool(len(body))):
+        if 2 * sum(is_date(cell) and not is_number(cell) for cell in body[:, at]) >= len(body):
+            return at
+    return None
 
 
 def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str, str]) -> int:
@@ -168,10 +185,12 @@ def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str
     for _, at in titled:
         if any(map(is_date, body[:, at])):
             return at
-    for at in range(body.shape[1]):
-        spelt = [c for c in body[:, at] if isinstance(c, str) and not re.fullmatch(r"\d+\.?\d*", c)]
-        if 2 * sum(map(is_date, spelt)) >= len(body):
-            return at
+    if (found := _unnamed_dates(body)) is not None:
+        return found
+    if not _role(sheet.text(header[-1])[0], named) and 2 * sum(map(is_date, body[:, 0])) > len(
+        body
+    ):
+        return 0  # day numbers, in an untitled first column
     if titled:
         return titled[0][1]  # reading it will name the first cell that is no date
     raise NetspecError(

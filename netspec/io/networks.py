@@ -108,7 +108,9 @@ def _is_matrix(sheet: Sheet, top: int) -> bool:
     named = [name for name in header if name]
     body = sheet.cells[top + 1 :, 1:].ravel()
     numeric = all(is_number(cell) or is_missing(cell) for cell in body[:2000])
-    if not stub or tuple(map(plain, header[:2])) in _ENDS:
+    if not stub or any(
+        set(ends) <= set(map(plain, header)) for ends in _ENDS if not numeric or len(ends[0]) > 2
+    ):
         return False
     if header[0] == "" or (numeric and set(stub) in (set(named), set(named[1:])) and len(stub) > 2):
         return True
@@ -158,6 +160,10 @@ def _edge_list(
     rows = rows[[not titled or sheet.text(row) != sheet.text(top) for row in rows]]
     if not len(rows):
         raise NetspecError(f"{sheet.origin}: there is a header but no link.")
+    if not known and set(sheet.text(top)) - {""} == set(sheet.cells[top + 1 :, -1]):
+        raise NetspecError(
+            f"{sheet.place(top)}: a matrix needs its row labels in the first column."
+        )
     sheet.refuse_overflow(rows, header)
     numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
     weight = header.index("weight") if "weight" in header else next(iter(numeric), None)
@@ -173,6 +179,10 @@ def _edge_list(
         nodes += filter(None, (a, b))
         if a and b:
             edges.append((a, b, float(value), sheet.place(row)))
+        elif weight is not None and value > 0:
+            raise NetspecError(
+                f"{sheet.place(row)}: there is a weight, but only one end of a link."
+            )
         else:
             findings.add(sheet.name, "flagged", "row with one end, read as a lone node", [a or b])
     return nodes, edges, weight is not None

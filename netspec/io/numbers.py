@@ -1,6 +1,7 @@
 """Turn cells into numbers, with one decimal mark for the whole table."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,22 +29,36 @@ _MISSING = {
 }
 _MISSING |= {"-", "--", "–", "—", "#n/a n/a", "#nv"}
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|Rs\.?|kr\.?|zł|USD|EUR|GB[PpX]|CHF|JPY|INR|CAD|AUD|SEK|PLN)"
-_DECORATION = rf"^{_CURRENCY}|{_CURRENCY}$"
-_GROUPING = "[ \u00a0\u202f\u2009'’]"
+# Strip spacing and currency signs, and spell every negative number with a leading hyphen.
+_TIDYING = (
+    ("[ \u00a0\u202f\u2009'’]", ""),
+    ("−", "-"),
+    (r"^\((.*)\)$", r"-\1"),
+    (r"^(.*\d)-$", r"-\1"),
+    (rf"^(-?){_CURRENCY}", r"\1"),
+    (rf"{_CURRENCY}$", ""),
+)
 
 
 def _pattern(decimal: str) -> str:
     point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}}"  # the Indian form too
-    return rf"[-+]?(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    number = rf"[-+]?(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+    return number.replace(r"\d", "[0-9]")
 
 
 def _bare(text: pd.Series) -> pd.Series:
-    """Strip currency signs and spacing, and spell a negative number with a hyphen."""
-    text = text.str.replace(_GROUPING, "", regex=True).str.replace("−", "-")
-    text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
-    text = text.str.replace(rf"^-{_CURRENCY}", "-", regex=True)
-    return text.str.replace(_DECORATION, "", regex=True)
+    """Tidy the cells that are more than digits, marks and a sign."""
+    odd = ~text.str.fullmatch(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?")
+    tidied = text[odd].str.normalize("NFKC")
+    for pattern, replacement in _TIDYING:
+        tidied = tidied.str.replace(pattern, replacement, regex=True)
+    return text.mask(odd, tidied) if len(tidied) else text
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell names a currency or nothing, as those in a row of units do."""
+    return is_missing(cell) or bool(re.fullmatch(rf"[(\[]?(?:{_CURRENCY}|%)[)\]]?", cell))
 
 
 def is_missing(cell: Any) -> bool:
@@ -55,7 +70,9 @@ def is_number(cell: Any) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str):
         return True
-    bare = re.sub(_DECORATION, "", re.sub(_GROUPING, "", cell).replace("−", "-"))
+    bare = unicodedata.normalize("NFKC", cell)
+    for pattern, replacement in _TIDYING:
+        bare = re.sub(pattern, replacement, bare)
     return any(re.fullmatch(_pattern(mark), bare) for mark in ".,")
 
 
@@ -76,7 +93,7 @@ def parse_numbers(
         row, column = divmod(at, len(columns))
         return f"{sheet.place(rows[row])}, column {names[column]!r}: {flat[at]!r}"
 
-    bare = _bare(text) if text.str.contains(r"[^-+\d.,eE]").any() else text
+    bare = _bare(text)
     fits = {mark: bare.str.fullmatch(_pattern(mark)).to_numpy(dtype=bool) for mark in ".,"}
     if decimal is None:
         decimal = _decimal_mark(fits) or _hinted_mark(sheet, rows)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from netspec.errors import NetspecError, listing
 from netspec.io.dates import exchange_dates, is_date, parse_stamps
-from netspec.io.numbers import is_missing, is_number, parse_numbers
+from netspec.io.numbers import is_missing, is_number, is_unit, parse_numbers
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
 from netspec.io.words import plain, role_of
@@ -76,15 +76,20 @@ def _header(sheet: Sheet, findings: Findings) -> tuple[int, list[str]]:
 
     def numeric(row: int) -> bool:
         cells = [cell for cell in top[row] if not is_missing(cell)]
-        return 2 * sum(is_number(cell) or is_date(cell) for cell in cells) > len(cells)
+        empty = (
+            not cells and row > 0 and "-" not in top[row]
+        )  # a row of NA is data; of dashes, units
+        return empty or 2 * sum(is_number(cell) or is_date(cell) for cell in cells) > len(cells)
 
     full = [row for row in range(len(top)) if counts[row] > usual / 2 or numeric(row)]
     first = next((row for row in full if numeric(row)), None)
     if first is None:
         raise NetspecError(f"{sheet.origin}: there is no row of numbers. A panel is time × series.")
-    above = [row for row in full if row < first]
-    text = sheet.text(first)
-    if above:
+    above, text = [row for row in full if row < first], sheet.text(first)
+    if len(above) > 1 and all(map(is_unit, sheet.text(above[-1])[1:])):
+        findings.add(sheet.name, "dropped", "row of units", [f"line {sheet.lines[above[-1]]}"])
+        first, names = above[-1] + 1, sheet.text(above[-2])
+    elif above:
         first, names = above[-1] + 1, sheet.text(above[-1])
     elif _numbered_header(text, sheet.cells[first + 1 : first + 20]):
         first, names = first + 1, text

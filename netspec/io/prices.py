@@ -82,6 +82,10 @@ def load_prices(path: Path, options: ReadOptions, findings: Findings) -> pd.Data
                 pieces.setdefault(ticker, []).append(piece)
         if len(pieces) > MOST_SERIES:
             raise NetspecError(f"{path}: there are over {MOST_SERIES} tickers, which is the limit.")
+    spellings: dict[str, str] = {}
+    for ticker in pieces:
+        if (other := spellings.setdefault(plain(ticker), ticker)) != ticker:
+            findings.add(ticker, "flagged", f"kept apart from {other}, which is spelt almost alike")
     bars = {}
     for ticker, parts in pieces.items():
         places = [(part.origin, line) for part in parts for line in part.lines.tolist()]

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -156,6 +157,14 @@ def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> 
         if marked or encoding:
             raise NetspecError(f"{path}: is not {marked or encoding} text ({error}).") from None
 
+        mostly = raw.decode("utf-8", "ignore")
+        if sum(ord(letter) > 127 for letter in mostly) > 2 * (len(raw) - len(mostly.encode())):
+            line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise NetspecError(
+                f"{path}, line {line}: a byte is not UTF-8, though the rest of the file is. "
+                "Retype it, or set `encoding`."
+            ) from None
+
         def known_words(page: str) -> int:
             words = re.split(r'[,;|\t\r\n"]', head.decode(page, "replace"))
             return sum(role_of(word) is not None for word in words if "\ufffd" not in word)
@@ -165,8 +174,11 @@ def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> 
         findings.add(path.name, "flagged", f"not UTF-8, so read as {page}; `encoding` overrides")
         text = raw.decode(page)
     if "\0" in text.rstrip("\0"):
-        raise NetspecError(f"{path}: is not a text, xlsx or Parquet table.")
-    return text.rstrip("\0").lstrip("\ufeff")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise NetspecError(
+            f"{path}, line {line}: a NUL byte; this is no text, xlsx or Parquet table."
+        )
+    return unicodedata.normalize("NFC", text.rstrip("\0").lstrip("\ufeff"))
 
 
 def _grid(origin: str, name: str, rows: Iterable[tuple[int, list[Any]]], sep: str = "") -> Sheet:
@@ -253,7 +265,7 @@ def _typed(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, int | float | np.number) and not isinstance(value, bool):
         return float(value)
-    return str(value).strip(_INVISIBLE)
+    return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)
 
 
 def _excel(path: Path, raw: bytes) -> list[Sheet]:

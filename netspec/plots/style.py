@@ -11,6 +11,7 @@ import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
@@ -26,6 +27,8 @@ WIDTH = 9.0
 DPI = 130
 
 _REGIONS = {"Americas": RED, "Europe": BLUE, "Asia": GREEN, "Australia": PURPLE, "Africa": ORANGE}
+# For names in scripts that matplotlib's own font lacks.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
 _SETTINGS: dict[Any, Any] = {
     "figure.figsize": (WIDTH, 3.4),
     "figure.constrained_layout.use": True,
@@ -47,7 +50,9 @@ _SETTINGS: dict[Any, Any] = {
 
 def use_style() -> None:
     """Make netspec's style matplotlib's default for this process."""
-    mpl.rcParams.update(_SETTINGS)
+    installed = {font.name for font in fontManager.ttflist}
+    families = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    mpl.rcParams.update({**_SETTINGS, "font.family": families})
 
 
 def literal(text: object, most: int = 28) -> str:

@@ -61,7 +61,7 @@ def _write_comparison(
     varied = [key for key in used if len({str(values.get(key)) for values in plan.values()}) > 1]
     rows = {}
     for name, (summary, error) in outcomes.items():
-        row = {"status": "failed" if error else "done"}
+        row: dict[str, Any] = {"status": "failed" if error else "done"}
         row |= {f"set {key}": _shown(plan[name].get(key, "default")) for key in varied}
         if summary:
             row |= {key: summary[key] for key in _COMPARED}

@@ -18,7 +18,7 @@ def read_preset(name: str, beside: Path = Path()) -> dict[str, Any]:
                 f"{path}: there is no such file. Shipped presets: {listing(shipped)}."
             )
         path = shipped[name.removesuffix(".yml")]
-    values = read_yaml(path) or {}
+    values = read_yaml(path)
     if not isinstance(values, dict):
         raise NetspecError(f"{path}: a preset is a list of lines such as `lags: 2`.")
     try:

@@ -35,7 +35,12 @@ def remembered(
     stem = f"{step}-{digest(REVISION, inputs)}"
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / f".{stem}.lock"):  # a chapter waits for another's result
-        return _stored(folder, stem, inputs) or _store(folder, stem, inputs, compute())
+        if found := _stored(folder, stem, inputs):
+            return found
+        entry = compute()
+        _store(folder, stem, inputs, entry)
+        # Read it back: another layout in memory would change the last bits of later sums.
+        return _stored(folder, stem, inputs) or entry
 
 
 def _stored(folder: Path, stem: str, inputs: dict[str, Any]) -> Entry | None:
@@ -47,7 +52,7 @@ def _stored(folder: Path, stem: str, inputs: dict[str, Any]) -> Entry | None:
     return None
 
 
-def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> Entry:
+def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> None:
     tables, facts = entry
     checksums = {}
     for name, table in tables.items():
@@ -56,7 +61,6 @@ def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> Ent
             checksums[name] = _checksum(draft)
     record = {"format": FORMAT, "revision": REVISION, "inputs": inputs, "tables": checksums}
     write_json(folder / f"{stem}.json", record | {"facts": facts})
-    return tables, facts
 
 
 def _checksum(path: Path) -> str | None:

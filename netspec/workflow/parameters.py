@@ -230,8 +230,8 @@ def read_yaml(path: Path) -> Any:
     class Loader(yaml.BaseLoader):
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
             keys = [key.value for key, _ in node.value]
-            for key, _ in node.value:
-                if keys.count(key.value) > 1:
+            for at, (key, _) in enumerate(node.value):
+                if key.value in keys[:at]:
                     raise NetspecError(
                         f"{path}, line {key.start_mark.line + 1}: {key.value!r} is set twice."
                     )

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+ARGS ?=
+BIN = .venv/bin
+# The constraints also reach the environment in which pip builds the package.
+INSTALL = PIP_CONSTRAINT=constraints.txt $(BIN)/python -m pip install --quiet
+
+.PHONY: run lab test lint notebooks benchmarks
+
+run: .venv/runtime  # make run ARGS="--data ddly"
+	$(BIN)/netspec run $(ARGS)
+
+lab: .venv/runtime
+	$(BIN)/jupyter lab notebooks $(ARGS)
+
+test: lint
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/testing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/runtime  # redo the committed notebooks and figures on the study's data
+	$(BIN)/python tools/refresh_notebooks.py
+
+benchmarks: .venv/testing
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/runtime: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netspec needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing the pinned packages into .venv; this takes a minute or two."
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/testing: .venv/runtime
+	$(INSTALL) --editable '.[test]'
+	touch $@

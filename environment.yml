@@ -1,0 +1,10 @@
+# conda env create -f environment.yml && conda activate netspec
+name: netspec
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - --editable .

@@ -1,0 +1,92 @@
+"""Helpers that several test files use."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import netspec as ns
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+REFERENCE = TESTS / "reference"
+REAL_DATA = os.environ.get("NETSPEC_DATA")
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def close(actual, expected, tolerance=1e-8):
+    np.testing.assert_allclose(np.asarray(actual), np.asarray(expected), rtol=0, atol=tolerance)
+
+
+def real(name):
+    """Return the path of third-party data, or skip the test."""
+    if not REAL_DATA or not Path(REAL_DATA, name).exists():
+        pytest.skip(f"needs {name} in the folder that NETSPEC_DATA names")
+    return Path(REAL_DATA, name).absolute()
+
+
+def refused(*words):
+    """Expect a NetspecError whose message has these patterns, in any order."""
+    return pytest.raises(ns.NetspecError, match="(?s)" + "".join(f"(?=.*{w})" for w in words))
+
+
+def quietly(function, *args, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ns.NetspecWarning)
+        return function(*args, **options)
+
+
+def command(*args, module="netspec"):
+    return [sys.executable, "-m", module, *map(str, args)]
+
+
+def netspec(*args, cwd=None, status=0, module="netspec", **environment):
+    """Run the command line as a user would."""
+    done = subprocess.run(
+        command(*args, module=module),
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=1200,
+    )
+    assert done.returncode == status, done.stderr[-3000:]
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+
+
+def snapshot(folder):
+    """Return the content of a report, less its cache and any failed attempt."""
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    kept = (f for f in files if f.parts[0] not in ("cache", "failed") and f.parts[0][0] != ".")
+    return {file: (folder / file).read_bytes() for file in kept}
+
+
+def ring_panel(nodes=6, rows=400, seed=0, names=None):
+    """Return dated series from a GNAR on a ring, and the ring."""
+    import networkx as nx
+
+    ring = nx.cycle_graph(names or [f"s{n}" for n in range(nodes)])
+    panel = ns.gnar_model(ring, [0.3], [[0.5]]).simulate(rows, seed)
+    return panel.set_axis(pd.bdate_range("2015-01-05", periods=rows, name="Date")), ring

@@ -1,0 +1,146 @@
+"""The report and the explorers in a real browser. These skip without Chromium."""
+
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+from urllib.parse import unquote, urlsplit
+
+import jupytext
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support import command, wait_for
+
+from netspec.runner.chapters import select
+
+
+@pytest.fixture
+def page():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        pytest.skip("needs chromium on the PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        page.outside = []
+        elsewhere = re.compile(r"^https?://(?!127\.0\.0\.1)")
+        page.route(elsewhere, lambda route: (page.outside.append(route.request.url), route.abort()))
+        yield page
+        browser.close()
+
+
+def test_report_shows_equations_and_figures_offline(page, sample_report):
+    for path in sorted(sample_report[0].glob("*.html")):
+        page.goto(path.as_uri())
+        page.evaluate("document.fonts.ready")
+        assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded"]
+        assert page.locator("math[display=block]").first.bounding_box()["height"] > 15
+        assert not re.search(r"\\[a-zA-Z]{2,}|\$", page.inner_text("main")), path.name
+        assert page.evaluate(
+            "[...document.images].every(i => i.naturalWidth > 0 && i.alt.length > 20)"
+        )
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        for link in page.evaluate("[...document.links].map(link => link.href)"):
+            assert os.path.exists(unquote(urlsplit(link).path)), link
+        solution = page.locator("details:has-text('Solution')").last
+        expect(solution.locator("pre")).to_be_hidden()
+        solution.locator("summary").click()
+        expect(solution.locator("pre")).to_be_visible()
+    assert page.outside == []
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """Serve chapter 5 from a real JupyterLab; give its address."""
+    notebook = select()[5].read()
+    parameters = notebook.cells[1]
+    parameters.source += '\ndata, resamples, pairs = "sample", 40, "ELM:FERN"'
+    notebook.metadata.pop("jupytext")
+    jupytext.write(notebook, tmp_path / "five.ipynb")
+    settings = tmp_path / "settings/@jupyterlab/notebook-extension"
+    settings.mkdir(parents=True)
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    token = secrets.token_hex(16)
+    options = [
+        f"--port={port}",
+        "--ip=127.0.0.1",
+        f"--IdentityProvider.token={token}",
+        "--no-browser",
+    ]
+    options += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
+    options += [
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    options += ["--allow-root"] * (os.geteuid() == 0)
+    places = {
+        name: str(tmp_path / name)
+        for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    }
+    places |= {
+        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),
+        "JUPYTER_PATH": f"{sys.prefix}/share/jupyter",
+    }
+    with subprocess.Popen(
+        command(*options, module="jupyterlab"),
+        cwd=tmp_path,
+        env=os.environ | places,
+        stderr=subprocess.DEVNULL,
+    ) as server:
+        try:
+            wait_for(lambda: list(tmp_path.glob("JUPYTER_DATA_DIR/runtime/jpserver-*.json")), 90)
+            yield f"http://127.0.0.1:{port}/lab/tree/five.ipynb?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
+    slow = {"timeout": 180_000}
+    page.goto(lab)
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
+        **slow,
+    )
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    model, picker = (page.locator(".widget-vbox").nth(at) for at in (0, 1))
+    expect(picker).to_contain_text("first = ELM, second = FERN", **slow)
+
+    def redraws(explorer, act, words):
+        before = explorer.locator("img").screenshot()
+        act()
+        expect(explorer).to_contain_text(words, **slow)
+        wait_for(lambda: explorer.locator("img").screenshot() != before, 30)
+
+    def enter(slider, value):
+        readout = model.locator(".widget-readout").nth(slider)
+        readout.fill(value)
+        readout.press("Enter")
+
+    track = model.locator(".noUi-base").first
+    redraws(
+        model,
+        lambda: track.click(position={"x": track.bounding_box()["width"] / 2, "y": 1}),
+        "alpha = 0.0",
+    )
+    redraws(model, lambda: enter(1, "0.7"), "beta = 0.7")
+    redraws(model, lambda: model.locator("select").select_option(label="star"), "graph = star")
+    model.screenshot(path=tmp_path / "model.png")
+    enter(0, "0.5")
+    expect(model).to_contain_text("spectral radius 1.2000", **slow)
+    redraws(
+        picker,
+        lambda: picker.locator("select").nth(1).select_option(label="ALDER"),
+        "second = ALDER",
+    )
+    page.screenshot(path=tmp_path / "picker.png")
+    assert (
+        page.locator(".jp-RenderedText[data-mime-type='application/vnd.jupyter.stderr']").count()
+        == 0
+    )
+    assert page.outside == []

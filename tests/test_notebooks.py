@@ -1,0 +1,153 @@
+import ast
+import base64
+import re
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from support import ROOT, netspec, summary
+
+import netspec as ns
+from netspec.runner.chapters import execute, select
+from netspec.workflow.parameters import NAMES, Parameters
+
+CHAPTERS = select()
+each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.source.stem)
+
+
+def committed(chapter):
+    return nbformat.read(chapter.source.with_suffix(".ipynb"), 4)
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def prose(notebook):
+    return " ".join(o["data"]["text/plain"] for o in outputs(notebook) if "data" in o)
+
+
+@each_chapter
+def test_pair_is_in_step(chapter):
+    def content(notebook):
+        return [(c.cell_type, c.source, c.metadata.get("tags")) for c in notebook.cells]
+
+    assert content(committed(chapter)) == content(chapter.read()), "run `make notebooks`"
+    assert committed(chapter).metadata.kernelspec.name == "python3"
+
+
+@each_chapter
+def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
+    notebook = committed(chapter)
+    nbformat.validate(notebook)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    assert {output.output_type for output in outputs(notebook)} == {"display_data"}
+    assert ("500 replications" if chapter.number == 7 else "Data: Demirer") in prose(notebook)
+    assert not re.search(r"/(home|root|tmp|Users|work)/", prose(notebook) + str(notebook.metadata))
+    for output in outputs(notebook):
+        if "image/png" in output.data:
+            figure = ROOT / "figures" / output.metadata["image/png"]["figure"]
+            assert figure.with_suffix(".png").read_bytes() == base64.b64decode(
+                output.data["image/png"]
+            )
+            assert figure.with_suffix(".pdf").is_file()
+
+
+@pytest.mark.parametrize("number", [0, 2, 3, 4])
+def test_committed_numbers_are_those_of_the_present_code(bank_report, number):
+    chapter = CHAPTERS[number]
+    fresh = nbformat.read(bank_report / "notebooks" / f"{chapter.source.stem}.ipynb", 4)
+    assert prose(fresh) == prose(committed(chapter)), "run `make notebooks`"
+
+
+@each_chapter
+def test_parameters_cell_holds_the_defaults_and_no_cell_overwrites_them(chapter):
+    cells = [cell for cell in chapter.read().cells if cell.cell_type == "code"]
+    assert cells[0].metadata["tags"] == ["parameters"]
+    values = {
+        line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
+    }
+    assert Parameters.parse(values) == Parameters()
+    tree = ast.parse("\n".join(cell.source for cell in cells[1:]))
+    assigned = {
+        n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
+    }
+    assert not assigned & set(NAMES)
+    used = re.findall(r"\bp\.(\w+)", "\n".join(cell.source for cell in cells))
+    assert set(used) <= set(values)
+
+
+@each_chapter
+def test_chapter_runs_alone_and_its_solutions_hold(chapter, tmp_path):
+    notebook = chapter.read()
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    solutions = re.findall(r"<summary>Solution</summary>.*?```python\n(.*?)```", text, re.DOTALL)
+    assert 2 <= len(solutions) <= 4
+    assert all("assert " in solution for solution in solutions)
+    notebook.cells += [nbformat.v4.new_code_cell(solution) for solution in solutions]
+    values = {
+        "data": "sample",
+        "out": str(tmp_path),
+        "resamples": 40,
+        "replications": 2,
+        "end": 2014,
+    }
+    executed = execute(notebook, tmp_path / "executed.ipynb", values, {})
+    assert "simulated" in prose(executed).lower() + text
+    assert not [o.text for o in outputs(executed) if o.get("name") == "stderr"]
+    assert list((tmp_path / "figures").glob(f"{chapter.number}_*.pdf"))
+
+
+def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
+    def overview(*arguments):
+        source = CHAPTERS[0].source.with_suffix(".ipynb")
+        path = f"{sys.prefix}/share/jupyter"  # this environment's python3 kernel comes first
+        fixed = ("-p", "data", "sample", "-p", "out", tmp_path)
+        netspec(
+            source, tmp_path / "o.ipynb", *fixed, *arguments, module="papermill", JUPYTER_PATH=path
+        )
+        return summary(tmp_path)
+
+    first = overview("-p", "stages", "1,0", "-p", "pairs", "ELM:FERN", "-p", "lags", "1")
+    second = overview("-y", "{stages: [2], pairs: [[ELM, FERN]], lags: 2, start: 2013-01-01}")
+    assert (list(first["gnar"]), first["var_lags"]) == (["alpha1", "beta1.1", "alpha2"], 1)
+    assert (list(second["gnar"]), second["var_lags"]) == (["alpha1", "beta1.1", "beta1.2"], 2)
+    assert first["parameters"]["pairs"] == second["parameters"]["pairs"] == [["ELM", "FERN"]]
+    assert second["span"].startswith("2013-01")
+
+
+def test_default_run_falls_back_to_the_sample_and_says_so(sample_report):
+    folder, printed = sample_report
+    assert printed.count("netspec run --data ddly") == 1
+    assert all(str(chapter) in printed for chapter in CHAPTERS)
+    pages = list(folder.glob("*.html"))
+    assert len(pages) == len(CHAPTERS)
+    assert all("Simulated data" in page.read_text(encoding="utf-8") for page in pages)
+
+
+def test_the_reports_numbers_are_the_librarys(sample_report):
+    folder, _ = sample_report
+    found, panel = summary(folder), ns.read_panel(folder / "tables/series.csv")
+    kept = panel.loc[:, ns.screen(panel)["stationary"]]
+    kept -= kept.mean()
+    graph = ns.spillover_network(ns.gfevd(ns.fit_var(kept, "bic"), 10, 1))
+    fit = ns.fit_gnar(kept, graph)
+    assert (found["data"], found["nodes"], found["stationary"]) == ("sample", 24, list(kept))
+    assert (
+        found["edges"]
+        == len(graph.edges)
+        == len(ns.read_network(folder / "tables/network.graphml").edges)
+    )
+    assert found["gnar"] == pytest.approx(fit.params.to_dict())
+    row = pd.read_csv(folder / "tables/spectra.csv").iloc[500]
+    expected = fit.spectrum([row["frequency"]]).pairs([row["pair"].split("–")])
+    assert row["partial_coherence"] == pytest.approx(expected["partial_coherence"].item())
+
+
+def test_documents_name_every_parameter_and_public_function():
+    parameters, interface = (
+        (ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("parameters", "interface")
+    )
+    assert [name for name in NAMES if f"`{name}`" not in parameters] == []
+    assert [name for name in [*ns.__all__, *ns.plots.__all__] if f"`{name}" not in interface] == []

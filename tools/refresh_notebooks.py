@@ -1,0 +1,39 @@
+"""Redo the committed .ipynb files and figures/ from a full run on the study's data."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+
+from netspec.cli import main
+from netspec.runner.chapters import NOTEBOOKS, select
+
+REPORT = NOTEBOOKS / "output" / "committed"  # keeps the study's finished cells between runs
+FIGURES = NOTEBOOKS.parent / "figures"
+
+
+def with_outputs(source: nbformat.NotebookNode, executed: Path) -> nbformat.NotebookNode:
+    """Give the source's cells the run's outputs, and nothing of papermill's paths and timings."""
+    ran = nbformat.read(executed, 4)
+    cells = [c for c in ran.cells if "injected-parameters" not in c.metadata.get("tags", ())]
+    count = 0
+    for number, (cell, done) in enumerate(zip(source.cells, cells, strict=True)):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "code":
+            count += 1
+            cell.outputs, cell.execution_count = done.outputs, count
+    source.metadata["jupytext"] = {"formats": "ipynb,py:percent"}
+    source.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    return source
+
+
+if __name__ == "__main__":
+    if status := main(["run", "--data", "ddly", "-f", "full", "--out", str(REPORT)]):
+        sys.exit(status)
+    for chapter in select():
+        target = chapter.source.with_suffix(".ipynb")
+        nbformat.write(with_outputs(chapter.read(), REPORT / "notebooks" / target.name), target)
+        chapter.source.touch()  # jupytext distrusts a source that is older than its notebook
+    shutil.rmtree(FIGURES, ignore_errors=True)
+    shutil.copytree(REPORT / "figures", FIGURES)
