@@ -17,15 +17,17 @@ from IPython.display import display
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from netspec._checks import row_name
+from netspec.calendars import longest_run
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
 from netspec.plots.style import DPI, GREY, figure_of, literal, use_style
-from netspec.workflow import folders
+from netspec.stages import diameter
+from netspec.workflow import budgets, claims, folders, forecasting, robustness
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import NAMES, Parameters
 from netspec.workflow.source import REAL_DATA_HINT
 
-__all__ = ["Book", "say"]
+__all__ = ["Book", "budgets", "claims", "forecasting", "longest_run", "robustness", "say"]
 
 
 def say(*sentences: str, note: bool = False) -> None:
@@ -96,6 +98,11 @@ class Book(Analysis):
     def failures(self) -> list[str]:
         """The series that fail the stationarity screen."""
         return list(self.screen.index[~self.screen["stationary"]])
+
+    @property
+    def diameter(self) -> int:
+        """The network's deepest stage."""
+        return diameter(self.graph)
 
     @property
     def groups(self) -> pd.Series:

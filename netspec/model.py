@@ -112,7 +112,7 @@ class Model(Tabular):
             self.nodes,
             lambda part, nodes: self._density(grid[part], nodes),
             lambda part, nodes: self._inverse_density(grid[part], nodes),
-            name=f"Spectrum of {self._name()}",
+            name=f"Spectrum of {self.name}",
         )
 
     def table(self) -> pd.DataFrame:
@@ -126,11 +126,13 @@ class Model(Tabular):
         }
         return pd.DataFrame(columns, index=self.nodes)
 
-    def _name(self) -> str:
+    @property
+    def name(self) -> str:
+        """The kind and order of the model."""
         return f"VAR({self.lags})"
 
     def _title(self) -> str:
-        return f"{self._name()} on {len(self.nodes)} nodes"
+        return f"{self.name} on {len(self.nodes)} nodes"
 
     def _length(self) -> int:
         return 512
@@ -175,7 +177,7 @@ class Model(Tabular):
     def _require_stable(self, what: str) -> None:
         if not self._is_stable():
             raise NetspecError(
-                f"The {self._name()} model is unstable (spectral radius "
+                f"The {self.name} model is unstable (spectral radius "
                 f"{self.spectral_radius:.4f}, not below 1), so it has no {what}. "
                 "Remove trends from the data, or use a smaller model."
             )

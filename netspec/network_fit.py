@@ -89,7 +89,9 @@ class NetworkFit(Fit):
         options: dict[str, Any] = {"generalised": self._generalised, "ridge": self._ridge}
         return NetworkFit(data, self._weights, self._terms, self._label, **options)
 
-    def _name(self) -> str:
+    @property
+    def name(self) -> str:
+        """The kind and order of the model."""
         return self._label
 
 

@@ -55,7 +55,9 @@ class VarFit(Fit):
             )
         return fit_var(data, self.lags, None, intercept=bool(self.intercept.any()))
 
-    def _name(self) -> str:
+    @property
+    def name(self) -> str:
+        """The kind and order of the model."""
         return f"{'' if self.penalties is None else 'Lasso '}VAR({self.lags})"
 
 

@@ -45,8 +45,7 @@ import pandas as pd
 
 import netspec as ns
 from netspec import plots
-from netspec.book import Book, say
-from netspec.calendars import longest_run
+from netspec.book import Book, longest_run, say
 
 book = Book.open(globals(), needs="data")
 rng = np.random.default_rng(book.p.seed)

@@ -58,8 +58,6 @@ import pandas as pd
 import netspec as ns
 from netspec import plots
 from netspec.book import Book, say
-from netspec.gnar import gnar_name
-from netspec.stages import diameter
 
 book = Book.open(globals())
 series, graph = book.series, book.graph
@@ -106,7 +104,7 @@ book.table(ns.fit_gnar(toy, ring, stages=(1, 1)).table().assign(truth=[0.3, 0.25
 # around a clock and stages as rings.
 
 # %%
-most_lags, deepest = min(20, len(series) // 4), min(5, max(1, diameter(graph)))
+most_lags, deepest = min(20, len(series) // 4), min(5, max(1, book.diameter))
 grids = {
     "NACF": ns.nacf(series, graph, most_lags, deepest),
     "PNACF": ns.pnacf(series, graph, most_lags, deepest),
@@ -129,7 +127,7 @@ say(
 # has the same depth, all orders are fitted to the same rows, and depth 0 means no network at all.
 
 # %%
-orders = [(depth,) * n for n in range(1, 7) for depth in range(min(5, diameter(graph)) + 1)]
+orders = [(depth,) * n for n in range(1, 7) for depth in range(min(5, book.diameter) + 1)]
 ranked = ns.gnar_bic(series, graph, orders)
 book.save(ranked, "gnar_bic")
 above = ranked.assign(Lags=ranked["stages"].map(len), Stages=ranked["stages"].map(max))
@@ -150,7 +148,7 @@ book.table(fit.table(), "gnar")
 # %% jupyter={"source_hidden": true} tags=["prose"]
 inflation = fit.robust_std_errors / fit.std_errors
 say(
-    f"This is {gnar_name(fit.stages)}; the best order in the table above is",
+    f"This is {fit.name}; the best order in the table above is",
     f"{ranked.index[0]}. The robust standard errors are {inflation.min():.1f} to",
     f"{inflation.max():.1f} times the plain ones.",
     f"The coefficients add up to {fit.params.sum():.3f}.",

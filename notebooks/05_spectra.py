@@ -57,8 +57,7 @@ import numpy as np
 
 import netspec as ns
 from netspec import explore, plots
-from netspec.book import Book, say
-from netspec.workflow import budgets
+from netspec.book import Book, budgets, say
 
 book = Book.open(globals())
 
@@ -76,7 +75,7 @@ book = Book.open(globals())
 # | Reading | Formula | Says |
 # |---|---|---|
 # | Modulus | $\lvert f_{ij} \rvert$ | How much variance the two share, in their own units |
-# | Phase | $\arg f_{ij}$ | Which leads: positive if $i$ does, 0 in step, $\pm\pi$ opposite |
+# | Phase | $\mathrm{arg}\, f_{ij}$ | Which leads: positive if $i$ does, 0 in step, $\pm\pi$ opposite |
 # | Squared coherence | $\lvert f_{ij} \rvert^2 / (f_{ii} f_{jj})$ | How strong the tie is, from 0 to 1 |
 # | Squared partial coherence | $\lvert S_{ij} \rvert^2 / (S_{ii} S_{jj})$ | What remains when all other series are allowed for |
 #

@@ -57,9 +57,8 @@ import pandas as pd
 
 import netspec as ns
 from netspec import plots
-from netspec.book import Book, say
+from netspec.book import Book, budgets, say
 from netspec.study import study_graph, study_model
-from netspec.workflow import budgets
 
 book = Book.open(globals())
 

@@ -58,8 +58,7 @@ import pandas as pd
 
 import netspec as ns
 from netspec import plots
-from netspec.book import Book, say
-from netspec.workflow import claims, forecasting, robustness
+from netspec.book import Book, claims, forecasting, robustness, say
 
 book = Book.open(globals())
 

@@ -57,8 +57,7 @@ import pandas as pd
 
 import netspec as ns
 from netspec import plots
-from netspec.book import Book, say
-from netspec.workflow import budgets
+from netspec.book import Book, budgets, say
 
 book = Book.open(globals())
 p = book.p
@@ -128,7 +127,7 @@ book.save(pd.concat(flows, names=["band"]), "bands_by_node")
 # %%
 strongest = totals["total"].drop("all").idxmax()
 book.figure(
-    plots.ranking(flows[strongest]["net"], "Net = to − from (percentage points)", book.groups),
+    plots.ranking(flows[strongest]["net"], "Net (percentage points)", book.groups),
     "9_net",
     f"Net connectedness of each node at periods {strongest}; senders are positive.",
 )
@@ -180,8 +179,7 @@ for name, table, label in (
 total = connected["all"]
 say(
     f"There are {len(total)} windows of {length} {book.unit}s, {step} apart.",
-    "That is the light setting; `-p effort full` has about eight times as many."
-    * (p.effort == "light"),
+    "That is the light setting; `-p effort full` has more." * (p.effort == "light" and step > 1),
     f"Total connectedness is lowest, at {total.min():.1f}%, in the window that ends",
     f"{book.when(total.idxmin())}, and highest, at {total.max():.1f}%, in the one that ends",
     f"{book.when(total.idxmax())}.",

@@ -24,7 +24,7 @@ from netspec.plots.style import (
 from netspec.plots.traces import lines
 
 LABELS = {
-    "modulus": "Modulus of the cross-spectrum",
+    "modulus": "Cross-spectrum modulus",
     "phase": "Phase (radians)",
     "coherence": "Squared coherence",
     "partial_coherence": "Squared partial coherence",

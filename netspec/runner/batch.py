@@ -64,7 +64,9 @@ def _write_comparison(
         row: dict[str, Any] = {"status": "failed" if error else "done"}
         row |= {f"set {key}": _shown(plan[name].get(key, "default")) for key in varied}
         if summary:
-            row |= {key: summary[key] for key in _COMPARED}
+            row |= {
+                key: summary[key] for key in _COMPARED if f"set {key}" not in row or key != "data"
+            }
             row |= {"stationary": len(summary["stationary"]), **summary["gnar"]}
         rows[name] = row
     columns = list(dict.fromkeys(key for row in rows.values() for key in row))

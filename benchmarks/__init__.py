@@ -1,0 +1,1 @@
+"""Speed, memory and coverage measurements. `python -m benchmarks --help` lists them."""

@@ -1,0 +1,30 @@
+"""Run the chosen benchmarks, or all, and print each figure beside its peer and its target."""
+
+import argparse
+import platform
+
+from joblib import cpu_count
+
+from benchmarks import solvers, uncertainty, whole_runs
+
+BENCHMARKS = {
+    "lasso": solvers.lasso,
+    "stages": solvers.stages,
+    "constrain": solvers.constrain,
+    "bootstrap": uncertainty.speed,
+    "coverage": uncertainty.coverage,
+    "run": whole_runs.banks,
+    "study": whole_runs.study,
+    "size": whole_runs.size,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of: {', '.join(BENCHMARKS)}")
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    print(f"{platform.machine()}, {cpu_count()} cores, Python {platform.python_version()}")
+    for name in names:
+        print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+        BENCHMARKS[name]()
