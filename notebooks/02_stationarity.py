@@ -68,8 +68,8 @@ rng = np.random.default_rng(book.p.seed)
 # and compare the first half of every block with the second half. Divided by its standard
 # deviation, each difference is roughly standard normal.
 #
-# There are many such comparisons, so Holm's correction keeps the chance of any false alarm in a
-# series at `level`. A series passes if none is rejected.
+# There are many such comparisons, so Holm's correction aims to hold the chance of any false alarm
+# in a series at `level`. A series passes if none is rejected.
 #
 # ## A case with a known answer
 #

@@ -110,9 +110,12 @@ def _draw(
 
     edges = sorted(graph.edges(data="weight", default=1.0), key=lambda edge: -edge[2])
     if len(edges) > _MOST_EDGES:
-        note = f"The {_MOST_EDGES:,} strongest of {len(edges):,} edges are drawn"
-        ax.set_title(note, loc="right", fontsize=8, color=GREY, y=0, pad=-6)
-        edges = edges[:_MOST_EDGES]
+        # The spanning tree stays, so that a connected network still looks connected.
+        tree = nx.maximum_spanning_tree(graph)
+        drawn = edges[:_MOST_EDGES] + [e for e in edges[_MOST_EDGES:] if tree.has_edge(*e[:2])]
+        note = f"{len(drawn):,} of {len(edges):,} edges are drawn"
+        ax.set_title(note, loc="left", fontsize=8, color=GREY)
+        edges = drawn
     if edges:
         strength = np.array([edge[2] for edge in edges]) / edges[0][2]
         segments = [(places[a], places[b]) for a, b, _ in edges]
