@@ -67,7 +67,7 @@ def command_cost(*arguments: object) -> str:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
             peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.1)
+        time.sleep(0.25)
     if process.returncode:
         sys.exit("The command failed.")
     return f"{time.perf_counter() - began:.0f} s, {peak / 1e9:.2f} GB"

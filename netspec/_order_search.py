@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numba import njit
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
@@ -10,6 +11,78 @@ from netspec.model import log_determinant
 from netspec.stages import neighbour_means
 
 _LARGEST_CROSS_PRODUCT = 1600
+_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+
+
+@_kernel
+def _factor(matrix: Array, size: int) -> float:
+    """Overwrite a lower triangle with its Cholesky factor; return log det, or −∞ if singular."""
+    total = 0.0
+    for i in range(size):
+        for j in range(i + 1):
+            value = matrix[i, j]
+            for k in range(j):
+                value -= matrix[i, k] * matrix[j, k]
+            if j < i:
+                matrix[i, j] = value / matrix[j, j]
+            elif value > 1e-12 * matrix[i, i]:
+                matrix[i, i] = np.sqrt(value)
+                total += np.log(value)
+            else:
+                return -np.inf
+    return total
+
+
+@_kernel
+def _residual_mixes(gram: Array, chosen: Array) -> Array:
+    """Regress block 0 on each row's `chosen` blocks; return what combines them into residuals."""
+    mixes, work = np.zeros(chosen.shape), np.empty(gram.shape)
+    for order in range(len(chosen)):
+        used = np.flatnonzero(chosen[order])
+        count, solution = len(used), gram[0][used]
+        for i in range(count):
+            for j in range(i + 1):
+                work[i, j] = gram[used[i], used[j]]
+        if _factor(work, count) == -np.inf:
+            return mixes + np.nan
+        for i in range(count):
+            for k in range(i):
+                solution[i] -= work[i, k] * solution[k]
+            solution[i] /= work[i, i]
+        for i in range(count - 1, -1, -1):
+            solution[i] /= work[i, i]
+            for k in range(i):
+                solution[k] -= work[i, k] * solution[i]
+            mixes[order, used[i]] = -solution[i]
+        mixes[order, 0] = 1.0
+    return mixes
+
+
+@_kernel
+def _log_determinants(cross: Array, mixes: Array, size: int) -> Array:
+    """Return log det RᵀR for each mix, from the cross-products of all blocks side by side."""
+    blocks, entries = mixes.shape[1], size * (size + 1) // 2
+    pieces = np.empty((blocks, blocks, entries))  # lower triangles of C_ab + C_ba, for b ≤ a
+    for a in range(blocks):
+        for b in range(a + 1):
+            for i in range(size):
+                for j in range(i + 1):
+                    both = cross[a * size + i, b * size + j] + cross[a * size + j, b * size + i]
+                    pieces[a, b, i * (i + 1) // 2 + j] = both if b < a else both / 2
+    found, total, work = np.empty(len(mixes)), np.empty(entries), np.empty((size, size))
+    for order in range(len(mixes)):
+        total[:] = 0.0
+        used = np.flatnonzero(mixes[order])
+        for at, first in enumerate(used):
+            for second in used[: at + 1]:
+                weight = mixes[order, first] * mixes[order, second]
+                for entry in range(entries):
+                    total[entry] += weight * pieces[first, second, entry]
+        for i in range(size):
+            for j in range(i + 1):
+                work[i, j] = total[i * (i + 1) // 2 + j]
+        found[order] = _factor(work, size)
+    return found
 
 
 class OrderSearch:
@@ -18,15 +91,10 @@ class OrderSearch:
     def __init__(self, orders: Sequence[Sequence[int]]) -> None:
         self.lags, self.depth = max(map(len, orders)), max(map(max, orders))
         # Block 0 is the response; then come stages 0, …, depth of lag 1, of lag 2, and so on.
-        chosen = [
-            [1 + k * (self.depth + 1) + r for k, last in enumerate(order) for r in range(last + 1)]
-            for order in orders
-        ]
-        self.counts = np.array([len(blocks) for blocks in chosen])
-        self._groups = []
-        for count in np.unique(self.counts):
-            members = np.flatnonzero(self.counts == count)
-            self._groups.append((members, np.array([chosen[m] for m in members])))
+        depths = np.array([[*order, *[-1] * (self.lags - len(order))] for order in orders])
+        regressors = (np.arange(self.depth + 1) <= depths[:, :, None]).reshape(len(orders), -1)
+        self._chosen = np.pad(regressors, ((0, 0), (1, 0)))
+        self.counts = regressors.sum(axis=1)
 
     def bic(self, values: Array, weights: Array) -> Array:
         """Return the BIC of each order, on the rows that the longest one can use."""
@@ -35,31 +103,20 @@ class OrderSearch:
         shifted = [means[:, self.lags - k : -k] for k in range(1, self.lags + 1)]
         blocks = np.concatenate([means[:1, self.lags :], *shifted])
         flat = blocks.reshape(len(blocks), -1)
-        gram = flat @ flat.T
-
-        mixes = np.zeros((len(self.counts), len(blocks)))  # residuals = mixes @ blocks
-        mixes[:, 0] = 1
-        try:
-            for members, used in self._groups:
-                solved = np.linalg.solve(gram[used[:, :, None], used[:, None]], gram[used, :1])
-                mixes[members[:, None], used] = -solved[:, :, 0]
-        except np.linalg.LinAlgError:
+        mixes = _residual_mixes(flat @ flat.T, self._chosen)
+        if np.isnan(mixes).any():
             raise NetspecError(
                 "Some orders cannot be told apart on these data. Compare fewer lags or stages."
-            ) from None
-
+            )
         if len(mixes) > len(blocks) and len(blocks) * size <= _LARGEST_CROSS_PRODUCT:
             wide = blocks.transpose(1, 0, 2).reshape(rows, -1)
-            cross = (wide.T @ wide).reshape(len(blocks), size, len(blocks), size)
-            by_block, sums = mixes.T.copy(), np.zeros((len(mixes), size * size))
-            for a in range(len(blocks)):  # half of each RᵀR: the block pairs (a, b) with b ≥ a
-                pieces = cross[a, :, a:].transpose(1, 0, 2).reshape(len(blocks) - a, -1).copy()
-                pieces[0] /= 2
-                users = np.flatnonzero(by_block[a])
-                sums[users] += (by_block[a:, users] * by_block[a, users]).T @ pieces
-            halves = sums.reshape(-1, size, size)
-            fits = log_determinant((halves + halves.transpose(0, 2, 1)) / rows)
+            fits = _log_determinants(wide.T @ wide, mixes, size)
         else:
             residuals = ((mix @ flat).reshape(rows, size) for mix in mixes)
-            fits = np.array([log_determinant(r.T @ r / rows) for r in residuals])
-        return fits + self.counts * np.log(rows) / rows
+            fits = np.array([log_determinant(r.T @ r) for r in residuals])
+        if np.isinf(fits).any():
+            raise NetspecError(
+                "BIC does not exist: the residual covariance is singular, so some series is a "
+                "combination of others. Remove it."
+            )
+        return fits - size * np.log(rows) + self.counts * np.log(rows) / rows

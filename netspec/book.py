@@ -60,7 +60,8 @@ class Book(Analysis):
         staging = os.environ.get(folders.STAGING)
         self.in_report = staging is not None
         # A chapter on its own must not mix its figures into a finished report.
-        self._target = Path(staging) if staging else out / "alone" if "files" in record else out
+        self._aside = not self.in_report and "files" in record
+        self._target = Path(staging) if staging else out / "alone" if self._aside else out
 
     @classmethod
     def open(cls, namespace: Mapping[str, Any], needs: str = "screen") -> "Book":
@@ -91,7 +92,7 @@ class Book(Analysis):
                 "involve them average over behaviour that changes.",
                 note=True,
             )
-        if self._target.name == "alone" and not self.in_report:
+        if self._aside:
             say("The output folder holds a report, so this chapter's files go to alone/ in it.")
 
     @property

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
-from netspec._order_search import OrderSearch
 from netspec._regression import Term, lag_matrices
 from netspec.errors import NetspecError
 from netspec.model import Model
@@ -113,6 +112,8 @@ def gnar_bic(
     if not candidates:
         raise NetspecError("orders is empty; give some such as [(1,), (1, 1)].")
     require_more_rows(len(data) - max(map(len, candidates)), data.shape[1], "BIC")
+    from netspec._order_search import OrderSearch  # loads the compiler
+
     search = OrderSearch(candidates)
     weights = weights_for(graph, data.columns, max(map(max, candidates)))
     table = pd.DataFrame(

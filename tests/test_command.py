@@ -12,6 +12,7 @@ import psutil
 import pytest
 from support import ROOT, command, netspec, refused, ring_panel, snapshot, summary, wait_for
 
+import netspec as ns
 from netspec.runner.plans import read_plan
 
 QUICK = ("-p", "screening", "report", "-p", "lags", "1", "-p", "resamples", "40")
@@ -113,6 +114,21 @@ def test_known_network_in_parts_with_awkward_names(tmp_path):
         assert ("fail the stationarity screen" in text) == (page.name[:2] not in ("01", "02"))
         assert " nan" not in " ".join(line for line in text.splitlines() if 'class="prose' in line)
     assert "\n'=1+1," in (folder / "report/tables/screen.csv").read_text(encoding="utf-8")
+
+
+def test_report_and_table_of_nodes_inside_the_folder_of_prices(tmp_path):
+    prices = ns.simulate_bars(0.01 * np.exp(ring_panel()[0]))
+    for ticker in prices["Close"]:
+        prices.xs(ticker, axis=1, level=1).to_csv(tmp_path / f"{ticker}.csv")
+    (tmp_path / "nodes.csv").write_text("node,group\ns0,A\ns1,B\n")
+    netspec("run", "--data", ".", "--nodes", "nodes.csv", *QUICK, "--chapters", "1", cwd=tmp_path)
+    assert summary(tmp_path / "report")["nodes"] == 6
+    assert list(pd.read_csv(tmp_path / "report/tables/data_quality.csv")["series"]) == [
+        "s2",
+        "s3",
+        "s4",
+        "s5",
+    ]
 
 
 def test_smallest_data_run_to_the_end(tmp_path):

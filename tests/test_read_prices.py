@@ -184,6 +184,12 @@ def test_units_row_and_dates_in_the_last_column(read):
     assert_clean(read(flipped, save={"index": False}), "AAA")
 
 
+def test_dividends_among_the_prices(read):
+    prices = read(CLEAN.to_csv() + "2021-03-04,0.25 Dividend\n2021-03-09,2:1 Stock Splits\n")
+    assert_clean(prices)
+    assert causes(prices) == {"row of a dividend or split": "line 47, line 48"}
+
+
 def test_folder_and_workbook(tmp_path):
     CLEAN.to_csv(tmp_path / "aaa.us.txt")
     (tmp_path / "notes.pdf").write_text("x")

@@ -15,6 +15,8 @@ from netspec.errors import NetspecError
 if TYPE_CHECKING:
     import pandas as pd
 
+MARKER = "netspec.json"  # marks a folder as one that netspec writes to
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:

@@ -1,6 +1,6 @@
 """Read daily price bars from a file or a folder of exports."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from netspec._checks import Array
 from netspec.bars import clean_bars
 from netspec.errors import NetspecError, listing
 from netspec.io.dates import exchange_dates, parse_stamps
+from netspec.io.files import MARKER
 from netspec.io.layouts import Layout, NoPrices, find_layout
 from netspec.io.numbers import parse_numbers
 from netspec.io.rows import data_rows, one_row_a_date
@@ -53,7 +54,7 @@ def read_prices(
     return prices
 
 
-def table_files(path: Path, findings: Findings) -> list[Path]:
+def table_files(path: Path, findings: Findings, skip: Collection[Path] = ()) -> list[Path]:
     """Return the file itself, or the tables in a folder; other entries are recorded."""
     if not path.exists():
         raise NetspecError(f"{path}: there is no such file or folder.")
@@ -61,7 +62,12 @@ def table_files(path: Path, findings: Findings) -> list[Path]:
         return [path]
     files = []
     for entry in sorted(path.iterdir()):
-        if entry.name.startswith((".", "~$")):
+        # A report may be written, and a network kept, in the folder that holds the prices.
+        if (
+            entry.name.startswith((".", "~$"))
+            or entry.resolve() in skip
+            or (entry / MARKER).exists()
+        ):
             continue
         about = plain(entry.stem) in ("readme", "license", "licence")
         if entry.is_file() and entry.suffix.lower() in SUFFIXES and not about:
@@ -73,10 +79,12 @@ def table_files(path: Path, findings: Findings) -> list[Path]:
     return files
 
 
-def load_prices(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
+def load_prices(
+    path: Path, options: ReadOptions, findings: Findings, skip: Collection[Path] = ()
+) -> pd.DataFrame:
     """Do the work of `read_prices`, with findings going to the caller's record."""
     pieces: dict[str, list[_Piece]] = {}
-    for file in table_files(path, findings):
+    for file in table_files(path, findings, skip):
         for sheet, layout in _price_sheets(file, options, findings):
             for ticker, piece in _pieces(sheet, layout, options, findings):
                 pieces.setdefault(ticker, []).append(piece)
@@ -129,7 +137,9 @@ def _pieces(
         findings.add(name, "dropped", "columns that do not make up Open, High, Low and Close")
     used = [at for columns in layout.fields.values() for at in columns]
     rows = data_rows(sheet, layout.first_row, layout.date, used, findings)
-    rows = _ordinary_shares(sheet, rows, layout, findings)
+    rows = _ordinary_shares(
+        sheet, _without_events(sheet, rows, min(used), findings), layout, findings
+    )
     sheet.refuse_overflow(rows, layout.header)
     stamps = parse_stamps(sheet, rows, layout.date, options)
     values = parse_numbers(sheet, rows, used, [layout.header[at] for at in used], options.decimal)
@@ -153,6 +163,19 @@ def _pieces(
         dates = exchange_dates(stamps[own], ticker, options, findings)
         bars = pd.DataFrame(blocks[own, block], dates, list(FIELDS))
         yield ticker, _Piece(sheet.origin, bars, sheet.lines[rows[own]])
+
+
+def _without_events(sheet: Sheet, rows: Array, column: int, findings: Findings) -> Array:
+    """Leave out the dividends and splits that Yahoo's web table lists among the prices."""
+    event = (
+        pd.Series(sheet.cells[rows, column])
+        .astype(str)
+        .str.contains("(?i)dividend|split")
+        .to_numpy()
+    )
+    lines = [f"line {line}" for line in sheet.lines[rows[event]]]
+    findings.add(sheet.name, "dropped", "row of a dividend or split", lines)
+    return rows[~event]
 
 
 def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout, findings: Findings) -> Array:

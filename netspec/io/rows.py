@@ -59,7 +59,7 @@ def one_row_a_date(
             raise NetspecError(
                 f"{one}, line {a} and {'' if one == other else other + ', '}line {b}: duplicate "
                 f"date {row_name(day)} with different values for {series}. Keep one row a day; "
-                "intraday bars must first be combined into daily ones."
+                "combine intraday bars first, and name any column of tickers with `columns`."
             )
         table = table[fresh]
     return table.sort_index()

@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from netspec._checks import one_of, whole
 from netspec.errors import NetspecError
-from netspec.io.files import digest, read_record, write_csv, write_json
+from netspec.io.files import MARKER, digest, read_record, write_csv, write_json
 from netspec.study.design import Cell, cells
 from netspec.study.experiments import run_cell
 from netspec.workflow import folders
@@ -91,7 +91,7 @@ def write_study(out: Path, replications: int, **options: Any) -> None:
         study = run_study(replications, out / "cells", progress=True, **options)
         for name, table in zip(("rmse", "rmse_bic", "rmse_wavelet"), study, strict=True):
             write_csv(out / f"{name}.csv", table, index=False)
-        write_json(out / folders.MARKER, {"format": folders.FORMAT, "kind": "study", **settings})
+        write_json(out / MARKER, {"format": folders.FORMAT, "kind": "study", **settings})
 
 
 def _settings(replications: int, seed: int, covariance: str, workers: int | None) -> dict[str, Any]:

@@ -11,10 +11,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from netspec.errors import NetspecError, listing
-from netspec.io.files import read_record, write_json
+from netspec.io.files import MARKER, read_record, write_json
 
 FORMAT = 1
-MARKER = "netspec.json"
 STAGING = "NETSPEC_STAGING"  # tells a chapter where the run that started it collects its files
 
 _LOCK = ".lock"

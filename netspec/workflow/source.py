@@ -55,14 +55,19 @@ def locate(p: Parameters) -> Source:
     if ddly.is_ddly(path):
         return Source("ddly", "Demirer, Diebold, Liu and Yilmaz (2018)", ddly.SHA256, path)
     others = Findings()
-    contents = [(file.name, digest(read_bytes(file))) for file in table_files(path, others)]
+    contents = [
+        (file.name, digest(read_bytes(file))) for file in table_files(path, others, _side_paths(p))
+    ]
     return Source("file", path.absolute().name, digest(contents, others.rows), path)
+
+
+def _side_paths(p: Parameters) -> list[Path]:
+    return [Path(v).expanduser().resolve() for v in (p.network, p.nodes) if isinstance(v, str)]
 
 
 def side_files(p: Parameters) -> list[str]:
     """Return fingerprints of the network file and the table of nodes."""
-    paths = [value for value in (p.network, p.nodes) if isinstance(value, str)]
-    return [digest(read_bytes(Path(path).expanduser())) for path in paths]
+    return [digest(read_bytes(path)) for path in _side_paths(p)]
 
 
 def read_options(p: Parameters) -> ReadOptions:
@@ -108,7 +113,7 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         return load_panel(source.path, options, findings), p.kind
     try:
         found = Findings()
-        prices = load_prices(source.path, options, found)
+        prices = load_prices(source.path, options, found, _side_paths(p))
     except NoPrices as refusal:
         if p.kind == "prices" or source.path.is_dir():
             raise
