@@ -105,7 +105,8 @@ book.figure(plots.network(graph), "6_graph", "The paper's network of ten nodes."
 #
 # ## Seven estimators against a known truth
 #
-# Each is one line. All return the same kind of `Spectrum`.
+# Each is one line, and all return the same kind of `Spectrum`. The models estimate $V$ as well,
+# whose noise is why even GNAR shows some partial coherence beyond two hops.
 
 # %%
 toy = model.simulate(500, seed=book.p.seed)

@@ -87,7 +87,7 @@ signs = {"α = 0.4, β = 0.3": (0.4, 0.3), "α = −0.4, β = −0.3": (-0.4, -0
 toys = {name: ns.gnar_model(path, [a], [[b]]) for name, (a, b) in signs.items()}
 judged = {name: claims.judge(toy, path, halves, [("A", "B")], None) for name, toy in toys.items()}
 book.table(
-    pd.DataFrame(judged).map(str).loc[["Decay with frequency", "Decay with stage", "Five stages"]]
+    pd.DataFrame(judged).map(str).loc[["Coherence decays", "Decay with stage", "Five stages"]]
 )
 
 # %% [markdown]
@@ -130,7 +130,7 @@ for name, cause in varied.failures.items():
 
 # %%
 book.save(varied.verdicts, "claims")
-for part in (slice(3), slice(3, 6), slice(6, None)):
+for part in (slice(3), slice(3, 7), slice(7, None)):
     book.table(varied.verdicts.iloc[:, part])
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -180,11 +180,13 @@ if contest:
         f"{contest.rewired} graphs. Standard errors allow for correlation over time.",
         "Only the choice of series used the whole sample, and it is the same for all models.",
     )
-    for rival, (_, excess, spread) in contest.scores[1].drop("GNAR").iterrows():
-        verdict = (
-            "beats" if excess > 2 * spread else "loses to" if excess < -2 * spread else "ties with"
-        )
-        say(f"One {book.unit} ahead, GNAR {verdict} “{rival}”: {excess:+.1f}% ± {2 * spread:.1f}.")
+    for steps in forecasting.HORIZONS:
+        findings = []
+        for rival, (_, excess, spread) in contest.scores[steps].drop("GNAR").iterrows():
+            clear = abs(excess) > 2 * spread
+            verdict = ("beats" if excess > 0 else "loses to") if clear else "ties with"
+            findings.append(f"{verdict} “{rival}” ({excess:+.1f}% ± {2 * spread:.1f})")
+        say(f"At horizon {steps}, GNAR {'; '.join(findings)}.")
 
 # %% [markdown]
 # ## How to read it

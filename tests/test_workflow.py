@@ -168,7 +168,7 @@ def test_every_claim_can_hold_and_fail():
     opposed = ns.gnar_model(path, [0.0], [[0.05]], (-0.8) ** hops)
     assert (
         holding(opposed, passed=50)
-        & {"57 banks", "Decay with frequency", "All neighbours in phase"}
+        & {"57 banks", "Modulus decays", "Coherence decays", "All neighbours in phase"}
         == set()
     )
     assert "Inversion at stage 5" in holding(opposed)

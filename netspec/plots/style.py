@@ -138,7 +138,7 @@ def log_scale(ax: Axes) -> None:
     """Make the vertical axis logarithmic, with plain numbers and no minor ticks."""
     low, high = ax.get_ylim()
     ax.set_yscale("log")
-    fine = low <= 0 or high < 100 * low
+    fine = low <= 0 or high < 200 * low
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=12))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     ax.yaxis.set_minor_locator(NullLocator())

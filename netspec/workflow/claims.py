@@ -17,7 +17,8 @@ RULES = {
     "Five stages": "The network's diameter is 5.",
     "Within > cross > distant": "Mean coherence ranks adjacent pairs of one country (or group) "
     "first, other adjacent pairs second, and all other pairs last.",
-    "Decay with frequency": "Every drawn pair has more coherence at periods over 20 than under 5.",
+    "Modulus decays": "Every drawn pair has a larger modulus at periods over 20 than under 5.",
+    "Coherence decays": "The same for squared coherence.",
     "Decay with stage": "Mean coherence falls from each stage to the next.",
     "Drawn neighbours in phase": "Every drawn adjacent pair has a mean |phase| under π/8.",
     "All neighbours in phase": "The same for at least 90% of all adjacent pairs.",
@@ -46,11 +47,14 @@ def judge(
     spectrum = model.spectrum(frequencies)
     pairs = all_pairs(graph, nodes)
     i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
+    modulus = np.abs(spectrum.density.data)  # first, so that the others reuse the matrices
     phase, coherence = np.abs(spectrum.phase().data), spectrum.coherence().data
     pairs["coherence"] = coherence.mean(axis=0)[i, j]
     in_phase = phase.mean(axis=0) < np.pi / 8
     inverted = (phase > 0.75 * np.pi).mean(axis=0)
-    falls = coherence[frequencies < 0.05].mean(axis=0) > coherence[frequencies > 0.2].mean(axis=0)
+
+    def falls(values: Array) -> Array:
+        return values[frequencies < 0.05].mean(axis=0) > values[frequencies > 0.2].mean(axis=0)
 
     def at(values: Array, chosen: list[Pair]) -> Array:
         known = [pair for pair in chosen if set(pair) <= set(graph)]
@@ -61,7 +65,8 @@ def judge(
         _clusters(pairs, nodes["group"]),
         Verdict(diameter(graph) == 5, str(diameter(graph))),
         _ranking(pairs),
-        _share(at(falls, drawn), 1.0),
+        _share(at(falls(modulus), drawn), 1.0),
+        _share(at(falls(coherence), drawn), 1.0),
         _falling(pairs[np.isfinite(pairs["stage"])].groupby("stage")["coherence"].mean()),
         _share(at(in_phase, [pair for pair in drawn if graph.has_edge(*pair)]), 1.0),
         _share(in_phase[i, j][pairs["stage"] == 1], 0.9),
