@@ -166,7 +166,11 @@ class Book(Analysis):
         if name:
             self.save(table, name)
         shown = table.head(rows).apply(_formatted)
-        html = shown.to_html(border=0, index=_has_labels(table), na_rep="–")
+        wordy = shown.map(lambda cell: len(str(cell)) > 24).any(axis=None) and not any(
+            kind.kind == "f" for kind in table.dtypes
+        )
+        look = {"border": 0, "classes": "words" if wordy else None, "na_rep": "–"}
+        html = shown.to_html(index=_has_labels(table), **look)
         if len(table) > rows:
             where = f"; tables/{file_name(name)}.csv has them all" if name else ""
             html += f"<p>The first {rows} of {len(table):,} rows{where}.</p>"

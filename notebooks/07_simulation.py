@@ -89,6 +89,7 @@ say(
 # %% [markdown]
 # ## The whole study
 #
+# The default is a quick run with few replications; the preset `full` has the paper's 500.
 # Finished cells are kept in the output folder, so a second run is instant. `netspec study` runs
 # the same code from the command line.
 
@@ -234,11 +235,11 @@ book.figure(
 # %% jupyter={"source_hidden": true} tags=["prose"]
 last = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rmse")
 for (design, choice), table in last.groupby(["design", "V"], sort=False):
-    start, finish = (table.droplevel(["design", "V"])[length] for length in (128, 1024))
+    early, late = (table.droplevel(["design", "V"])[length] for length in (128, 1024))
     say(
-        f"{design}, {choice}: GNAR goes from {start['GNAR']:.1f} to {finish['GNAR']:.1f},",
-        f"and CNP from {start['CNP']:.1f} to {finish['CNP']:.1f}.",
-        f"At T = 1,024 the best is {finish.idxmin()}.",
+        f"{design}, {choice}: GNAR goes from {early['GNAR']:.1f} to {late['GNAR']:.1f},",
+        f"and CNP from {early['CNP']:.1f} to {late['CNP']:.1f}.",
+        f"At T = 1,024 the best is {late.idxmin()}.",
     )
 
 # %% [markdown]

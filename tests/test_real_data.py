@@ -91,7 +91,8 @@ def test_fitb_loses_four_bars_and_true_wide_ranges_stay():
     lost = variance.index[variance["fitb.us"].isna() & variance["jpm.us"].notna()]
     assert list(lost.astype(str)) == ["2005-03-18", "2005-05-13", "2005-05-23", "2008-03-28"]
     assert variance.loc["2015-08-24"].notna().all()
-    assert variance.loc["2008-09":"2009-03"].notna().all(axis=None)
+    gaps = variance.loc["2008-09":"2009-03"].isna().stack()
+    assert list(gaps.index[gaps]) == [(pd.Timestamp("2008-12-09"), "wbk.us")]  # not in its file
 
 
 def test_us_banks_from_2010_whole_and_refused(tmp_path):

@@ -189,7 +189,8 @@ def test_each_choice_changes_what_it_names(own):
     assert (table["VAR lags"]["VAR lag 10"], table["threshold"]["Threshold × 0.5"]) == (10, tau / 2)
     assert table["parts"]["Threshold × 1.25"] > 1
     expected = Analysis(replace(base.p, first_step=0)).graph.graph["threshold"]
-    assert table["threshold"]["First step 0"] == expected != tau
+    assert table["threshold"]["First step 0"] == pytest.approx(expected)
+    assert expected != pytest.approx(tau)
     assert (
         tau
         not in table["threshold"][

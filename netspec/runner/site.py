@@ -92,7 +92,9 @@ def _cell(cell: Any, pages: Mapping[str, str]) -> str:
         if tag in tags:
             code = f'<details class="code"><summary>{title}</summary>{code}</details>'
     outputs = "".join(map(_output, cell.outputs))
-    return outputs + code if "prose" in tags else code + outputs
+    if "prose" in tags:
+        return outputs + code if outputs else ""
+    return code + outputs
 
 
 def _output(output: Any) -> str:
