@@ -147,7 +147,8 @@ book.figure(
 #
 # Bad bars are set aside, series are put on one calendar, and each remaining gap repeats the value
 # before it. Nothing of this happens silently: the table has a line for each series and cause, and
-# `tables/data_quality.csv` has a line for each day.
+# `tables/data_quality.csv` has a line for each day. Bars are checked in the whole of each file,
+# also outside the dates that are analysed.
 
 # %%
 book.save(book.quality.table(), "data_quality")

@@ -69,7 +69,7 @@ p, estimated = book.p, book.p.network is None
 #
 # $$X_t = c + \Pi_1 X_{t-1} + \dots + \Pi_p X_{t-p} + \varepsilon_t, \qquad \operatorname{Cov}(\varepsilon_t) = V.$$
 #
-# With $d$ series that is $pd^2$ coefficients. The Lasso adds a penalty $\lambda \sum |\pi|$ to
+# With $d$ series that is $pd^2$ coefficients. The Lasso adds a penalty $\lambda \lVert \pi \rVert_1$ to
 # each equation's squared error, which sets the weak ones to zero. Cross-validation chooses each
 # $\lambda$, and BIC chooses $p$.
 #

@@ -101,7 +101,7 @@ book.figure(
 #
 # Now a GNAR(1,[1]). Positive coefficients move power to the slow cycles on the left. Coherence
 # weakens with each hop, and partial coherence stops altogether after two. In JupyterLab, move the
-# sliders; push $|\alpha| + |\beta|$ past one to see the model lose its spectrum.
+# sliders; push $\alpha + \beta$ past one to see the model lose its spectrum.
 
 # %%
 book.figure(
@@ -152,8 +152,8 @@ say(
 # ## The distant pairs
 #
 # Pairs without an edge are lost at the bottom of those panels, so the last three of them get their
-# own. They have no lagged effect on each other: what they share comes along paths, or from shocks
-# that hit both on the same day.
+# own. Beyond the model's deepest stage, two nodes have no lagged effect on each other: what they
+# share comes along paths, or from shocks that hit both on the same day.
 
 # %%
 far = chosen[chosen["stage"] > 1].tail(3)
