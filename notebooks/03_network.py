@@ -69,9 +69,9 @@ p, estimated = book.p, book.p.network is None
 #
 # $$X_t = c + \Pi_1 X_{t-1} + \dots + \Pi_p X_{t-p} + \varepsilon_t, \qquad \operatorname{Cov}(\varepsilon_t) = V.$$
 #
-# With $d$ series that is $pd^2$ coefficients. The Lasso adds a penalty $\lambda \lVert \pi \rVert_1$ to
-# each equation's squared error, which sets the weak ones to zero. Cross-validation chooses each
-# $\lambda$, and BIC chooses $p$.
+# With $d$ series that is $pd^2$ coefficients. The Lasso adds a penalty
+# $\lambda \lVert \pi \rVert_1$ to each equation's squared error, which sets the weak ones to zero.
+# Cross-validation chooses each $\lambda$, and BIC chooses $p$.
 #
 # **The moving-average form.** Substituting the equation into itself gives
 # $X_t = \mu + \sum_h B_h \varepsilon_{t-h}$, where $B_0 = I$ and $B_h = \sum_k \Pi_k B_{h-k}$.
