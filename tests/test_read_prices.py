@@ -184,6 +184,13 @@ def test_units_row_and_dates_in_the_last_column(read):
     assert_clean(read(flipped, save={"index": False}), "AAA")
 
 
+@pytest.mark.parametrize("ticker", ["NA", "CAD"])
+def test_a_ticker_spelt_like_a_unit_is_still_a_ticker(read, ticker):
+    prices = read(WIDE.rename(columns={"AAA": ticker}).swaplevel(axis=1).sort_index(axis=1))
+    assert_clean(prices, ticker)
+    assert prices.shape[1] == 8
+
+
 def test_dividends_among_the_prices(read):
     prices = read(CLEAN.to_csv() + "2021-03-04,0.25 Dividend\n2021-03-09,2:1 Stock Splits\n")
     assert_clean(prices)

@@ -110,9 +110,8 @@ def _stacked(
     below = sheet.text(row + 1) if row + 1 < len(sheet.cells) else []
     if below and not any(map(is_date, below[: spelt[0]] + below[spelt[-1] + 1 :])):
         tickers = [below[at] for at in spelt]
-        worded = not any(map(is_unit, tickers)) and not any(
-            re.fullmatch(r"\W*\d+[.,]\d+", t) for t in tickers
-        )
+        numeric = any(re.fullmatch(r"\W*\d+[.,]\d+", ticker) for ticker in tickers)
+        worded = all(tickers) and not numeric and not all(map(is_unit, tickers))
         if worded and (repeated or len(set(tickers)) == 1 or not all(names[spelt[0] :])):
             # Merged cells leave a name only in the first column that it covers.
             spread = [_role(name, named) for name in _carried(names)]
