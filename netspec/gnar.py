@@ -13,7 +13,7 @@ from netspec._regression import Term, lag_matrices
 from netspec.errors import NetspecError
 from netspec.model import Model
 from netspec.network_fit import NetworkFit, require_more_rows
-from netspec.stages import diameter, stage_weights, weights_for
+from netspec.stages import diameter, nodes_of, stage_weights, weights_for
 
 
 def gnar_name(stages: Sequence[int]) -> str:
@@ -44,7 +44,7 @@ def gnar_model(
     `alpha` has an entry for each lag: a number, or one for each node. `beta` has a list for each
     lag, with a number for each stage.
     """
-    nodes = pd.Index(list(graph), tupleize_cols=False)
+    nodes = nodes_of(graph)
     try:
         stages = [len(row) for row in beta]
         effects = [

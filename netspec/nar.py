@@ -5,14 +5,13 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 from netspec._checks import PanelLike, as_panel, one_of, refuse_copies, whole
 from netspec._regression import Term, lag_matrices
 from netspec.errors import NetspecError
 from netspec.model import Model
 from netspec.network_fit import NetworkFit
-from netspec.stages import stage_weights, weights_for
+from netspec.stages import nodes_of, stage_weights, weights_for
 
 
 def _terms(own_lags: int, network_lags: int) -> list[Term]:
@@ -30,7 +29,7 @@ def nar_model(
     `alpha` has a row for each own lag and `beta` one for each network lag. A row holds a number
     for each node, or one for all.
     """
-    nodes = pd.Index(list(graph), tupleize_cols=False)
+    nodes = nodes_of(graph)
     try:
         effects = [np.broadcast_to(np.asarray(row, float), len(nodes)) for row in (*alpha, *beta)]
     except (TypeError, ValueError):

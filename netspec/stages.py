@@ -11,6 +11,11 @@ from netspec._checks import Array
 from netspec.errors import NetspecError, listing
 
 
+def nodes_of(graph: nx.Graph) -> pd.Index:
+    """Return the graph's nodes in their order; a label that is a tuple stays one label."""
+    return pd.Index(list(graph), tupleize_cols=False)
+
+
 def match_labels(graph: nx.Graph, nodes: pd.Index) -> None:
     """Refuse a graph whose nodes are not the panel's series, and list the differences."""
     if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
@@ -90,7 +95,7 @@ def weights_for(graph: nx.Graph, nodes: pd.Index, depth: int) -> Array:
 
 def stage_table(graph: nx.Graph) -> pd.DataFrame:
     """Return the number of hops between every two nodes, infinite where there is no path."""
-    nodes = pd.Index(list(graph), tupleize_cols=False)
+    nodes = nodes_of(graph)
     return pd.DataFrame(hops(graph, nodes), nodes, nodes)
 
 

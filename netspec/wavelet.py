@@ -11,7 +11,7 @@ from netspec._checks import Array, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
 from netspec.spectrum import Spectrum, as_frequencies, submatrix
-from netspec.stages import hops
+from netspec.stages import hops, nodes_of
 
 
 class WaveletProcess(Tabular):
@@ -60,7 +60,7 @@ def wavelet_process(graph: nx.Graph, strengths: Sequence[Any] = (0.3,) * 4) -> W
     An entry of `strengths` is one number, or one for each edge in the order of `graph.edges`.
     The diagonal is 1, or 0.1 more than the row's other entries where that is needed to dominate.
     """
-    nodes = pd.Index(list(graph), tupleize_cols=False)
+    nodes = nodes_of(graph)
     linked = hops(graph, nodes) == 1
     rows, cols = (nodes.get_indexer([edge[end] for edge in graph.edges]) for end in (0, 1))
     try:
