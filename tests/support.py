@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tarfile
 import time
 import warnings
 from pathlib import Path
@@ -17,11 +18,19 @@ import netspec as ns
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 REFERENCE = TESTS / "reference"
+RELEASE = TESTS / "release" / "netspec-0.1.0"
 REAL_DATA = os.environ.get("NETSPEC_DATA")
 
 
 def reference(name):
     return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def unpacked(folder):
+    """Put the folders and files that the release stored into `folder`."""
+    with tarfile.open(f"{RELEASE}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
 
 
 def close(actual, expected, tolerance=1e-8):

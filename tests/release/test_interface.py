@@ -1,0 +1,91 @@
+"""Programs written against a release keep working."""
+
+import ast
+import importlib
+import inspect
+import json
+import pickle
+
+import pytest
+from release import record
+from support import RELEASE, close, unpacked
+
+from netspec.workflow.parameters import Parameters
+
+PROMISED = json.loads(RELEASE.with_name(f"{RELEASE.name}.json").read_text("utf-8"))
+DATA = record.small_data()
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    return unpacked(tmp_path_factory.mktemp("release"))
+
+
+def test_every_public_name_keeps_its_arguments_and_new_ones_are_optional():
+    present = record.signatures(*DATA)
+    assert sorted(set(PROMISED["signatures"]) - set(present)) == []
+    for name, before in PROMISED["signatures"].items():
+        now = present[name] or []
+        placed = [argument for argument in before or [] if argument[1] != "KEYWORD_ONLY"]
+        assert now[: len(placed)] == placed, name
+        assert [argument for argument in before or [] if argument not in now] == [], name
+        added = [argument for argument in now if argument not in (before or now)]
+        assert all(default is not None for _, _, default in added), name
+
+
+def test_flags_parameters_and_columns_keep_their_names():
+    flags, columns = record.flags(), record.columns(*DATA)
+    for command, before in PROMISED["flags"].items():
+        assert set(before) <= set(flags[command])
+    for table, before in PROMISED["columns"].items():
+        assert columns[table][: len(before)] == before
+    parsed = Parameters.parse(PROMISED["parameters"]).plain()
+    assert {name: parsed[name] for name in PROMISED["parameters"]} == PROMISED["parameters"]
+
+
+@pytest.mark.parametrize("path", PROMISED["modules"])
+def test_released_import_paths_lead_to_the_same_objects(path):
+    module, package = importlib.import_module(path), importlib.import_module("netspec")
+    for name in PROMISED["modules"][path]:
+        assert getattr(module, name) is getattr(package, name)
+
+
+def test_pickled_results_load_and_work(stored):
+    before, now = pickle.loads((stored / "results.pickle").read_bytes()), record.results(*DATA)
+    for name, result in before.items():
+        assert type(result) is type(now[name])
+        assert repr(result) == repr(now[name])
+        if hasattr(result, "simulate"):
+            close(result.spectrum([0.13]).density, now[name].spectrum([0.13]).density)
+        if hasattr(result, "forecast"):
+            close(result.forecast(3), now[name].forecast(3))
+    bands = [
+        record.ns.bootstrap_bands(fits["local"], [("s0", "s1")], 40, frequencies=[0.13])
+        for fits in (before, now)
+    ]
+    close(bands[0]["coherence"], bands[1]["coherence"])
+
+
+def test_every_call_in_the_released_chapters_still_binds(stored):
+    """This reaches the branches that one execution leaves out."""
+    calls = 0
+    for source in (stored / "chapters").glob("*.py"):
+        tree, names = ast.parse(source.read_text("utf-8")), {}
+        imports = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom)]
+        exec(compile(ast.Module(imports, []), source.name, "exec"), names)
+        names["book"] = names["Book"].__new__(names["Book"])
+        roots = {"ns", "plots", "explore", "budgets", "claims", "forecasting", "robustness", "book"}
+        for node in ast.walk(tree):
+            target = node.func if isinstance(node, ast.Call) else node
+            root = getattr(getattr(target, "value", None), "id", None)
+            if not isinstance(target, ast.Attribute) or root not in roots:
+                continue
+            if target is node:
+                assert hasattr(names[root if root != "book" else "Book"], node.attr) or (
+                    node.attr in ("p", "cache", "__name__")
+                ), f"{source.name}: {ast.unparse(node)}"
+            elif not any(isinstance(argument, ast.Starred) for argument in node.args):
+                function = getattr(names[root], target.attr)
+                inspect.signature(function).bind(*node.args, **{k.arg: k for k in node.keywords})
+                calls += 1
+    assert calls > 150
