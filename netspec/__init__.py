@@ -3,8 +3,11 @@
 Each name is imported on first use, which keeps `import netspec` quick.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from netspec._moved import MOVED, Forwarder
 
 __version__ = "0.1.0"
 
@@ -47,11 +50,12 @@ _HOMES = {
     "wavelet_process": "wavelet",
 }
 __all__ = sorted(_HOMES)
+sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return import_module("netspec.plots")
+    if name == "plots" or name in MOVED:
+        return import_module(f"netspec.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'netspec' has no attribute {name!r}")
     return getattr(import_module(f"netspec.{_HOMES[name]}"), name)

@@ -1,0 +1,23 @@
+"""Released import paths, which scripts and pickles use, lead to the modules' present homes."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED: dict[str, str] = {}
+
+
+class Forwarder(MetaPathFinder, Loader):
+    """Answers an import of an old path with the very module that lives at the new one."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+        """Claim the old paths, and no others."""
+        package, _dot, module = name.partition(".")
+        return ModuleSpec(name, self) if package == "netspec" and module in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Put the present module in the place of the empty one that Python has made."""
+        home = MOVED[module.__name__.partition(".")[2]]
+        sys.modules[module.__name__] = import_module(f"netspec.{home}")
