@@ -134,7 +134,7 @@ class Spectrum(Tabular):
         and twice the deepest GNAR stage is its A_HO. Sweeps end when all coherencies move by less
         than `tolerance`; failing that, or if no solution exists, an error names the frequency.
         """
-        from netspec._constrain import constrain
+        from netspec._kernels.constrain import constrain
 
         allowed = hops(graph, self.nodes) <= whole(reach, "reach", 0)
         if not 0 < tolerance < 1:

@@ -93,7 +93,7 @@ def fit_var(
         design, responses = lagged(values, order), values[order:]
         if penalty is None:
             return lambda width: least_squares(design[:, :width], responses, intercept)
-        from netspec._lasso import LassoProblem
+        from netspec._kernels.lasso import LassoProblem
 
         return LassoProblem(design, responses, _fold_numbers(folds, len(values), order)).solve
 

@@ -6,7 +6,7 @@ import pytest
 from support import REFERENCE, close, netspec, quietly, real, summary
 
 import netspec as ns
-from netspec._lasso import LassoProblem
+from netspec._kernels.lasso import LassoProblem
 from netspec.runner.presets import read_preset
 from netspec.var import lagged
 from netspec.workflow.analysis import Analysis

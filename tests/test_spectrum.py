@@ -8,7 +8,7 @@ from scipy.linalg import solve_discrete_lyapunov
 from support import close, quietly, reference, refused
 
 import netspec as ns
-from netspec._constrain import hermitian_inverse
+from netspec._kernels.constrain import hermitian_inverse
 
 
 def random_model(seed, nodes=5):

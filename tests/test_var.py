@@ -5,7 +5,7 @@ from sklearn.linear_model import Lasso
 from support import close, reference, refused
 
 import netspec as ns
-from netspec._lasso import GRID, LassoProblem
+from netspec._kernels.lasso import GRID, LassoProblem
 from netspec.var import lagged
 
 

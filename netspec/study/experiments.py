@@ -13,7 +13,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from netspec._checks import Array
-from netspec._constrain import constrain, hermitian_inverse
+from netspec._kernels.constrain import constrain, hermitian_inverse
 from netspec._order_search import OrderSearch
 from netspec._regression import Regression
 from netspec.errors import NetspecError

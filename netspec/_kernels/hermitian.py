@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from netspec._checks import Array
-from netspec._lanes import LANES, conj, get, less_product, negative, plus, put, scaled, zero
+from netspec._kernels.lanes import LANES, conj, get, less_product, negative, plus, put, scaled, zero
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
 

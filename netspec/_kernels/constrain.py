@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netspec import _hermitian
 from netspec._checks import Array
-from netspec._hermitian import SINGULAR, SOLVED, UNSETTLED
-from netspec._lanes import LANES
-from netspec._threads import thread_map
+from netspec._kernels import hermitian
+from netspec._kernels.hermitian import SINGULAR, SOLVED, UNSETTLED
+from netspec._kernels.lanes import LANES
+from netspec._kernels.threads import thread_map
 from netspec.errors import NetspecError
 
 TOLERANCE = 1e-9
@@ -17,7 +17,7 @@ def hermitian_inverse(matrices: Array) -> tuple[Array, Array]:
     """Return the inverses of a stack, and which of its matrices are not positive definite."""
     matrices = np.ascontiguousarray(matrices, dtype=complex)
     out, status = np.empty_like(matrices), np.empty(len(matrices), dtype=np.int64)
-    _hermitian.invert(matrices, out, status)
+    hermitian.invert(matrices, out, status)
     return out, status != SOLVED
 
 
@@ -62,7 +62,7 @@ def _complete(matrices: Array, kept: Array, tolerance: float, sweeps: int) -> tu
     ranks = np.where(np.eye(len(kept), dtype=bool), 2, ~kept)
     orders = np.ascontiguousarray(np.argsort(ranks, axis=1, kind="stable")[:, :-1])
     out, status = np.empty_like(matrices), np.empty(len(matrices), dtype=np.int64)
-    _hermitian.complete(matrices, orders, kept.sum(axis=1) - 1, tolerance, sweeps, out, status)
+    hermitian.complete(matrices, orders, kept.sum(axis=1) - 1, tolerance, sweeps, out, status)
     return out, status
 
 

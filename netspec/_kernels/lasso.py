@@ -3,8 +3,8 @@
 import numpy as np
 
 from netspec._checks import Array
-from netspec._homotopy import RISE, cross_validate
-from netspec._threads import thread_map
+from netspec._kernels.homotopy import RISE, cross_validate
+from netspec._kernels.threads import thread_map
 from netspec.errors import NetspecError
 
 GRID = np.logspace(0, -4, 100)
