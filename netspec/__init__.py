@@ -41,12 +41,12 @@ _HOMES = {
     "net_pairwise": "spillover",
     "spillover_network": "spillover",
     "stage_table": "stages",
-    "screen": "stationarity",
-    "stationarity_test": "stationarity",
+    "screen": "series.stationarity",
+    "stationarity_test": "series.stationarity",
     "run_study": "study.runner",
     "fit_var": "var",
-    "garman_klass": "volatility",
-    "log_volatility": "volatility",
+    "garman_klass": "series.volatility",
+    "log_volatility": "series.volatility",
     "wavelet_process": "wavelet",
 }
 __all__ = sorted(_HOMES)

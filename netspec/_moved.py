@@ -6,7 +6,13 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-MOVED: dict[str, str] = {}
+MOVED: dict[str, str] = {
+    "volatility": "series.volatility",
+    "bars": "series.bars",
+    "calendars": "series.calendars",
+    "quality": "series.quality",
+    "stationarity": "series.stationarity",
+}
 
 
 class Forwarder(MetaPathFinder, Loader):

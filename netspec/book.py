@@ -17,10 +17,10 @@ from IPython.display import display
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from netspec._checks import row_name
-from netspec.calendars import longest_run
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
 from netspec.plots.style import DPI, GREY, figure_of, literal, use_style
+from netspec.series.calendars import longest_run
 from netspec.stages import diameter
 from netspec.workflow import budgets, claims, folders, forecasting, robustness
 from netspec.workflow.analysis import Analysis

@@ -5,11 +5,11 @@ import pytest
 from support import REFERENCE, close, quietly, refused, ring_panel
 
 import netspec as ns
-from netspec.calendars import align
 from netspec.io.files import file_name, write_csv
 from netspec.io.networks import load_nodes
 from netspec.io.sheets import ReadOptions
-from netspec.quality import Findings
+from netspec.series.calendars import align
+from netspec.series.quality import Findings
 
 DATED, RING = ring_panel(4, 60)
 

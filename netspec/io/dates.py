@@ -13,7 +13,7 @@ from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.sheets import ReadOptions, Sheet, as_text
 from netspec.io.words import month_of
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 _TIME = re.compile(
     r"(?:T|[\s,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?\s*"

@@ -10,7 +10,7 @@ from netspec.io.dates import is_date
 from netspec.io.numbers import is_number, is_unit
 from netspec.io.sheets import Sheet
 from netspec.io.words import adjusted_role, plain, role_of
-from netspec.volatility import FIELDS
+from netspec.series.volatility import FIELDS
 
 _HEADER_ROWS = 60
 

@@ -13,7 +13,7 @@ from netspec.errors import NetspecError, listing
 from netspec.io.numbers import is_missing, is_number, parse_numbers
 from netspec.io.sheets import ReadOptions, Sheet, read_bytes, read_sheet
 from netspec.io.words import plain
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
 

@@ -13,7 +13,7 @@ from netspec.io.numbers import is_missing, is_number, is_unit, parse_numbers
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
 from netspec.io.words import plain, role_of
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 _COUNTERS = {"", "t", "step", "row", "obs", "year", "period", "unnamed0"}
 

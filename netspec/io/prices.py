@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array
-from netspec.bars import clean_bars
 from netspec.errors import NetspecError, listing
 from netspec.io.dates import exchange_dates, parse_stamps
 from netspec.io.files import MARKER
@@ -18,8 +17,9 @@ from netspec.io.numbers import parse_numbers
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import SUFFIXES, ReadOptions, Sheet, as_text, read_sheets
 from netspec.io.words import plain
-from netspec.quality import Findings
-from netspec.volatility import FIELDS
+from netspec.series.bars import clean_bars
+from netspec.series.quality import Findings
+from netspec.series.volatility import FIELDS
 
 MOST_SERIES = 2000
 

@@ -11,7 +11,7 @@ from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number
 from netspec.io.sheets import Sheet
 from netspec.io.words import plain, role_of
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 

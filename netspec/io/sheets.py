@@ -19,7 +19,7 @@ import pandas as pd
 from netspec._checks import Array, one_of
 from netspec.errors import NetspecError
 from netspec.io.words import role_of
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".parquet", ".pq")
 LARGEST_FILE = 300 * 2**20

@@ -11,13 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from netspec.bars import clean_bars
 from netspec.errors import NetspecError
 from netspec.io.ddly import cache_folder
 from netspec.io.files import digest, read_record, write_json
 from netspec.io.prices import MOST_SERIES, side_by_side
-from netspec.quality import Findings
-from netspec.volatility import FIELDS
+from netspec.series.bars import clean_bars
+from netspec.series.quality import Findings
+from netspec.series.volatility import FIELDS
 
 FORMAT = 1
 EARLIEST = "1970-01-02"

@@ -20,7 +20,7 @@ from netspec.plots.style import (
     side_legend,
     time_axis,
 )
-from netspec.stationarity import StationarityTest
+from netspec.series.stationarity import StationarityTest
 
 
 def bar(path: Any, ax: Axes | None = None) -> Axes:

@@ -16,8 +16,8 @@ import pandas as pd
 import yaml
 
 from netspec._checks import one_of, whole
-from netspec.calendars import CALENDARS
 from netspec.errors import NetspecError, suggestion
+from netspec.series.calendars import CALENDARS
 
 Parser = Callable[[Any, str], Any]
 

@@ -13,8 +13,8 @@ from netspec.io.layouts import NoPrices
 from netspec.io.panels import load_panel
 from netspec.io.prices import MOST_SERIES, load_prices, table_files
 from netspec.io.sheets import ReadOptions, read_bytes
-from netspec.quality import Findings
-from netspec.volatility import garman_klass, log_volatility
+from netspec.series.quality import Findings
+from netspec.series.volatility import garman_klass, log_volatility
 from netspec.workflow.parameters import BUILT_IN, Parameters
 
 MOST_ROWS = 200_000

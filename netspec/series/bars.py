@@ -5,8 +5,8 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.quality import Findings
-from netspec.volatility import FIELDS, ROUNDING
+from netspec.series.quality import Findings
+from netspec.series.volatility import FIELDS, ROUNDING
 
 
 def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings) -> pd.DataFrame:

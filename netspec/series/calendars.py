@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import copies, one_of, row_name
-from netspec.quality import Findings
+from netspec.series.quality import Findings
 
 CALENDARS = ("majority", "common", "union")
 _LONG_GAP = 10

@@ -1,0 +1,1 @@
+"""From price bars to screened series on one calendar."""
