@@ -12,6 +12,8 @@ MOVED: dict[str, str] = {
     "calendars": "series.calendars",
     "quality": "series.quality",
     "stationarity": "series.stationarity",
+    "spectrum": "spectra.spectrum",
+    "periodogram": "spectra.periodogram",
 }
 
 

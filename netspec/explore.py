@@ -15,7 +15,7 @@ from netspec import plots
 from netspec.errors import NetspecError
 from netspec.gnar import gnar_model
 from netspec.plots.style import WIDTH, figure_of, literal
-from netspec.spectrum import Spectrum
+from netspec.spectra.spectrum import Spectrum
 
 GRAPHS: dict[str, Callable[[], nx.Graph]] = {
     "path": lambda: nx.path_graph(6),

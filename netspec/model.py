@@ -14,7 +14,7 @@ import pandas as pd
 from netspec._checks import Array, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
-from netspec.spectrum import Spectrum, as_frequencies
+from netspec.spectra.spectrum import Spectrum, as_frequencies
 
 
 def recurse(coefs: Array, path: Array) -> Array:

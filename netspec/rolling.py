@@ -11,7 +11,7 @@ from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_nam
 from netspec.bands import band_connectedness, band_edges
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.model import Model
-from netspec.spectrum import squared_correlation
+from netspec.spectra.spectrum import squared_correlation
 from netspec.spillover import connectedness
 
 Fitter = Callable[[pd.DataFrame], Model]

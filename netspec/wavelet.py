@@ -10,7 +10,7 @@ import pandas as pd
 from netspec._checks import Array, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
-from netspec.spectrum import Spectrum, as_frequencies, submatrix
+from netspec.spectra.spectrum import Spectrum, as_frequencies, submatrix
 from netspec.stages import hops, nodes_of
 
 

@@ -19,8 +19,8 @@ from netspec._regression import Regression
 from netspec.errors import NetspecError
 from netspec.gnar import all_orders, gnar_terms
 from netspec.model import Model, recurse
-from netspec.periodogram import Smoother
-from netspec.spectrum import fourier_frequencies
+from netspec.spectra.periodogram import Smoother
+from netspec.spectra.spectrum import fourier_frequencies
 from netspec.stages import hops, stage_weights
 from netspec.study._errors import QUANTITIES, errors
 from netspec.study.design import BURN_IN, MODELS, Cell, study_graph, study_model, study_wavelets

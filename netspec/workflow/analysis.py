@@ -21,7 +21,7 @@ from netspec.sample import sample_banks
 from netspec.series.calendars import align
 from netspec.series.quality import Findings
 from netspec.series.stationarity import screen
-from netspec.spectrum import fourier_frequencies
+from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillover import connectedness, gfevd, spillover_network
 from netspec.stages import diameter, match_labels
 from netspec.var import VarFit, fit_var

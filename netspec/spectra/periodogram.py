@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from netspec._checks import Array, PanelLike, as_panel, whole
 from netspec.errors import NetspecError
-from netspec.spectrum import Spectrum, fourier_frequencies
+from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
 _WINDOW_ENTRIES = 2**18
 

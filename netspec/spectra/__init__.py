@@ -1,0 +1,1 @@
+"""The spectrum type, and its estimate without a model."""
