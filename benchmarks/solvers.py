@@ -11,7 +11,7 @@ from sklearn.model_selection import PredefinedSplit
 
 import netspec as ns
 from benchmarks.measure import banks, in_r, one_thread, timed
-from netspec.var import lagged
+from netspec.models.var import lagged
 
 
 def lasso() -> None:

@@ -14,6 +14,13 @@ MOVED: dict[str, str] = {
     "stationarity": "series.stationarity",
     "spectrum": "spectra.spectrum",
     "periodogram": "spectra.periodogram",
+    "model": "models.model",
+    "var": "models.var",
+    "gnar": "models.gnar",
+    "nar": "models.nar",
+    "network_fit": "models.network_fit",
+    "wavelet": "models.wavelet",
+    "_regression": "models._regression",
 }
 
 

@@ -9,7 +9,7 @@ from scipy.integrate import quad_vec
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.model import Model
+from netspec.models.model import Model
 
 
 def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:

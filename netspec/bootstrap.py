@@ -10,7 +10,7 @@ import xarray as xr
 
 from netspec._checks import Array, Pair, whole
 from netspec.errors import NetspecError, NetspecWarning
-from netspec.model import Fit, recurse
+from netspec.models.model import Fit, recurse
 
 BOUNDS = ("estimate", "lower", "upper", "lower_simultaneous", "upper_simultaneous")
 _BATCH_ENTRIES = 2**22

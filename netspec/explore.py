@@ -13,7 +13,7 @@ import pandas as pd
 
 from netspec import plots
 from netspec.errors import NetspecError
-from netspec.gnar import gnar_model
+from netspec.models.gnar import gnar_model
 from netspec.plots.style import WIDTH, figure_of, literal
 from netspec.spectra.spectrum import Spectrum
 

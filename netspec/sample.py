@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netspec.gnar import gnar_model
-from netspec.model import Model
+from netspec.models.gnar import gnar_model
+from netspec.models.model import Model
 
 _DAYS = 2100
 # Region, then each of its two countries with three banks.

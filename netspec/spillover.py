@@ -6,7 +6,7 @@ import pandas as pd
 
 from netspec._checks import Array, PanelLike, whole
 from netspec.errors import NetspecError
-from netspec.model import Model
+from netspec.models.model import Model
 
 
 def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:

@@ -7,8 +7,8 @@ from support import REFERENCE, close, netspec, quietly, real, summary
 
 import netspec as ns
 from netspec._kernels.lasso import LassoProblem
+from netspec.models.var import lagged
 from netspec.runner.presets import read_preset
-from netspec.var import lagged
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import Parameters
 

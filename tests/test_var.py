@@ -6,7 +6,7 @@ from support import close, reference, refused
 
 import netspec as ns
 from netspec._kernels.lasso import GRID, LassoProblem
-from netspec.var import lagged
+from netspec.models.var import lagged
 
 
 def flat(fit):

@@ -7,9 +7,9 @@ import networkx as nx
 import numpy as np
 
 from netspec._checks import one_of
-from netspec.gnar import gnar_model
-from netspec.model import Model
-from netspec.wavelet import WaveletProcess, wavelet_process
+from netspec.models.gnar import gnar_model
+from netspec.models.model import Model
+from netspec.models.wavelet import WaveletProcess, wavelet_process
 
 # α for each lag, then β for each lag and stage.
 MODELS = {

@@ -14,17 +14,17 @@ from threadpoolctl import ThreadpoolController
 
 from netspec._checks import Array
 from netspec._kernels.constrain import constrain, hermitian_inverse
-from netspec._order_search import OrderSearch
-from netspec._regression import Regression
 from netspec.errors import NetspecError
-from netspec.gnar import all_orders, gnar_terms
-from netspec.model import Model, recurse
+from netspec.models._order_search import OrderSearch
+from netspec.models._regression import Regression
+from netspec.models.gnar import all_orders, gnar_terms
+from netspec.models.model import Model, recurse
+from netspec.models.var import lagged, least_squares
 from netspec.spectra.periodogram import Smoother
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.stages import hops, stage_weights
 from netspec.study._errors import QUANTITIES, errors
 from netspec.study.design import BURN_IN, MODELS, Cell, study_graph, study_model, study_wavelets
-from netspec.var import lagged, least_squares
 
 Estimate = tuple[Array, Array]  # the spectral matrices and their inverses
 Label = tuple[str, str]  # the method, and the covariance that its parametric part uses

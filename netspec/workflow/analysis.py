@@ -13,10 +13,11 @@ import pandas as pd
 from netspec import __version__
 from netspec._checks import Array, row_name
 from netspec.errors import NetspecError, listing, suggestion
-from netspec.gnar import GnarFit, fit_gnar
 from netspec.io import ddly
 from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
+from netspec.models.gnar import GnarFit, fit_gnar
+from netspec.models.var import VarFit, fit_var
 from netspec.sample import sample_banks
 from netspec.series.calendars import align
 from netspec.series.quality import Findings
@@ -24,7 +25,6 @@ from netspec.series.stationarity import screen
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillover import connectedness, gfevd, spillover_network
 from netspec.stages import diameter, match_labels
-from netspec.var import VarFit, fit_var
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.parameters import Parameters

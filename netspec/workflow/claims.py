@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, Pair, positions
-from netspec.model import Model
+from netspec.models.model import Model
 from netspec.stages import diameter
 from netspec.workflow.pairs import PAPER_PAIRS, all_pairs
 

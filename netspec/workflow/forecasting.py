@@ -9,8 +9,8 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.gnar import fit_gnar
-from netspec.model import Model, recurse
+from netspec.models.gnar import fit_gnar
+from netspec.models.model import Model, recurse
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.robustness import LIGHT_SERIES
 

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netspec._regression import lag_matrices
 from netspec.errors import NetspecError
-from netspec.gnar import GnarFit, gnar_terms
-from netspec.model import Model
+from netspec.models._regression import lag_matrices
+from netspec.models.gnar import GnarFit, gnar_terms
+from netspec.models.model import Model
+from netspec.models.var import MOST_REGRESSORS
 from netspec.stages import diameter, stage_weights
-from netspec.var import MOST_REGRESSORS
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.claims import RULES, Verdict, judge
 

@@ -7,7 +7,7 @@ from numba import njit
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.model import log_determinant
+from netspec.models.model import log_determinant
 from netspec.stages import neighbour_means
 
 _LARGEST_CROSS_PRODUCT = 1600

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
-from netspec._regression import Term, lag_matrices
 from netspec.errors import NetspecError
-from netspec.model import Model
-from netspec.network_fit import NetworkFit, require_more_rows
+from netspec.models._regression import Term, lag_matrices
+from netspec.models.model import Model
+from netspec.models.network_fit import NetworkFit, require_more_rows
 from netspec.stages import diameter, nodes_of, stage_weights, weights_for
 
 
@@ -112,7 +112,7 @@ def gnar_bic(
     if not candidates:
         raise NetspecError("orders is empty; give some such as [(1,), (1, 1)].")
     require_more_rows(len(data) - max(map(len, candidates)), data.shape[1], "BIC")
-    from netspec._order_search import OrderSearch  # loads the compiler
+    from netspec.models._order_search import OrderSearch  # loads the compiler
 
     search = OrderSearch(candidates)
     weights = weights_for(graph, data.columns, max(map(max, candidates)))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
 from netspec.errors import NetspecError
-from netspec.model import Fit, log_determinant
+from netspec.models.model import Fit, log_determinant
 
 MOST_REGRESSORS = 3000
 

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import stdtr
 
 from netspec._checks import Array
-from netspec._regression import Regression, Term, lag_matrices
 from netspec.errors import NetspecError
-from netspec.model import Fit, log_determinant
+from netspec.models._regression import Regression, Term, lag_matrices
+from netspec.models.model import Fit, log_determinant
 
 
 class NetworkFit(Fit):

@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 
 from netspec._checks import PanelLike, as_panel, one_of, refuse_copies, whole
-from netspec._regression import Term, lag_matrices
 from netspec.errors import NetspecError
-from netspec.model import Model
-from netspec.network_fit import NetworkFit
+from netspec.models._regression import Term, lag_matrices
+from netspec.models.model import Model
+from netspec.models.network_fit import NetworkFit
 from netspec.stages import nodes_of, stage_weights, weights_for
 
 

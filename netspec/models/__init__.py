@@ -1,0 +1,1 @@
+"""Models: lag matrices and an innovation covariance."""
