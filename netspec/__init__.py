@@ -12,11 +12,11 @@ from netspec._moved import MOVED, Forwarder
 __version__ = "0.1.0"
 
 _HOMES = {
-    "nacf": "autocorrelation",
-    "pnacf": "autocorrelation",
+    "nacf": "inference.autocorrelation",
+    "pnacf": "inference.autocorrelation",
     "band_connectedness": "bands",
-    "bootstrap_bands": "bootstrap",
-    "residual_checks": "diagnostics",
+    "bootstrap_bands": "inference.bootstrap",
+    "residual_checks": "inference.residuals",
     "NetspecError": "errors",
     "NetspecWarning": "errors",
     "fit_gnar": "models.gnar",

@@ -21,6 +21,9 @@ MOVED: dict[str, str] = {
     "network_fit": "models.network_fit",
     "wavelet": "models.wavelet",
     "_regression": "models._regression",
+    "bootstrap": "inference.bootstrap",
+    "autocorrelation": "inference.autocorrelation",
+    "diagnostics": "inference.residuals",
 }
 
 

@@ -4,7 +4,7 @@ import pytest
 from support import close, refused
 
 import netspec as ns
-from netspec.bootstrap import _bounds, _resampled
+from netspec.inference.bootstrap import _bounds, _resampled
 
 GRID = [0.02, 0.1, 0.3, 0.45]
 PATH = nx.path_graph(4)

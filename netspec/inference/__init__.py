@@ -1,0 +1,1 @@
+"""How sure a fit is, and whether it describes its data."""
