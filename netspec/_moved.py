@@ -24,6 +24,9 @@ MOVED: dict[str, str] = {
     "bootstrap": "inference.bootstrap",
     "autocorrelation": "inference.autocorrelation",
     "diagnostics": "inference.residuals",
+    "spillover": "spillovers.shares",
+    "bands": "spillovers.horizons",
+    "rolling": "spillovers.rolling",
 }
 
 

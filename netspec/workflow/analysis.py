@@ -23,7 +23,7 @@ from netspec.series.calendars import align
 from netspec.series.quality import Findings
 from netspec.series.stationarity import screen
 from netspec.spectra.spectrum import fourier_frequencies
-from netspec.spillover import connectedness, gfevd, spillover_network
+from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter, match_labels
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered

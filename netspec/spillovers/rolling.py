@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.integrate import quad_vec
 
 from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
-from netspec.bands import band_connectedness, band_edges
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.models.model import Model
 from netspec.spectra.spectrum import squared_correlation
-from netspec.spillover import connectedness
+from netspec.spillovers.horizons import band_connectedness, band_edges
+from netspec.spillovers.shares import connectedness
 
 Fitter = Callable[[pd.DataFrame], Model]
 

@@ -1,0 +1,1 @@
+"""Who sends variance to whom."""
