@@ -27,6 +27,7 @@ MOVED: dict[str, str] = {
     "spillover": "spillovers.shares",
     "bands": "spillovers.horizons",
     "rolling": "spillovers.rolling",
+    "sample": "workflow.sample",
 }
 
 

@@ -18,7 +18,6 @@ from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
 from netspec.models.gnar import GnarFit, fit_gnar
 from netspec.models.var import VarFit, fit_var
-from netspec.sample import sample_banks
 from netspec.series.calendars import align
 from netspec.series.quality import Findings
 from netspec.series.stationarity import screen
@@ -28,6 +27,7 @@ from netspec.stages import diameter, match_labels
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.parameters import Parameters
+from netspec.workflow.sample import sample_banks
 from netspec.workflow.source import Source, load, locate, read_options
 
 FEWEST_SERIES = 3

@@ -101,7 +101,7 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
     if source.name == "yahoo":
         return yahoo.prices_from(source.records, findings), "prices"
     if source.path is None:
-        from netspec.sample import sample_banks
+        from netspec.workflow.sample import sample_banks
 
         return sample_banks(p.seed).prices, "prices"
     if source.name == "ddly":
