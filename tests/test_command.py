@@ -2,7 +2,6 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import zipfile
 
 import networkx as nx
@@ -24,13 +23,6 @@ def earlier(sample_report, tmp_path):
     shutil.copytree(sample_report[0], tmp_path / "out")
     (tmp_path / "out/notes.txt").write_text("mine")
     return tmp_path / "out"
-
-
-def test_import_is_light():
-    code = (
-        "import netspec, sys; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_failure_names_the_chapter_and_leaves_earlier_results_whole(earlier):

@@ -1,0 +1,78 @@
+"""The package's shape: imports run one way, and tools see the real signatures."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+import netspec as ns
+
+# A part of the package imports only from itself and from the rows below it.
+ROWS = [
+    {"__main__"},
+    {"cli"},
+    {"runner", "study", "book", "explore"},
+    {"workflow"},
+    {"spillovers"},
+    {"inference"},
+    {"models"},
+    {"spectra", "io", "plots"},
+    {"series", "stages"},
+    {"_kernels"},
+    {"_checks", "_display"},
+    {"errors", "_moved", "__version__"},
+]
+DEPTH = {part: depth for depth, row in enumerate(ROWS) for part in row}
+
+
+def imported_parts(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), "imports are absolute"
+            stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            paths = (f"{stem}{alias.name}.".split(".") for alias in node.names)
+            yield from (path[1] for path in paths if path[0] == "netspec")
+
+
+def test_imports_run_one_way():
+    wrong = []
+    for file in (ROOT / "netspec").rglob("*.py"):
+        own = file.relative_to(ROOT / "netspec").parts[0].removesuffix(".py")
+        if own != "__init__":
+            used = set(imported_parts(file.read_text("utf-8"))) - {own}
+            wrong += [(file.name, part) for part in used if DEPTH.get(part, -1) <= DEPTH[own]]
+    assert wrong == []
+
+
+def test_import_is_light():
+    code = (
+        "import netspec, sys; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_an_old_path_is_the_present_module_and_an_unknown_one_is_no_module():
+    import netspec.bands
+
+    from netspec.spillovers import horizons
+
+    assert netspec.bands is horizons is ns.bands
+    assert horizons.__spec__.name == "netspec.spillovers.horizons"
+    with pytest.raises(ModuleNotFoundError):
+        import netspec.bandz
+
+
+@pytest.mark.slow
+def test_mypy_sees_the_real_signatures():
+    code = "import netspec as ns\nns.fit_gnar(stage=1)\nns.plots.lines().nothing\nns.fit_gnat"
+    found = subprocess.run(
+        [sys.executable, "-m", "mypy", "--config-file=", "--ignore-missing-imports", "-c", code],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    ).stdout
+    assert 'Unexpected keyword argument "stage" for "fit_gnar"' in found
+    assert 'Missing positional argument "table" in call to "lines"' in found
+    assert 'has no attribute "fit_gnat"' in found
