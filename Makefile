@@ -3,8 +3,10 @@ ARGS ?=
 BIN = .venv/bin
 # The constraints also reach the environment in which pip builds the package.
 INSTALL = PIP_CONSTRAINT=constraints.txt $(BIN)/python -m pip install --quiet
+# Two workers fill two cores, so BLAS keeps to one thread in each.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run lab test lint notebooks benchmarks
+.PHONY: run lab test quick lint notebooks benchmarks
 
 run: .venv/runtime  # make run ARGS="--data ddly"
 	$(BIN)/netspec run $(ARGS)
@@ -13,7 +15,10 @@ lab: .venv/runtime
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: lint  # the library alone: no kernel, browser or other process
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/testing
 	$(BIN)/ruff check .

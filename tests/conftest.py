@@ -5,9 +5,16 @@ import matplotlib as mpl
 import networkx as nx
 import pandas as pd
 import pytest
+from filelock import FileLock
 from support import REFERENCE, netspec, real
 
 mpl.use("agg")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "shared_run" in item.fixturenames:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -44,14 +51,30 @@ def weighted():
 
 
 @pytest.fixture(scope="session")
-def sample_report(tmp_path_factory):
-    """A default run on a machine without the study's data: its folder, and what it printed."""
-    folder = tmp_path_factory.mktemp("sample")
-    return folder / "report", netspec("run", cwd=folder).stderr
+def shared_run(tmp_path_factory):
+    """Run a command once for all workers; return its working folder, and what it printed."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def run(name, *arguments, **environment):
+        folder, log = base / name, base / f"{name}.log"
+        with FileLock(base / f"{name}.lock"):
+            if not log.exists():
+                folder.mkdir(exist_ok=True)
+                log.write_text(netspec(*arguments, cwd=folder, **environment).stderr, "utf-8")
+        return folder, log.read_text("utf-8")
+
+    return run
 
 
 @pytest.fixture(scope="session")
-def bank_report(tmp_path_factory):
-    folder, data = tmp_path_factory.mktemp("banks"), real("ddly-data.csv").parent
-    netspec("run", "--data", "ddly", "--out", folder, NETSPEC_DATA=str(data))
-    return folder
+def sample_report(shared_run):
+    """A default run on a machine without the study's data: its folder, and what it printed."""
+    folder, printed = shared_run("sample", "run")
+    return folder / "report", printed
+
+
+@pytest.fixture(scope="session")
+def bank_report(shared_run):
+    data = str(real("ddly-data.csv").parent)
+    return shared_run("banks", "run", "--data", "ddly", NETSPEC_DATA=data)[0] / "report"

@@ -185,6 +185,7 @@ def test_a_covered_request_uses_no_network_and_a_wider_one_does(service):
     assert service.get("AAA", "2015-03-02", "2015-04-02").index[-1] == pd.Timestamp("2015-04-02")
 
 
+@pytest.mark.slow
 def test_report_from_tickers_reruns_from_the_cache(service, tmp_path):
     service.get(list(ZONES), "2015-01-01", "2016-06-30")
     # Without yfinance, the run could not reach the network even if it tried.

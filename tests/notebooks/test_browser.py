@@ -100,6 +100,7 @@ def lab(tmp_path):
             server.terminate()
 
 
+@pytest.mark.slow
 def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
     slow = {"timeout": 180_000}
     page.goto(lab)

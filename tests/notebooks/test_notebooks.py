@@ -79,6 +79,7 @@ def test_parameters_cell_holds_the_defaults_and_no_cell_overwrites_them(chapter)
 
 
 @each_chapter
+@pytest.mark.slow
 def test_chapter_runs_alone_and_its_solutions_hold(chapter, tmp_path):
     notebook = chapter.read()
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
@@ -99,6 +100,7 @@ def test_chapter_runs_alone_and_its_solutions_hold(chapter, tmp_path):
     assert list((tmp_path / "figures").glob(f"{chapter.number}_*.pdf"))
 
 
+@pytest.mark.slow
 def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
     def overview(*arguments):
         source = CHAPTERS[0].source.with_suffix(".ipynb")

@@ -95,6 +95,7 @@ def test_fitb_loses_four_bars_and_true_wide_ranges_stay():
     assert list(gaps.index[gaps]) == [(pd.Timestamp("2008-12-09"), "wbk.us")]  # not in its file
 
 
+@pytest.mark.slow
 def test_us_banks_from_2010_whole_and_refused(tmp_path):
     run = ("run", "--data", real("us-listed-banks"), "--out", tmp_path, "--skip", "7")
     assert "of 30 series pass" in netspec(*run, status=1).stderr

@@ -58,6 +58,7 @@ def test_concurrent_and_killed_runs_corrupt_nothing(earlier, how):
     assert not list(earlier.glob(".building-*"))
 
 
+@pytest.mark.slow
 def test_mistakes_are_refused_before_anything_is_written(tmp_path):
     (tmp_path / "index.html").write_text("mine")
     for arguments, words in [
@@ -71,6 +72,7 @@ def test_mistakes_are_refused_before_anything_is_written(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_known_network_in_parts_with_awkward_names(tmp_path):
     names = [
         "<script>alert(1)</script>",
@@ -108,6 +110,7 @@ def test_known_network_in_parts_with_awkward_names(tmp_path):
     assert "\n'=1+1," in (folder / "report/tables/screen.csv").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_report_and_table_of_nodes_inside_the_folder_of_prices(tmp_path):
     prices = ns.simulate_bars(0.01 * np.exp(ring_panel()[0]))
     for ticker in prices["Close"]:
@@ -123,6 +126,7 @@ def test_report_and_table_of_nodes_inside_the_folder_of_prices(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_smallest_data_run_to_the_end(tmp_path):
     np.exp(ring_panel(3, 45)[0]).to_csv(tmp_path / "v.csv")
     netspec(
@@ -142,6 +146,7 @@ def test_smallest_data_run_to_the_end(tmp_path):
     assert summary(tmp_path / "report")["rows"] == 45
 
 
+@pytest.mark.slow
 def test_batch_goes_on_after_a_failure_and_then_does_only_what_is_missing(tmp_path):
     ring_panel()[0].to_csv(tmp_path / "a.csv")
     (tmp_path / "plan.yml").write_text(
@@ -184,6 +189,7 @@ def test_bad_batch_files(tmp_path, text, words):
         read_plan(tmp_path / "plan.yml")
 
 
+@pytest.mark.slow
 def test_wheel_runs_from_any_folder(tmp_path):
     netspec("build", "-t", "wheel", "-d", tmp_path, module="hatchling", cwd=ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

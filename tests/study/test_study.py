@@ -60,6 +60,7 @@ def test_a_cell_equals_the_public_one_liners(covariance):
         close(row["rmse_printed"], 100 * total.mean() ** 0.5, 1e-3)
 
 
+@pytest.mark.slow
 def test_500_replications_match_a_separate_implementation():
     work = partial(runner._labelled, replications=500, seed=0, covariance="identity")
     every = [cell for cell in cells() if cell.experiment == "rmse"]
@@ -89,6 +90,7 @@ def small_study(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_tables_are_whole_and_carry_the_published_figures(small_study):
     rmse, bic, wavelet = (pd.read_csv(small_study / name) for name in FILES)
     assert list(rmse.columns[:7]) == ["quantity", "nodes", "model", "T", "method", "rmse", "se"]
@@ -96,6 +98,7 @@ def test_tables_are_whole_and_carry_the_published_figures(small_study):
     assert (len(bic), bic["published"].count(), wavelet["published"].count()) == (120, 120, 40)
 
 
+@pytest.mark.slow
 def test_killed_study_resumes_to_the_same_numbers_on_two_workers(small_study, tmp_path):
     arguments = ("study", "--replications", 4, "--workers", 2, "--out", tmp_path)
     process = subprocess.Popen(
@@ -115,6 +118,7 @@ def test_killed_study_resumes_to_the_same_numbers_on_two_workers(small_study, tm
     )
 
 
+@pytest.mark.slow
 def test_checkpoints_of_other_settings_or_a_newer_format_are_not_used(
     small_study, tmp_path, monkeypatch
 ):
@@ -130,6 +134,7 @@ def test_checkpoints_of_other_settings_or_a_newer_format_are_not_used(
         ns.run_study(4, tmp_path)
 
 
+@pytest.mark.slow
 def test_dask_cluster_survives_a_killed_worker(small_study, tmp_path):
     from distributed import Client, LocalCluster
 
@@ -165,6 +170,7 @@ def test_dask_cluster_survives_a_killed_worker(small_study, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_study_leaves_other_folders_alone(tmp_path):
     (tmp_path / "rmse.csv").write_text("mine")
     assert "not a netspec study's own" in netspec("study", "--out", tmp_path, status=1).stderr
