@@ -156,6 +156,13 @@ class Analysis:
         kept = self.panel.loc[:, passed] if self.p.screening == "drop" else self.panel
         return kept - kept.mean()
 
+    def preflight(self) -> list[str]:
+        """Read every file and check every label; return what the user should hear at once."""
+        self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
+        self._require_analysed(self.p.highlight, "highlight")
+        _ = self.quality
+        return []
+
     @property
     def span(self) -> str:
         """The first and last row, in words."""
