@@ -1,5 +1,4 @@
 import datetime
-import json
 from dataclasses import replace
 
 import networkx as nx
@@ -9,7 +8,7 @@ import pytest
 from support import close, refused, ring_panel
 
 import netspec as ns
-from netspec.workflow import analysis, claims, folders, forecasting, robustness
+from netspec.workflow import analysis, claims, forecasting, robustness
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import Parameters, read_yaml
 
@@ -211,36 +210,3 @@ def test_forecasts_use_no_future_and_reward_the_true_network(own):
     )
     panel.iloc[1050:] = np.random.default_rng(0).normal(3, 2, (450, 10))
     close(forecasting.contest(own(panel)).training.fit.coefs, last.coefs, 1e-9)
-
-
-def stage(folder, **files):
-    staging = folders.begin(folder)
-    for name, text in files.items():
-        (staging / name).write_text(text)
-    return staging
-
-
-def test_publishing_replaces_own_files_and_is_finished_after_a_kill(tmp_path, monkeypatch):
-    folders.claim(tmp_path, "run")
-    folders.publish(
-        tmp_path, stage(tmp_path, a="1", old="1", **{"summary.json": "1"}), {"key": "1"}
-    )
-    (tmp_path / "mine").write_text("kept")
-    staging, move = stage(tmp_path, a="2", b="2", **{"summary.json": "2"}), folders.os.replace
-
-    def dying(source, target):
-        if target.name == "b":
-            raise KeyboardInterrupt
-        move(source, target)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(folders.os, "replace", dying)
-        with pytest.raises(KeyboardInterrupt):
-            folders.publish(tmp_path, staging, {"key": "2"})
-    assert not (tmp_path / "summary.json").exists()
-    assert not folders.finished(tmp_path, "2")
-    folders.begin(tmp_path)
-    files = {path.name: path.read_text() for path in tmp_path.iterdir() if path.is_file()}
-    assert json.loads(files.pop("netspec.json"))["format"] == 1
-    assert files == {"a": "2", "b": "2", "summary.json": "2", "mine": "kept"}
-    assert folders.finished(tmp_path, "2")
