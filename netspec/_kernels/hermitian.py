@@ -9,9 +9,10 @@ import numpy as np
 from numba import njit
 
 from netspec._checks import Array
+from netspec._kernels.jit import compiled
 from netspec._kernels.lanes import LANES, conj, get, less_product, negative, plus, put, scaled, zero
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
+_kernel = compiled()
 
 SOLVED, SINGULAR, UNSETTLED = 0, 1, 2
 _SMALLEST_PIVOT = 1e-11

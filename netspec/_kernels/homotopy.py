@@ -6,12 +6,12 @@ slow down when the regressors are strongly correlated, as log volatilities are.
 """
 
 import numpy as np
-from numba import njit
 
 from netspec._checks import Array
+from netspec._kernels.jit import compiled
 
 # Reordered sums let the loops vectorise; infinities and NaN keep their meaning.
-_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+_kernel = compiled(fastmath={"reassoc", "contract"})
 
 _FREE, _ACTIVE, _DEPENDENT = 0, 1, 2
 _SMALLEST_PIVOT = 1e-10

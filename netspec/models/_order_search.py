@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from netspec._checks import Array
+from netspec._kernels.jit import compiled
 from netspec.errors import NetspecError
 from netspec.models.model import log_determinant
 from netspec.stages import neighbour_means
 
 _LARGEST_CROSS_PRODUCT = 1600
-_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+_kernel = compiled(fastmath={"reassoc", "contract"})
 
 
 @_kernel

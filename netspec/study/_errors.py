@@ -1,19 +1,19 @@
 """Compiled errors of an estimated spectrum against the truth."""
 
 import numpy as np
-from numba import njit
 
 from netspec._checks import Array
+from netspec._kernels.jit import compiled
 
 QUANTITIES = ("spectrum", "coherence", "partial_coherence")
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _squared(value: complex) -> float:
     return value.real**2 + value.imag**2
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def errors(density: Array, inverse: Array, true: Array, coherence: Array, partial: Array) -> Array:
     """Return two means over frequency for each of the QUANTITIES.
 
