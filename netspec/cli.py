@@ -1,16 +1,20 @@
 """The `netspec` command."""
 
 import argparse
+import io
+import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from netspec import __version__
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
+from netspec.runner.chapters import select, shipped_presets
 
 _SHORTCUTS = {
-    "data": "auto (default), sample, ddly, or a file or folder of your own",
+    "data": "auto (default), sample, ddly, chickenpox, or a file or folder of your own",
     "kind": "what a file holds: prices, variances or levels",
     "tickers": "download these from Yahoo, as in JPM,BAC,C",
     "start": "first date, as in 2010-01-31 or 2010",
@@ -58,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="PRESET",
-        help="a YAML file of parameters, or the name of a shipped one: authors, global-banks, full",
+        help=f"a YAML file of parameters, or a shipped one: {listing(shipped_presets())}",
     )
 
     batch = command("batch", "Run a list or grid of parameter sets, and compare them.", _batch)
@@ -86,7 +90,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from netspec.runner.chapters import select
+    chapters = select(args.chapters, args.skip)
     from netspec.runner.presets import read_preset
     from netspec.runner.run import run
 
@@ -95,14 +99,13 @@ def _run(args: argparse.Namespace) -> int:
         given |= read_preset(preset)
     given |= dict(args.p)
     given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
-    run(given, select(args.chapters, args.skip), args.workers)
+    run(given, chapters, args.workers)
     print(f"The report is at {Path(given['out'], 'index.html')}")
     return 0
 
 
 def _batch(args: argparse.Namespace) -> int:
     from netspec.runner.batch import run_batch
-    from netspec.runner.chapters import select
 
     page, failed = run_batch(args.file, args.out, select(args.chapters, args.skip), args.workers)
     print(f"The comparison is at {page}")
@@ -120,14 +123,27 @@ def _study(args: argparse.Namespace) -> int:
     return 0
 
 
+def _terminate(number: int, _: object) -> None:
+    raise KeyboardInterrupt(number)  # so that kernels and workers are ended as after Ctrl-C
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a path
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
+    # If it can, jsonschema builds a grammar for a format that notebooks do not use: two seconds.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    in_charge = threading.current_thread() is threading.main_thread()
+    former = signal.signal(signal.SIGTERM, _terminate) if in_charge else None
     try:
         return args.action(args)
     except (NetspecError, OSError) as error:
         print(f"netspec: {error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("netspec: stopped. Finished results are kept.", file=sys.stderr)
-        return 130
+        return 143 if stop.args == (signal.SIGTERM,) else 130
+    finally:
+        if former is not None:
+            signal.signal(signal.SIGTERM, former)

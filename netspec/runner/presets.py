@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from netspec.errors import NetspecError, listing
-from netspec.runner.chapters import NOTEBOOKS
+from netspec.runner.chapters import shipped_presets
 from netspec.workflow.parameters import Parameters, anchored, read_yaml
 
 
 def read_preset(name: str, beside: Path = Path()) -> dict[str, Any]:
     """Return the checked parameters in a file, or in the shipped preset of that name."""
-    shipped = {path.stem: path for path in sorted((NOTEBOOKS / "presets").glob("*.yml"))}
+    shipped = shipped_presets()
     path = beside / Path(name).expanduser()
     if not path.is_file():
         if name.removesuffix(".yml") not in shipped:

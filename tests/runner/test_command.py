@@ -1,149 +1,227 @@
-import os
-import shutil
+"""`netspec run`, mostly with stand-in chapters."""
+
+import io
 import signal
 import subprocess
-import zipfile
+import sys
+from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from support import ROOT, command, netspec, refused, ring_panel, snapshot, summary, wait_for
+from support import ring_panel, snapshot, summary, wait_for
 
 import netspec as ns
-from netspec.runner.plans import read_plan
+from netspec.runner import chapters
+from netspec.workflow import folders
+from netspec.workflow.analysis import Analysis
+from netspec.workflow.parameters import NAMES
 
-QUICK = ("-p", "screening", "report", "-p", "lags", "1", "-p", "resamples", "40")
+RUN = ("run", "--data", "a.csv", "--out", "out", "-p", "screening", "report")
+FOREVER = "(staging / 'waiting').touch(); time.sleep(1e6)"
 
 
 @pytest.fixture
-def earlier(sample_report, tmp_path):
+def earlier(stand_ins, tmp_path):
     """A folder that holds a finished report, and a file of the user's."""
-    shutil.copytree(sample_report[0], tmp_path / "out")
-    (tmp_path / "out/notes.txt").write_text("mine")
-    return tmp_path / "out"
+    out = tmp_path / "out"
+    folders.claim(out, "run")
+    staging = folders.begin(out)
+    for name in ("index.html", "01_part.html", "summary.json"):
+        (staging / name).write_text("earlier")
+    folders.publish(out, staging, {"key": "earlier"})
+    (out / "notes.txt").write_text("mine")
+    return out
 
 
-def test_failure_names_the_chapter_and_leaves_earlier_results_whole(earlier):
+def started():
+    """Return the numbers of the chapters that began, and their kernels' process ids."""
+    return np.loadtxt("started", int, ndmin=2).T.tolist()
+
+
+def ended(pid):
+    try:
+        return psutil.Process(pid).status() == "zombie"
+    except psutil.NoSuchProcess:
+        return True
+
+
+def shown(notebook):
+    return [(cell.get("execution_count"), cell.get("outputs")) for cell in notebook.cells]
+
+
+@pytest.mark.slow
+def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, main, monkeypatch):
+    stand_ins(dict.fromkeys((1, 5, 8, 11), ""))
+    monkeypatch.setattr(Analysis, "preflight", lambda self: [f"{self.panel.shape[1]} are left"])
+    console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", console)
+    printed = main(*RUN, "--workers", 1, "--out", "報告")
+    assert printed.index("6 are left") < printed.index("Chapter 8")
+    assert rb"\u5831\u544a" in console.buffer.getvalue()
+    order, kernels = started()
+    assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 1, 11, 0], 1, True)
+    assert (summary(Path("報告"))["seed"], summary(Path("報告"))["end"]) == (0, None)
+    notebook = nbformat.read("報告/notebooks/01_part.ipynb", 4)
+    nbformat.validate(notebook)
+    assert set(notebook.metadata.papermill.parameters) == set(NAMES)
+    assert list(Path("報告/cache").glob("panel-*.json"))
+
+
+@pytest.mark.slow
+def test_a_chapter_finds_no_trace_of_the_one_before(stand_ins, main):
+    look = """
+        import sys, warnings, weakref
+        import matplotlib.pyplot as plt, numpy as np, pandas as pd
+        def warn(): warnings.warn("once")
+        np.warn = getattr(np, "warn", warn)  # as a library's function, the same each time
+        np.warn()
+        # %%
+        held = getattr(np, "held", lambda: None)()
+        (
+            sorted(name for name in globals() if name[0] != "_"), held, plt.get_fignums(),
+            sorted(plt.rcParams.items()), np.array([1 / 3]), np.geterr(), os.getcwd(),
+            pd.get_option("display.precision"), 0.5,
+        )
+        # %%
+        class Large: pass
+        large = Large()
+        large.itself, np.held = large, weakref.ref(large)
+        plt.figure(); plt.rcParams["font.size"] = 30
+        np.set_printoptions(precision=2); np.seterr(all="raise"); pd.options.display.precision = 1
+        warnings.showwarning = print; warnings.simplefilter("error", UserWarning); os.chdir("..")
+        get_ipython().events.register("pre_run_cell", lambda _: print("hook"))
+        get_ipython().display_formatter.formatters["text/plain"].for_type(tuple, lambda *_: None)
+        large and None
+    """
+    stand_ins({1: look, 2: look})
+    main(*RUN, "--workers", 1)
+    first, second = (nbformat.read(f"out/notebooks/0{n}_part.ipynb", 4) for n in (1, 2))
+    assert len(set(started()[1])) == 1
+    assert shown(first) == shown(second)
+    assert [count for count, _ in shown(second)] == [None, 1, 2, 3, 4, 5, 6]
+    assert "once" in second.cells[4].outputs[0].text
+
+
+@pytest.mark.slow
+def test_failure_names_the_earliest_chapter_and_leaves_earlier_results_whole(
+    earlier, stand_ins, main
+):
+    fail = "from netspec.errors import NetspecError; raise NetspecError('too deep')"
+    stand_ins({3: "(staging / 'made').touch()", 4: fail, 5: fail, 7: FOREVER, 8: "1 / 0"})
     before = snapshot(earlier)
-    printed = netspec(
-        "run", "--out", earlier, "--chapters", "3-4", "-p", "stages", "20", status=1
-    ).stderr
-    assert "Chapter 4 (GNAR) failed" in printed
-    assert "deepest stage is" in printed
+    assert "Chapter 4 (Part 4) failed: too deep\n" in main(*RUN, "--workers", 2, status=1)
     assert snapshot(earlier) == before
-    assert (earlier / "failed/figures/3_network.png").is_file()
+    assert (earlier / "failed/made").is_file()
+    assert "too deep" in (earlier / "failed/notebooks/04_part.ipynb").read_text("utf-8")
+    kernel = dict(zip(*started(), strict=True))
+    assert set(kernel) - {7} == {3, 4, 8}
+    assert kernel[3] == kernel[4] != kernel[8]
+    assert all(map(ended, kernel.values()))
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_concurrent_and_killed_runs_corrupt_nothing(earlier, how):
+@pytest.mark.slow
+def test_a_dead_kernel_leaves_its_notebook_and_is_replaced(stand_ins, main):
+    stand_ins({1: "", 8: "print('so far')\n# %%\nos._exit(1)"})
+    printed = main(*RUN, "--workers", 1, status=1)
+    assert "Chapter 8 (Part 8) failed: The kernel died" in printed
+    assert "Chapter 1 (Part 1): " in printed
+    saved = nbformat.read("out/failed/notebooks/08_part.ipynb", 4)
+    assert saved.cells[-2].outputs[0].text == "so far\n"
+
+
+@pytest.mark.slow
+def test_a_kernel_that_cannot_start_is_a_short_message(stand_ins, main, tmp_path):
+    (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit(1)")
+    assert "failed: The kernel did not start" in main(*RUN, status=1)
+    assert (tmp_path / "out/failed/notebooks/00_part.ipynb").is_file()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
+)
+def test_concurrent_and_killed_runs_corrupt_nothing(earlier, stand_ins, main, how, status):
+    stand_ins({1: FOREVER})
     before = snapshot(earlier)
-    arguments = ("run", "--out", earlier, "-p", "seed", "1")
-    default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    process = subprocess.Popen(command(*arguments), stderr=subprocess.DEVNULL, preexec_fn=default)
-    wait_for(lambda: list(earlier.glob(".building-*/figures/*.png")))
-    assert "another netspec run is writing" in netspec(*arguments, status=1).stderr
-    wait_for(lambda: psutil.Process(process.pid).children())
-    kernels = psutil.Process(process.pid).children()
-    process.send_signal(how)
-    assert process.wait(60) == (130 if how == signal.SIGINT else -how)
-    wait_for(lambda: not any(k.is_running() and k.status() != "zombie" for k in kernels), 60)
+    program = (
+        "import pathlib, signal, sys; from netspec import cli; from netspec.runner import chapters;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "chapters.NOTEBOOKS = pathlib.Path('chapters'); sys.exit(cli.main())"
+    )
+    process = subprocess.Popen([sys.executable, "-c", program, *RUN, "--workers", "1"])
+    try:
+        wait_for(lambda: list(earlier.glob(".building-*/waiting")))
+        assert "another netspec run is writing" in main(*RUN, status=1)
+        process.send_signal(how)
+        assert process.wait(120) == status
+    finally:
+        process.kill()
+    wait_for(lambda: all(map(ended, started()[1])))
     assert snapshot(earlier) == before
 
-    netspec(*arguments, "--chapters", "0")
-    assert summary(earlier)["parameters"]["seed"] == 1
+    main(*RUN, "-p", "seed", 1, "--chapters", 0)
+    assert summary(earlier)["seed"] == 1
     assert [path.name for path in earlier.glob("*.html")] == ["index.html"]
     assert (earlier / "notes.txt").read_text() == "mine"
     assert not list(earlier.glob(".building-*"))
 
 
-@pytest.mark.slow
-def test_mistakes_are_refused_before_anything_is_written(tmp_path):
-    (tmp_path / "index.html").write_text("mine")
-    for arguments, words in [
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
         (["--out", "."], "not a netspec run's own folder"),
         (["-p", "horizn", "5"], "Did you mean 'horizon'"),
         (["--data", "smaple"], "Did you mean 'sample'"),
         (["-f", "absent.yml"], "Shipped presets: authors"),
-        (["--chapters", "12"], "no chapter 12"),
-    ]:
-        assert words in netspec("run", *arguments, cwd=tmp_path, status=1).stderr
+        (["--chapters", "99"], "no chapter 99"),
+        (["--data", "sample", "-p", "pairs", "ELM:FURN", "--out", "new/report"], "'FURN'"),
+        (["--data", "sample", "--network", "index.html"], "index.html"),
+    ],
+)
+def test_mistakes_are_refused_before_anything_is_written(
+    main, tmp_path, monkeypatch, arguments, words
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "index.html").write_text("mine")
+    assert words in main("run", *arguments, status=1)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
 @pytest.mark.slow
-def test_report_and_table_of_nodes_inside_the_folder_of_prices(tmp_path):
+def test_a_refusal_waits_for_no_heavy_import(tmp_path):
+    code = (
+        "import sys; from netspec import cli; cli.main(['run', '-p', 'horizn', '1']);"
+        "print({'nbformat', 'papermill', 'numba', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip() == b"set()"
+
+
+@pytest.mark.slow
+def test_real_chapters_inside_the_folder_of_prices_show_what_a_fresh_kernel_does(
+    main, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     prices = ns.simulate_bars(0.01 * np.exp(ring_panel()[0]))
     for ticker in prices["Close"]:
-        prices.xs(ticker, axis=1, level=1).to_csv(tmp_path / f"{ticker}.csv")
+        prices.xs(ticker, axis=1, level=1).to_csv(f"{ticker}.csv")
     (tmp_path / "nodes.csv").write_text("node,group\ns0,A\ns1,B\n")
-    netspec("run", "--data", ".", "--nodes", "nodes.csv", *QUICK, "--chapters", "1", cwd=tmp_path)
-    assert summary(tmp_path / "report")["nodes"] == 6
-    assert list(pd.read_csv(tmp_path / "report/tables/data_quality.csv")["series"]) == [
+    quick = ("-p", "screening", "report", "-p", "lags", 1, "-p", "resamples", 40)
+    main("run", "--data", ".", "--nodes", "nodes.csv", *quick, "--chapters", 1, "--workers", 1)
+    report = tmp_path / "report"
+    assert summary(report)["nodes"] == 6
+    assert list(pd.read_csv(report / "tables/data_quality.csv")["series"]) == [
         "s2",
         "s3",
         "s4",
         "s5",
     ]
 
-
-@pytest.mark.slow
-def test_batch_goes_on_after_a_failure_and_then_does_only_what_is_missing(tmp_path):
-    ring_panel()[0].to_csv(tmp_path / "a.csv")
-    (tmp_path / "plan.yml").write_text(
-        "defaults: {screening: report, lags: 1}\n"
-        "runs: [{name: a, data: a.csv}, {name: <b>, data: b.csv}]\n"
-        "grid: {stages: [[1], [1, 1]]}\n"
-    )
-    batch, out = ("batch", "plan.yml", "--chapters", "0"), tmp_path / "plan-runs"
-    assert netspec(*batch, cwd=tmp_path, status=1).stderr.count("b.csv: there is no such file") == 2
-    table = pd.read_csv(out / "comparison.csv")
-    assert list(table["status"]) == ["done", "done", "failed", "failed"]
-    assert table["alpha2"][1] == pytest.approx(summary(out / "runs/a_stages=1-1")["gnar"]["alpha2"])
-    assert 'href="runs/a_stages=1/index.html"' in (out / "index.html").read_text(encoding="utf-8")
-
-    ring_panel(seed=1)[0].to_csv(tmp_path / "b.csv")
-    stamp = (out / "runs/a_stages=1/index.html").stat().st_mtime_ns
-    (out / "runs/a_stages=1-1/figures/0_spectra.png").unlink()
-    printed = netspec(*batch, cwd=tmp_path).stderr
-    assert (printed.count(": already done"), printed.count(": done")) == (1, 3)
-    assert stamp == (out / "runs/a_stages=1/index.html").stat().st_mtime_ns
-    ring_panel(seed=2)[0].to_csv(tmp_path / "a.csv")
-    assert "a_stages=1: done" in netspec(*batch, cwd=tmp_path).stderr
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("grid: {lag: [1, 2]}", "grid: there is no parameter 'lag'. Did you mean 'lags'"),
-        ("- {seed: 1}\n- {treshold: 0.1}", "run 2.*Did you mean 'threshold'"),
-        ("gird: {lags: [1]}", "Did you mean 'grid'"),
-        ("grid: {lags: 1}", "needs a list"),
-        ("- {name: A}\n- {name: a}", "two runs"),
-        ("- {out: elsewhere}", "use --out"),
-        (f"grid: {{seed: {list(range(40))}, lags: {list(range(40))}}}", "limit is 1,000"),
-    ],
-)
-def test_bad_batch_files(tmp_path, text, words):
-    (tmp_path / "plan.yml").write_text(text)
-    with refused("plan.yml", words):
-        read_plan(tmp_path / "plan.yml")
-
-
-@pytest.mark.slow
-def test_wheel_runs_from_any_folder(tmp_path):
-    netspec("build", "-t", "wheel", "-d", tmp_path, module="hatchling", cwd=ROOT)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-        assert not [
-            name for name in wheel.namelist() if name.endswith((".ipynb", ".nbi", "-data.csv"))
-        ]
-    source = tmp_path / "site/netspec/notebooks/00_overview.py"
-    source.write_text(
-        source.read_text("utf-8").replace("0. Overview", "0. From the wheel"), "utf-8"
-    )
-    printed = netspec(
-        "run", "--chapters", "0", "-f", "full", cwd=tmp_path, PYTHONPATH=str(tmp_path / "site")
-    ).stderr
-    assert "Chapter 0 (From the wheel)" in printed
-    assert os.listdir(tmp_path / "report/assets").count("stix-two-math.woff2") == 1
+    (overview,) = chapters.select([0])
+    second = nbformat.read(report / "notebooks" / f"{overview.source.stem}.ipynb", 4)
+    values = dict(second.metadata.papermill.parameters)
+    environment = {folders.STAGING: str(report / "again")}
+    chapters.execute(overview.read(), report / "again.ipynb", values, environment)
+    assert shown(nbformat.read(report / "again.ipynb", 4)) == shown(second)

@@ -4,9 +4,10 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
-from support import ROOT
+from support import ROOT, netspec
 
 pytestmark = pytest.mark.slow
 
@@ -33,3 +34,27 @@ def test_kernels_compile_where_neither_the_install_nor_the_home_can_be_written(t
     environment = os.environ | home | {"NUMBA_CACHE_DIR": ""}
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
     assert printed.split() == [b"25.0", b"None"]
+
+
+def test_wheel_is_whole_and_runs_from_any_folder(stand_ins, tmp_path):
+    netspec("build", "-t", "wheel", "-d", tmp_path, module="hatchling", cwd=ROOT)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+        names = set(wheel.namelist())
+    assert not [name for name in names if name.endswith((".ipynb", ".nbi", "-data.csv"))]
+    for pattern in (
+        "netspec/**/*.py*",
+        "netspec/resources/**/*.*",
+        "notebooks/*.py",
+        "notebooks/presets/*",
+    ):
+        files = [file for file in ROOT.glob(pattern) if "__pycache__" not in file.parts]
+        inside = {file.relative_to(ROOT).as_posix().removeprefix("netspec/") for file in files}
+        assert {f"netspec/{name}" for name in inside} <= names
+
+    (overview,) = (tmp_path / "site/netspec/notebooks").glob("00_*.py")
+    shutil.copy(tmp_path / "chapters/00_part.py", overview)
+    arguments = ("run", "--data", "sample", "--chapters", "0", "-f", "full")
+    printed = netspec(*arguments, PYTHONPATH=str(tmp_path / "site")).stderr
+    assert "Chapter 0 (Part 0)" in printed
+    assert os.listdir(tmp_path / "report/assets").count("stix-two-math.woff2") == 1

@@ -1,0 +1,133 @@
+"""A kernel that executes one notebook after another through papermill."""
+
+import logging
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+from nbclient.exceptions import DeadKernelError
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import Engine, papermill_engines
+from papermill.exceptions import PapermillExecutionError
+
+from netspec.errors import NetspecError
+from netspec.io.files import write_text
+
+_LOG = logging.getLogger("papermill")
+_WIPE = "__import__('netspec.runner.slate').runner.slate.wipe(get_ipython())"
+_PATIENCE = 120  # seconds that a busy machine may take to start a kernel or pass on its output
+
+
+class _Manager(AsyncKernelManager):
+    """Starts this very Python, whatever `python3` means to Jupyter."""
+
+    def __init__(
+        self, scratch: Path, environment: dict[str, str], stop: Callable[[], bool]
+    ) -> None:
+        super().__init__(connection_file=str(scratch / "kernel.json"), log=_LOG)
+        self._stop = stop
+        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # With a profile of its own, no start-up file reaches the report, and home is not written.
+        variables = {"MPLBACKEND": "agg", "IPYTHONDIR": str(scratch), **environment}
+        self._kernel_spec = KernelSpec(
+            argv=[sys.executable, *launch, "--HistoryManager.enabled=False"],
+            language="python",
+            env={name: value.replace("$", "$$") for name, value in variables.items()},
+        )
+        # Socket files, unlike ports, cannot be taken by a run that starts at the same time.
+        if sys.platform != "win32" and len(str(scratch)) < 80:
+            self.transport, self.ip = "ipc", str(scratch / "kernel")
+
+    async def _async_is_alive(self) -> bool:
+        """A waiting client asks this, not `is_alive`, every second; a no ends its wait."""
+        return not self._stop() and await super()._async_is_alive()
+
+
+class Kernel(ExitStack):
+    """Starts when first needed and again after a failure. Use it in `with`, on one thread.
+
+    Once `stop` returns True, the running notebook fails within a second.
+    """
+
+    def __init__(self, environment: dict[str, str], stop: Callable[[], bool]) -> None:
+        super().__init__()
+        self._environment, self._stop = environment, stop
+        self._client: Any = None
+
+    def execute(
+        self, notebook: nbformat.NotebookNode, target: Path, parameters: dict[str, Any]
+    ) -> nbformat.NotebookNode:
+        """Run a notebook and save it at `target`, also when it fails; then raise the cause."""
+        _LOG.setLevel(logging.CRITICAL)
+        # The copy is no half of a pair, so JupyterLab must not look for the other half.
+        notebook.metadata.pop("jupytext", None)
+        self._notebook = notebook
+        try:
+            options = {"engine_name": "netspec", "progress_bar": False, "kernel": self}
+            return papermill.execute_notebook(notebook, None, parameters, **options)
+        except PapermillExecutionError as error:
+            self.close()
+            ours = error.ename in ("NetspecError", "NoPrices")
+            raise NetspecError(error.evalue if ours else f"{error.ename}: {error.evalue}") from None
+        except DeadKernelError:
+            self.close()
+            raise NetspecError(
+                "The kernel died, most likely for lack of memory. `--workers 1` needs less."
+            ) from None
+        finally:
+            write_text(target, nbformat.writes(self._notebook))
+
+    def _start(self) -> None:
+        scratch = self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        self._manager = _Manager(Path(scratch), self._environment, self._stop)
+        run_sync(self._manager.start_kernel)()
+        self.callback(run_sync(self._manager.shutdown_kernel), now=True)
+        self._client = self._manager.client()
+        self._client.start_channels(hb=False)
+        self._client.allow_stdin = False
+        self.callback(setattr, self, "_client", None)
+        self.callback(self._client.stop_channels)
+        try:
+            run_sync(self._client.wait_for_ready)(_PATIENCE)
+        except RuntimeError as error:
+            self.close()
+            raise NetspecError(f"The kernel did not start ({error}).") from None
+
+    def _drive(self, progress: Any) -> None:
+        """Execute the notebook that papermill has prepared."""
+        self._notebook = progress.nb
+        progress.nb.metadata.papermill.input_path = None  # papermill has put the notebook there
+        if self._client is None:
+            self._start()
+
+        def check(**_: Any) -> None:
+            if self._stop():
+                raise DeadKernelError("stopped")
+
+        waits = {"timeout": None, "iopub_timeout": _PATIENCE, "shell_timeout_interval": 1}
+        driver = PapermillNotebookClient(
+            progress, self._manager, log=_LOG, on_cell_start=check, **waits
+        )
+        driver.kc = self._client
+        reply = driver.wait_for_reply(self._client.execute(_WIPE, silent=True))["content"]
+        if reply["status"] != "ok":
+            self.close()
+            raise NetspecError(f"The kernel could not be cleared ({reply.get('evalue')}).")
+        driver.execute()
+
+
+class _Engine(Engine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
+        options["kernel"]._drive(nb_man)
+
+
+papermill_engines.register("netspec", _Engine)

@@ -1,0 +1,34 @@
+"""Runs inside a kernel, so that each chapter finds it as the first one did."""
+
+import gc
+import os
+import sys
+import warnings
+from contextlib import ExitStack, chdir
+from typing import Any
+
+import numpy as np
+
+_undo = ExitStack()
+
+
+def wipe(shell: Any) -> None:
+    """Undo what the last chapter did to an IPython shell. Imports and compiled code stay."""
+    shell.reset()
+    shell.init_display_formatter()
+    if plt := sys.modules.get("matplotlib.pyplot"):
+        plt.close("all")
+        plt.matplotlib.rc_file_defaults()
+    if pd := sys.modules.get("pandas"):
+        with warnings.catch_warnings(action="ignore"):  # of each deprecated option
+            pd.reset_option("all")
+    _undo.close()
+    gc.collect()
+    gc.freeze()  # what is left belongs to modules, and later collections need not search it
+
+    _undo.enter_context(warnings.catch_warnings())  # also forgets which were shown
+    _undo.enter_context(chdir(os.getcwd()))
+    _undo.callback(np.seterr, **np.geterr())
+    _undo.callback(np.set_printoptions, **np.get_printoptions())
+    hooks = {event: list(functions) for event, functions in shell.events.callbacks.items()}
+    _undo.callback(shell.events.callbacks.update, hooks)

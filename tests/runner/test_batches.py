@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+from support import refused, ring_panel, summary, unpacked
+
+from netspec.runner.plans import read_plan
+
+
+@pytest.mark.slow
+def test_batch_goes_on_after_a_failure_and_then_does_only_what_is_missing(
+    stand_ins, main, tmp_path
+):
+    (tmp_path / "plan.yml").write_text(
+        "defaults: {screening: report, lags: 1}\n"
+        "runs: [{name: a, data: a.csv}, {name: <b>, data: b.csv}]\n"
+        "grid: {stages: [[1], [1, 1]]}\n"
+    )
+    out = tmp_path / "plan-runs"
+    assert main("batch", "plan.yml", status=1).count("b.csv: there is no such file") == 2
+    table = pd.read_csv(out / "comparison.csv")
+    assert list(table["status"]) == ["done", "done", "failed", "failed"]
+    assert table["alpha2"][1] == pytest.approx(summary(out / "runs/a_stages=1-1")["gnar"]["alpha2"])
+    assert 'href="runs/a_stages=1/index.html"' in (out / "index.html").read_text(encoding="utf-8")
+
+    ring_panel(seed=1)[0].to_csv(tmp_path / "b.csv")
+    stamp = (out / "runs/a_stages=1/index.html").stat().st_mtime_ns
+    (out / "runs/a_stages=1-1/notebooks/00_part.ipynb").unlink()
+    printed = main("batch", "plan.yml")
+    assert (printed.count(": already done"), printed.count(": done")) == (1, 3)
+    assert "made by netspec" not in printed
+    assert stamp == (out / "runs/a_stages=1/index.html").stat().st_mtime_ns
+    ring_panel(seed=2)[0].to_csv(tmp_path / "a.csv")
+    assert "a_stages=1: done" in main("batch", "plan.yml")
+
+
+@pytest.mark.parametrize("extra", ["", "screening: drop, "])
+def test_a_batch_says_which_runs_an_earlier_version_made(main, tmp_path, monkeypatch, extra):
+    monkeypatch.chdir(unpacked(tmp_path))
+    plan = tmp_path / "plan.yml"
+    plan.write_text(plan.read_text().replace("lags: 1", f"{extra}lags: 1"))
+    printed = main("batch", "plan.yml", "--chapters", "0")
+    assert printed.count("already done") == printed.count("made by netspec 0.1.0") == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("grid: {lag: [1, 2]}", "grid: there is no parameter 'lag'. Did you mean 'lags'"),
+        ("- {seed: 1}\n- {treshold: 0.1}", "run 2.*Did you mean 'threshold'"),
+        ("gird: {lags: [1]}", "Did you mean 'grid'"),
+        ("grid: {lags: 1}", "needs a list"),
+        ("- {name: A}\n- {name: a}", "two runs"),
+        ("- {out: elsewhere}", "use --out"),
+        (f"grid: {{seed: {list(range(40))}, lags: {list(range(40))}}}", "limit is 1,000"),
+    ],
+)
+def test_bad_batch_files(tmp_path, text, words):
+    (tmp_path / "plan.yml").write_text(text)
+    with refused("plan.yml", words):
+        read_plan(tmp_path / "plan.yml")
