@@ -1,8 +1,14 @@
 """Compiled Lasso paths on Gram matrices, by homotopy.
 
-The Lasso solution is piecewise linear in the penalty. Following it from kink to kink, with a
-Cholesky factor of the active regressors, is exact, and unlike coordinate descent it does not
-slow down when the regressors are strongly correlated, as log volatilities are.
+The Lasso solution is piecewise linear in the penalty. Following it from kink to kink is exact,
+and unlike coordinate descent it does not slow down when the regressors are strongly correlated,
+as log volatilities are.
+
+A path keeps an orthonormal `basis` of its active regressors. Each row holds, in an active
+column, that regressor's weight in the basis vector, and in a free column its product with the
+vector. So a kink takes sums of whole rows, which vectorise, and no triangular solve. In the same
+way `value` is an active regressor's coefficient or a free one's gradient at the last kink, and
+`rate` is how fast the first rises, or the second falls, as the penalty falls.
 """
 
 import numpy as np
@@ -13,7 +19,10 @@ from netspec._kernels.jit import compiled
 # Reordered sums let the loops vectorise; infinities and NaN keep their meaning.
 _kernel = compiled(fastmath={"reassoc", "contract"})
 
-_FREE, _ACTIVE, _DEPENDENT = 0, 1, 2
+# The rows of a path's `state`, and of its `sets`. The sign of a free regressor is zero.
+_VALUE, _RATE, _SIGNS, _SOLVED, _SCRATCH, _BETA = range(6)
+_ACTIVE, _BARRED, _EVERY = range(3)
+_PADDING = 8  # rows are a multiple of this long, which spares the loops a scalar tail
 _SMALLEST_PIVOT = 1e-10
 # Cross-validation ends once the error has stood above its least value for PATIENCE penalties
 # and exceeds it by RISE / rows of itself, about what RISE useless regressors would cost.
@@ -36,102 +45,131 @@ def _subtract(target: Array, source: Array, factor: float, n: int) -> None:
 
 
 @_kernel
-def _combine_rows(gram: Array, rows: Array, factors: Array, count: int, out: Array) -> None:
-    """Set out = Σ factors[a] · gram[rows[a]], four rows to a pass."""
-    out[:] = 0.0
+def _combine_rows(matrix: Array, rows: Array, factors: Array, count: int, out: Array) -> None:
+    """Set out = Σ factors[a] · matrix[rows[a]], four rows to a pass."""
+    for j in range(len(out)):
+        out[j] = 0.0
     for a in range(0, count - 3, 4):
-        g0, g1, g2, g3 = gram[rows[a]], gram[rows[a + 1]], gram[rows[a + 2]], gram[rows[a + 3]]
+        r0, r1, r2, r3 = rows[a], rows[a + 1], rows[a + 2], rows[a + 3]
         f0, f1, f2, f3 = factors[a], factors[a + 1], factors[a + 2], factors[a + 3]
         for j in range(len(out)):
-            out[j] += f0 * g0[j] + f1 * g1[j] + f2 * g2[j] + f3 * g3[j]
+            out[j] += (
+                f0 * matrix[r0, j] + f1 * matrix[r1, j] + f2 * matrix[r2, j] + f3 * matrix[r3, j]
+            )
     for a in range(count - count % 4, count):
-        _subtract(out, gram[rows[a]], -factors[a], len(out))
+        _subtract(out, matrix[rows[a]], -factors[a], len(out))
 
 
 @_kernel
-def _remove(chol: Array, solved: Array, position: int, count: int) -> None:
-    """Delete one regressor from the factor and from L⁻¹·signs, by Givens rotations."""
-    for a in range(position, count - 1):
-        for b in range(a + 2):
-            chol[a, b] = chol[a + 1, b]
-    for a in range(position, count - 1):
-        norm = np.hypot(chol[a, a], chol[a, a + 1])
-        cos, sin = chol[a, a] / norm, chol[a, a + 1] / norm
-        for b in range(a, count - 1):
-            left, right = chol[b, a], chol[b, a + 1]
-            chol[b, a], chol[b, a + 1] = cos * left + sin * right, cos * right - sin * left
-        left, right = solved[a], solved[a + 1]
-        solved[a], solved[a + 1] = cos * left + sin * right, cos * right - sin * left
+def _enter(products: Array, basis: Array, state: Array, sets: Array, count: int, new: int) -> int:
+    """Make a regressor active, unless the active ones span it; return the active count."""
+    rate, signs, column, row = state[_RATE], state[_SIGNS], state[_SCRATCH], basis[count]
+    for a in range(count):
+        column[a] = basis[a, new]
+    pivot = products[new] - _dot(column, column, count)
+    if pivot < _SMALLEST_PIVOT:
+        sets[_BARRED, new] = True
+        return count
+    scale = 1 / np.sqrt(pivot)
+    _combine_rows(basis, sets[_EVERY], column, count, row)
+    for j in range(len(products)):
+        row[j] = ((1 - abs(signs[j])) * products[j] - row[j]) * scale
+    for a in range(count):
+        basis[a, new] = 0.0
+    row[new], signs[new], sets[_ACTIVE, count] = scale, np.sign(state[_VALUE, new]), new
+    state[_SOLVED, count] = (signs[new] - rate[new]) * scale
+    state[_VALUE, new] = rate[new] = 0.0
+    _subtract(rate, row, -state[_SOLVED, count], len(rate))
+    return count + 1
+
+
+@_kernel
+def _leave(products: Array, basis: Array, state: Array, sets: Array, count: int, old: int) -> int:
+    """Free a regressor: reflect the basis until only its last row uses it, and drop that row."""
+    rate, signs, solved = state[_RATE], state[_SIGNS], state[_SOLVED]
+    mirror, image, last = state[_SCRATCH], basis[count], count - 1
+    for a in range(count):
+        mirror[a] = basis[a, old]
+        if sets[_ACTIVE, a] == old:
+            sets[_ACTIVE, a] = sets[_ACTIVE, last]
+    mirror[last] += np.copysign(np.sqrt(_dot(mirror, mirror, count)), mirror[last])
+    twice = 2 / _dot(mirror, mirror, count)
+    _subtract(solved, mirror, twice * _dot(mirror, solved, count), count)
+    _combine_rows(basis, sets[_EVERY], mirror, count, image)
+    signs[old] = 0.0
+    for j in range(len(products)):
+        rate[j], sets[_BARRED, j] = abs(signs[j]) * products[j], False
+    for a in range(last):
+        _subtract(basis[a], image, twice * mirror[a], len(image))
+        basis[a, old] = _dot(basis[a], rate, len(rate))
+    _combine_rows(basis, sets[_EVERY], solved, last, rate)
+    return last
+
+
+@_kernel
+def _next_kink(state: Array, barred: Array, penalty: float) -> tuple[float, int]:
+    """Return how far the penalty falls until it meets a gradient or zeroes a coefficient."""
+    value, rate, signs, reach = state[_VALUE], state[_RATE], state[_SIGNS], state[_SCRATCH]
+    for j in range(len(value)):
+        up, down = 1.0 - rate[j], 1.0 + rate[j]
+        above = max(penalty - value[j], 0.0) / up if up > 1e-9 else np.inf
+        below = max(penalty + value[j], 0.0) / down if down > 1e-9 else np.inf
+        zero = abs(value[j] / rate[j]) if rate[j] * signs[j] < 0 else np.inf
+        free = np.inf if barred[j] else min(above, below)
+        reach[j] = zero if signs[j] else free
+    # Positive floats sort as their bits do, and only a minimum of integers vectorises.
+    bits = reach.view(np.int64)
+    least, first = bits[0], len(bits)
+    for j in range(len(bits)):
+        least = min(least, bits[j])
+    for j in range(len(bits)):
+        first = min(first, j if bits[j] == least else len(bits))
+    return reach[first], first
 
 
 @_kernel
 def _advance(
-    gram: Array, chol: Array, state: Array, sets: Array, count: int, penalty: float, goal: float
+    gram: Array, size: int, basis: Array, state: Array, sets: Array, place: Array, goal: float
 ) -> int:
-    """Follow one path from `penalty` down to `goal`; return the active count, or -1 if stuck."""
-    gradient, slope, beta = state[0], state[1], state[2]
-    solved, direction, reach = state[3], state[4], state[5]
-    active, status = sets[0], sets[1]
-    size = len(gradient)
+    """Follow a path down to the penalty `goal`; return the active count, or -1 if it is stuck.
+
+    `place` holds the count, the last kink's penalty, and the next one's distance and regressor.
+    The coefficients at `goal` are left in the state, in the order of the active set.
+    """
+    value, rate, signs, active = state[_VALUE], state[_RATE], state[_SIGNS], sets[_ACTIVE]
+    count, penalty, step, at = int(place[0]), place[1], place[2], int(place[3])
     for _ in range(50 * size + 100):
-        # How far until a free regressor's gradient meets the penalty, from either side?
-        for j in range(size):
-            up, down = 1.0 - slope[j], 1.0 + slope[j]
-            above = max(penalty - gradient[j], 0.0) / up if up > 1e-9 else np.inf
-            below = max(penalty + gradient[j], 0.0) / down if down > 1e-9 else np.inf
-            reach[j] = min(above, below) if status[j] == _FREE else np.inf
-        step, entering, leaving = penalty - goal, -1, -1
-        for j in range(size):
-            if reach[j] < step:
-                step, entering = reach[j], j
-        for a in range(count):
-            if direction[a] * gradient[active[a]] < 0 and abs(beta[a] / direction[a]) < step:
-                step, entering, leaving = abs(beta[a] / direction[a]), -1, a
-        _subtract(beta, direction, -step, count)
-        _subtract(gradient, slope, step, size)
-        penalty -= step
-
-        if entering >= 0:
-            row = chol[count]
+        if step >= penalty - goal:
             for a in range(count):
-                row[a] = (gram[entering, active[a]] - _dot(chol[a], row, a)) / chol[a, a]
-            pivot = gram[entering, entering] - _dot(row, row, count)
-            if pivot < _SMALLEST_PIVOT:
-                status[entering] = _DEPENDENT
-                continue
-            row[count] = np.sqrt(pivot)
-            solved[count] = (np.sign(gradient[entering]) - _dot(row, solved, count)) / row[count]
-            active[count], status[entering], beta[count] = entering, _ACTIVE, 0.0
-            count += 1
-        elif leaving >= 0:
-            _remove(chol, solved, leaving, count)
-            for j in range(size):
-                if status[j] == _DEPENDENT or j == active[leaving]:
-                    status[j] = _FREE
-            count -= 1
-            for a in range(leaving, count):
-                active[a], beta[a] = active[a + 1], beta[a + 1]
-        else:
+                state[_BETA, a] = value[active[a]] + (penalty - goal) * rate[active[a]]
+            place[0], place[1], place[2], place[3] = count, penalty, step, at
             return count
-
-        for a in range(count):
-            direction[a] = solved[a]
-        for a in range(count - 1, -1, -1):
-            direction[a] /= chol[a, a]
-            _subtract(direction, chol[a], direction[a], a)
-        _combine_rows(gram, active, direction, count, slope)
+        for j in range(len(value)):
+            value[j] += (2 * abs(signs[j]) - 1) * step * rate[j]
+        penalty -= step
+        if signs[at]:
+            value[at] = signs[at] * penalty
+            count = _leave(gram[at, :size], basis, state, sets, count, at)
+        else:
+            count = _enter(gram[at, :size], basis, state, sets, count, at)
+        step, at = _next_kink(state, sets[_BARRED], penalty)
     return -1
 
 
 @_kernel
-def _held_out_error(held: Array, target: int, active: Array, beta: Array, count: int) -> float:
+def _held_out_error(held: Array, target: int, active: Array, state: Array, count: int) -> float:
     """Return the sum of squared errors from the cross-products of the held-out rows."""
-    total = held[target, target]
+    total, beta, fitted = held[target, target], state[_BETA], state[_SCRATCH]
+    if len(fitted) <= min(len(held), 8 * count):  # whole rows are quicker, unless few are active
+        _combine_rows(held, active, beta, count, fitted)
+        for a in range(count):
+            total += beta[a] * (fitted[active[a]] - 2 * held[target, active[a]])
+        return total
     for a in range(count):
         row = held[active[a]]
         inner = 0.5 * row[active[a]] * beta[a] - row[target]
         for b in range(a):
-            inner += row[np.uint64(active[b])] * beta[b]
+            inner += row[active[b]] * beta[b]
         total += 2 * beta[a] * inner
     return total
 
@@ -146,16 +184,17 @@ def cross_validate(
     all rows. `held[f]` holds fold f's cross-products on the same scale. The first `size`
     columns are regressors and `target` is the response. Coefficients are written to `out`.
     """
-    folds = len(held)
-    chol = np.empty((folds + 1, size + 1, size + 1))
-    state = np.zeros((folds + 1, 6, size))
-    sets = np.zeros((folds + 1, 2, size), dtype=np.int64)
-    counts = np.zeros(folds + 1, dtype=np.int64)
-    reached = np.zeros(folds + 1)
+    folds, width = len(held), -(-size // _PADDING) * _PADDING
+    basis = np.empty((folds + 1, size + 1, width))
+    state, places = np.zeros((folds + 1, 6, width)), np.zeros((folds + 1, 4))
+    sets = np.zeros((folds + 1, 3, width), dtype=np.uint32)
     for f in range(folds + 1):
+        for j in range(width):
+            sets[f, _BARRED, j], sets[f, _EVERY, j] = j >= size, j
         for j in range(size):
-            state[f, 0, j] = train[f, target, j]
-            reached[f] = max(reached[f], abs(train[f, target, j]))
+            state[f, _VALUE, j] = train[f, target, j]
+            if abs(train[f, target, j]) > places[f, 1]:
+                places[f, 1], places[f, 3] = abs(train[f, target, j]), j
 
     errors = np.zeros(len(penalties))
     best = 0
@@ -163,14 +202,12 @@ def cross_validate(
         last = min(first + 3, len(penalties))
         for f in range(folds):
             for k in range(first, last):
-                if penalties[k] < reached[f]:
-                    counts[f] = _advance(
-                        train[f], chol[f], state[f], sets[f], counts[f], reached[f], penalties[k]
-                    )
-                    reached[f] = penalties[k]
-                if counts[f] < 0:
+                count = _advance(
+                    train[f], size, basis[f], state[f], sets[f], places[f], penalties[k]
+                )
+                if count < 0:
                     return -1
-                errors[k] += _held_out_error(held[f], target, sets[f, 0], state[f, 2], counts[f])
+                errors[k] += _held_out_error(held[f], target, sets[f, _ACTIVE], state[f], count)
         for k in range(first, last):
             if errors[k] < errors[best]:
                 best = k
@@ -179,10 +216,10 @@ def cross_validate(
 
     if best > 0:
         count = _advance(
-            train[folds], chol[folds], state[folds], sets[folds], 0, reached[folds], penalties[best]
+            train[-1], size, basis[-1], state[-1], sets[-1], places[-1], penalties[best]
         )
         if count < 0:
             return -1
         for a in range(count):
-            out[sets[folds, 0, a]] = state[folds, 2, a]
+            out[sets[-1, _ACTIVE, a]] = state[-1, _BETA, a]
     return best
