@@ -23,22 +23,22 @@ class LassoProblem:
         count, width = folds.max() + 1, data.shape[1]
         self.train = np.empty((count + 1, width, width))
         self.held = np.empty((count, width, width))
+        sums, sizes = np.empty((count, width)), np.bincount(folds)
         for fold in range(count):
             part = data[folds == fold]
-            self.held[fold] = part.T @ part
+            self.held[fold], sums[fold] = part.T @ part, part.sum(axis=0)
         total = self.held.sum(axis=0)
         self._noise = 1e-12 * np.diag(total) / self.rows
 
         for fold in range(count):
-            part = data[folds == fold]
-            kept, inside = self.rows - len(part), part.sum(axis=0)
-            shift = -inside / kept  # the mean of the training rows
+            kept = self.rows - sizes[fold]
+            shift = -sums[fold] / kept  # the mean of the training rows
             outer = np.outer(shift, shift)
             covariance = (total - self.held[fold]) / kept - outer
             scale = self._inverse_scale(covariance)
             scaling = np.outer(scale, scale)
             self.train[fold] = covariance * scaling
-            self.held[fold] += (len(part) + 2 * kept) * outer
+            self.held[fold] += (sizes[fold] + 2 * kept) * outer
             self.held[fold] *= scaling
         self.scale = self._inverse_scale(total / self.rows)
         self.train[count] = total / self.rows * np.outer(self.scale, self.scale)

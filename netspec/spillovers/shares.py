@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
 
 from netspec._checks import Array, PanelLike, whole
 from netspec.errors import NetspecError
@@ -38,10 +39,14 @@ def connectedness(shares: PanelLike) -> pd.DataFrame:
     None is divided by the number of nodes. Total connectedness is the mean of `from`.
     """
     nodes, values = _square(shares)
+    return pd.DataFrame(flows(values), nodes.rename("node"), ["own", "from", "to", "net"])
+
+
+def flows(values: Array) -> Array:
+    """Return the numbers of `connectedness`, as node × (own, from, to, net)."""
     own = np.diag(values)
     received, sent = values.sum(axis=1) - own, values.sum(axis=0) - own
-    columns = {"own": own, "from": received, "to": sent, "net": sent - received}
-    return 100 * pd.DataFrame(columns, index=nodes.rename("node"))
+    return 100 * np.column_stack([own, received, sent, sent - received])
 
 
 def net_pairwise(shares: PanelLike) -> pd.DataFrame:
@@ -61,6 +66,11 @@ def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.G
     is kept in `graph.graph["threshold"]`.
     """
     nodes, values = _square(shares)
+    return as_graph(nodes, *strong_edges(values, threshold))
+
+
+def strong_edges(values: Array, threshold: float | None) -> tuple[coo_array, float]:
+    """Return the weights of `spillover_network` above the diagonal, and the threshold used."""
     strength = np.maximum(values, values.T)
     if threshold is None:
         threshold = _spanning_strengths(strength).min(initial=1.0)
@@ -71,13 +81,16 @@ def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.G
             )
     elif not 0 <= threshold <= 1:
         raise NetspecError(f"threshold is a share between 0 and 1, not {threshold!r}.")
-    graph = nx.Graph(threshold=float(threshold))
-    labels = nodes.tolist()
-    graph.add_nodes_from(labels)
-    graph.add_weighted_edges_from(
-        (labels[i], labels[j], float(values[i, j] + values[j, i]) / 2)
-        for i, j in np.argwhere(np.triu((strength >= threshold) & (strength > 0), 1))
-    )
+    kept = np.triu(strength >= threshold, 1)
+    return coo_array(kept * (values + values.T) / 2), float(threshold)
+
+
+def as_graph(nodes: pd.Index, weights: coo_array, threshold: float) -> nx.Graph:
+    """Return what `strong_edges` found as a graph."""
+    graph = nx.Graph(threshold=threshold)
+    graph.add_nodes_from(nodes.tolist())
+    ends = nodes[weights.row].tolist(), nodes[weights.col].tolist()
+    graph.add_weighted_edges_from(zip(*ends, weights.data.tolist(), strict=True))
     return graph
 
 

@@ -1,0 +1,189 @@
+"""How sure is an estimated network? Estimate it again on block resamples."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import shortest_path
+from threadpoolctl import threadpool_limits
+
+from netspec._checks import Array, Pair, PanelLike, positions, whole
+from netspec._display import Tabular
+from netspec.errors import NetspecError, NetspecWarning
+from netspec.models.model import Model
+from netspec.models.var import _fold_numbers, fit_var, lagged, least_squares
+from netspec.spillovers.shares import as_graph, flows, gfevd, strong_edges
+
+
+@dataclass(repr=False, eq=False)
+class NetworkBootstrap(Tabular):
+    """What `bootstrap_network` found.
+
+    `support` is the share of resamples with each edge, as node × node. `draws` has each
+    resample's `threshold`, `edges`, `diameter` and `total` connectedness, and `estimate` those of
+    the data. `total` and `intervals` (node × from, to, net) hold connectedness in percent as
+    `estimate`, `lower` and `upper`. `failed` counts the resamples that gave no network.
+    """
+
+    support: pd.DataFrame
+    estimate: pd.Series
+    draws: pd.DataFrame
+    total: pd.Series
+    intervals: pd.DataFrame
+    level: float
+    block: int
+    failed: int
+    _weights: list[coo_array]
+
+    def graph(self, resample: int) -> nx.Graph:
+        """Return the weighted network of one row of `draws`."""
+        if whole(resample, "resample", 0) >= len(self.draws):
+            raise NetspecError(f"The resamples are numbered 0 to {len(self.draws) - 1}.")
+        threshold = float(self.draws["threshold"][resample])
+        return as_graph(self.support.index, self._weights[resample], threshold)
+
+    def stages(self, pairs: Sequence[Pair]) -> pd.DataFrame:
+        """Return the share of resamples with each pair at each stage; infinity means no path."""
+        first, second = (positions([p[end] for p in pairs], self.support.index) for end in (0, 1))
+        found = np.array([_hops(weights)[first, second] for weights in self._weights])
+        seen = np.unique(found)
+        names = pd.Index([int(s) if s < np.inf else s for s in seen], dtype=object, name="stage")
+        index = pd.Index([f"{a}–{b}" for a, b in pairs], name="pair")
+        return pd.DataFrame((found[:, :, None] == seen).mean(axis=0), index, names)
+
+    def table(self) -> pd.DataFrame:
+        """Return the data's threshold, edges and diameter, and their spread over the resamples."""
+        points = {f"{100 * q:g}%": q for q in (0.5 - self.level / 2, 0.5, 0.5 + self.level / 2)}
+        spread = {n: self.draws.quantile(q, interpolation="nearest") for n, q in points.items()}
+        return pd.DataFrame({"estimate": self.estimate, **spread}).drop("total")
+
+    def _title(self) -> str:
+        failed = f" ({self.failed} more failed)" * bool(self.failed)
+        few = "; too few for intervals" * bool(self.total.isna().any())
+        return f"Networks of {len(self.draws)} resamples{failed} in blocks of {self.block}{few}"
+
+
+def bootstrap_network(
+    panel: PanelLike,
+    lags: int | str = 1,
+    first_step: int = 0,
+    resamples: int = 200,
+    seed: int | np.random.Generator | None = 0,
+    *,
+    horizon: int = 10,
+    folds: Any = 10,
+    threshold: float | None = None,
+    block: int | None = None,
+    level: float = 0.95,
+) -> NetworkBootstrap:
+    """Repeat `fit_var`, `gfevd` and `spillover_network` on resamples of the regression rows.
+
+    Rows are drawn in circular blocks (Politis and Romano, 1992) of `block` rows, by default the
+    square root of their number. A row brings its lags along, and its copies share its fold.
+
+    An interval is θ̂ ± the `level` quantile of |θ* − θ°|, with θ* from a resample's Lasso and θ°
+    from least squares on the data. θ° is the truth of the population that is resampled, so the
+    width takes in the Lasso's bias, which percentiles of θ* miss. It needs level / (1 − level)
+    resamples, 19 for 95%; with fewer the bounds are NaN.
+    """
+    from netspec._kernels.lasso import LassoProblem  # loads the compiler
+
+    whole(resamples, "resamples", 2)
+    if not 0.5 <= level < 1:
+        raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
+    fit = fit_var(panel, lags, folds=folds)
+    nodes, values = fit.nodes, fit.data.to_numpy()
+    design, responses = lagged(values, fit.lags), np.ascontiguousarray(values[fit.lags :])
+    (rows, width), numbers = design.shape, _fold_numbers(folds, len(values), fit.lags)
+    block = round(rows**0.5) if block is None else whole(block, "block")
+    if block > rows / 2:
+        raise NetspecError(f"block can be at most half of the {rows} regression rows, not {block}.")
+
+    def shares(x: Array, y: Array, solution: tuple[Array, Array, Any]) -> Array:
+        errors = y - x @ solution[0].T - solution[1]
+        coefs = solution[0].reshape(len(nodes), fit.lags, -1).transpose(1, 0, 2)
+        model = Model(coefs, errors.T @ errors / rows, nodes)
+        return gfevd(model, horizon, first_step).to_numpy()
+
+    def resampled(picks: Array) -> Array:
+        x, y, labels = design[picks], responses[picks], numbers[picks]
+        if not (np.ptp(y, axis=0).all() and np.ptp(labels)):
+            raise NetspecError("Its rows leave a series constant, or all lie in one fold.")
+        return shares(x, y, LassoProblem(x, y, labels).solve(width))
+
+    _, estimate, centre = _measure(gfevd(fit, horizon, first_step).to_numpy(), threshold)
+    rng, found, failures = np.random.default_rng(seed), [], []
+    with threadpool_limits(1):  # idle BLAS threads would spin against the Lasso's
+        for starts in rng.integers(rows, size=(resamples, -(-rows // block), 1)):
+            try:
+                picks = (starts + np.arange(block)).ravel()[:rows] % rows
+                found.append(_measure(resampled(picks), threshold))
+            except NetspecError as error:
+                failures.append(error)
+    if failures:
+        message = (
+            f"{len(failures)} of {resamples} resamples gave no network and are left out, so the "
+            f"rest understate the doubt. The first: {failures[0]}"
+        )
+        if len(failures) > resamples / 2:
+            raise NetspecError(message)
+        warnings.warn(message, NetspecWarning, stacklevel=2)
+
+    try:
+        if rows < 2 * width:
+            raise NetspecError(f"{rows} rows are too few for {width} regressors.")
+        truth = flows(shares(design, responses, least_squares(design, responses, True)))
+    except NetspecError as error:
+        message = "The intervals of connectedness leave out the Lasso's bias and are too narrow."
+        warnings.warn(f"{message} {error}", NetspecWarning, stacklevel=2)
+        truth = centre
+
+    weights, draws, sample = zip(*found, strict=True)
+    joined = sum((one.toarray() > 0 for one in weights), np.zeros(1)) / len(found)
+    return NetworkBootstrap(
+        pd.DataFrame(joined + joined.T, nodes, nodes),
+        pd.Series(estimate),
+        pd.DataFrame(draws).rename_axis("resample"),
+        *_intervals(centre, np.array(sample) - truth, level, nodes),
+        level,
+        block,
+        len(failures),
+        list(weights),
+    )
+
+
+def _hops(weights: coo_array) -> Array:
+    return shortest_path(weights.tocsr(), directed=False, unweighted=True)
+
+
+def _measure(shares: Array, threshold: float | None) -> tuple[coo_array, dict[str, float], Array]:
+    """Return a network's weights, its summary, and the connectedness of its nodes."""
+    weights, used = strong_edges(shares, threshold)
+    hops, table = _hops(weights), flows(shares)
+    summary = {"threshold": used, "edges": weights.nnz, "diameter": int(hops[hops < np.inf].max())}
+    return weights, summary | {"total": table[:, 1].mean()}, table
+
+
+def _intervals(
+    centre: Array, errors: Array, level: float, nodes: pd.Index
+) -> tuple[pd.Series, pd.DataFrame]:
+    """Return the intervals for the total and for each node, from the errors of `flows`."""
+
+    def bounds(value: Array, error: Array, least: float, most: float) -> dict[str, Array]:
+        enough = len(error) + 1e-9 >= level / (1 - level)
+        half = np.quantile(np.abs(error), level, axis=0, method="weibull") if enough else np.nan
+        lower, upper = np.clip([value - half, value + half], least, most)
+        return {"estimate": value, "lower": lower, "upper": upper}
+
+    ranges = {"from": (0, 100), "to": (0, np.inf), "net": (-100, np.inf)}
+    tables = {
+        name: pd.DataFrame(bounds(centre[:, at], errors[:, :, at], *ends), nodes.rename("node"))
+        for at, (name, ends) in enumerate(ranges.items(), 1)
+    }
+    total = bounds(centre[:, 1].mean(), errors[:, :, 1].mean(axis=1), 0, 100)
+    return pd.Series(total, name="total"), pd.concat(tables, axis=1)
