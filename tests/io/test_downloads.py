@@ -2,19 +2,23 @@
 
 import hashlib
 import json
+import re
 import threading
 from collections import Counter
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, unquote, urlsplit
 
+import numpy as np
 import pandas as pd
 import pytest
 import requests
 import yfinance
-from support import close, netspec, refused, ring_panel, summary
+from support import close, netspec, quietly, refused, ring_panel, summary
 
 import netspec as ns
 from netspec.io import ddly, yahoo
+from netspec.io.files import digest, write_json
 from netspec.runner.presets import read_preset
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import locate
@@ -83,6 +87,8 @@ ZONES = {
     "CCC.AX": "Australia/Sydney",
 }
 BARS = ns.simulate_bars(0.01 * 2 ** ring_panel(names=list(ZONES))[0])
+BARS.loc["2015-02-10":"2015-03-10", (slice(None), "BBB")] = np.linspace([50] * 4, [60] * 4, 21)
+FACTOR = 0.7312489
 
 
 class Yahoo(requests.adapters.BaseAdapter):
@@ -90,12 +96,15 @@ class Yahoo(requests.adapters.BaseAdapter):
 
     def __init__(self):
         super().__init__()
-        self.trouble, self.asked = {}, Counter()
+        self.trouble, self.asked, self.offline = {}, Counter(), False
+        self.factors, self.now = pd.Series(FACTOR, BARS.index), pd.Timestamp.now("UTC")
 
     def close(self):
         pass
 
     def send(self, request, **_):
+        if self.offline:
+            raise requests.ConnectionError("no route")
         url, response = urlsplit(request.url), requests.Response()
         response.url, response.request = request.url, request
         response.status_code, text = 200, "crumb"
@@ -121,6 +130,8 @@ class Yahoo(requests.adapters.BaseAdapter):
         bars = BARS.xs(ticker, axis=1, level=1)
         opens = (bars.index + pd.Timedelta(hours=10)).tz_localize(ZONES[ticker]).as_unit("s").asi8
         keep = (opens >= int(query.get("period1", 0))) & (opens < int(query.get("period2", 2**40)))
+        keep &= opens <= self.now.timestamp()  # a bar is served from the opening on
+        adjusted = (bars["Close"] * self.factors)[keep]
         quote = {field.lower(): bars[field][keep].tolist() for field in bars}
         meta = {
             "exchangeTimezoneName": ZONES[ticker],
@@ -132,7 +143,7 @@ class Yahoo(requests.adapters.BaseAdapter):
             "timestamp": opens[keep].tolist(),
             "indicators": {
                 "quote": [quote | {"volume": [1] * int(keep.sum())}],
-                "adjclose": [{"adjclose": (bars["Close"][keep] / 2).tolist()}],
+                "adjclose": [{"adjclose": [None if np.isnan(x) else x for x in adjusted]}],
             },
         }
         return 200, json.dumps({"chart": {"result": [result], "error": None}})
@@ -144,9 +155,16 @@ def service(monkeypatch, tmp_path_factory):
     adapter, session = Yahoo(), requests.Session()
     for scheme in ("https://", "http://"):
         session.mount(scheme, adapter)
-    adapter.pauses = []
+    adapter.pauses, adapter.session = [], session
+
+    class Clock(datetime):
+        @classmethod
+        def now(cls, tz):
+            return adapter.now.to_pydatetime().astimezone(tz)
+
+    monkeypatch.setattr(yahoo, "datetime", Clock)
     monkeypatch.setattr(yahoo.time, "sleep", adapter.pauses.append)
-    adapter.get = lambda *args: ns.download_prices(*args, session=session)
+    adapter.get = lambda *args: quietly(ns.download_prices, *args, session=session)
     return adapter
 
 
@@ -157,7 +175,77 @@ def test_adjusted_bars_on_the_exchanges_dates_with_an_inclusive_end(service):
         list(expected.index),
         list(expected.columns),
     )
-    close(prices, expected / 2, 1e-9)
+    close(prices, expected * FACTOR, 1e-9)
+    flat = prices.xs("BBB", axis=1, level=1).loc["2015-02-10":"2015-03-10"]
+    assert (flat.nunique(axis=1) == 1).all()
+
+
+def last_days(service, now, *arguments):
+    service.now = pd.Timestamp(now, tz="UTC")
+    service.asked.clear()
+    closes = service.get(*arguments)["Close"]
+    return [f"{closes[name].last_valid_index():%m-%d}" for name in closes]
+
+
+def test_an_end_that_lay_in_the_future_is_caught_up_with(service):
+    request = ("AAA", "2015-02-02", "2015-06-30")
+    assert last_days(service, "2015-03-04 12:00", *request) == ["03-03"]
+    assert (last_days(service, "2015-03-04 23:00", *request), service.asked) == (["03-03"], {})
+    service.offline = True
+    with refused("Earlier downloads serve if end is 2015-03-03"):
+        last_days(service, "2015-04-02 12:00", *request)
+    assert last_days(service, "2015-04-02 12:00", *request[:2], "2015-03-03") == ["03-03"]
+    service.offline = False
+    assert last_days(service, "2015-09-01 12:00", *request) == ["06-30"]
+    assert (last_days(service, "2016-01-01 12:00", *request), service.asked) == (["06-30"], {})
+
+
+def test_tickers_without_an_end_come_from_one_day(service):
+    assert last_days(service, "2015-03-04 12:00", "AAA BBB") == ["03-03"] * 2
+    assert (last_days(service, "2015-09-02 12:00", "AAA BBB"), service.asked) == (["03-03"] * 2, {})
+    assert last_days(service, "2015-09-02 12:00", "AAA 8306.T") == ["09-01"] * 2
+    assert last_days(service, "2015-09-02 13:00", "AAA BBB") == ["09-01"] * 2
+    assert list(service.asked) == ["BBB"]
+    assert last_days(service, "2015-10-02 12:00", "AAA CCC.AX") == ["10-01"] * 2
+    assert last_days(service, "2015-11-03 12:00", "AAA BBB") == ["11-02"] * 2
+
+
+def test_yesterday_is_the_exchanges(service):
+    """New York is trading on the 4th, and in Tokyo it is the 5th."""
+    assert last_days(service, "2015-03-04 17:00", "AAA 8306.T") == ["03-03", "03-04"]
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_being_offline_is_not_blamed_on_the_ticker(service, known):
+    ticker = "AAA" if known else "NEVER.ASKED"
+    if known:  # yfinance then has its time zone, and fails at a later step
+        service.get(ticker, "2015-02-02", "2015-02-03")
+    service.offline = True
+    with refused("no connection", "Check the network") as caught:
+        service.get(ticker, "2015-02-02", "2015-02-06")
+    assert not {"delisted", "spelling"} & set(re.findall(r"\w+", str(caught.value)))
+    assert yfinance.config.debug.hide_exceptions
+
+
+def test_bars_outlive_a_negative_zero_or_missing_adjusted_close(service):
+    service.factors.iloc[:30] = [-0.31] * 28 + [0, np.nan]
+    prices = service.get("AAA", None, "2015-06-30")
+    expected = ns.garman_klass(BARS.loc[:"2015-06-30"])["AAA"]
+    close(ns.garman_klass(prices)["AAA"] / expected, 1)
+
+
+def test_a_download_of_the_first_release_opens_offline(service, cache):
+    bars = {"2015-02-02": [-2.0, -2.2, -1.9, -2.1], "2015-02-03": [2.0, 2.2, 1.9, 2.1]}
+    record = {"format": 1, "ticker": "AAA", "start": "2015-02-02", "end": None}
+    record |= {"through": "2015-02-03", "downloaded": "2015-02-04", "auto_adjust": True}
+    write_json(cache / "yahoo" / digest("AAA") / "2015-02-02_open.json", record | {"bars": bars})
+    service.offline = True
+    for end in (None, "2015-02-03"):
+        with pytest.warns(ns.NetspecWarning, match="negative adjusted prices"):
+            close(
+                ns.download_prices("AAA", "2015-02-02", end, session=service.session),
+                [bars["2015-02-03"]] * 2,
+            )
 
 
 @pytest.mark.parametrize("mishaps", [["limit"] * 4, ["empty"] * 2, ["offline"] * 2])
@@ -198,7 +286,7 @@ def test_report_from_tickers_reruns_from_the_cache(service, tmp_path):
         "--end",
         "2016-06",
         "--chapters",
-        "1",
+        "0",
     ]
     netspec("run", *arguments, "-p", "screening", "report", cwd=tmp_path, PYTHONPATH=str(tmp_path))
     assert (summary(tmp_path / "report")["data"], summary(tmp_path / "report")["nodes"]) == (
