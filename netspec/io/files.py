@@ -18,6 +18,22 @@ if TYPE_CHECKING:
 MARKER = "netspec.json"  # marks a folder as one that netspec writes to
 
 
+def explained(error: Exception) -> str:
+    """Return an error's message; for the system's errors, as the file and the cause."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return str(error)
+
+
+def move(source: Path, target: Path) -> None:
+    """Put a file in the place of another, in one step. An error names the target."""
+    try:
+        os.replace(source, target)
+    except OSError as error:
+        cause = f"cannot be replaced ({error.strerror or error}). If it is open, close it"
+        raise OSError(error.errno, cause, str(target)) from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a temporary path to write to, and move it onto `path` if all goes well."""
@@ -25,7 +41,7 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{uuid.uuid4().hex}.draft")
     try:
         yield draft
-        os.replace(draft, path)
+        move(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 

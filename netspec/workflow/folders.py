@@ -2,16 +2,17 @@
 
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from netspec.errors import NetspecError, listing
-from netspec.io.files import MARKER, read_record, write_json
+from netspec.io.files import MARKER, explained, move, read_record, write_json
 
 FORMAT = 1
 STAGING = "NETSPEC_STAGING"  # tells a chapter where the run that started it collects its files
@@ -71,7 +72,8 @@ def begin(folder: Path) -> Path:
     """Tidy up after a killed run, and return a new folder in which to build the next report."""
     record = record_of(folder) or {}
     if "publishing" in record:
-        _finish(folder, record)
+        _move_in(folder, record)
+        _conclude(folder, record)
     foreign = [name for name in ("index.html", "notebooks", "assets") if (folder / name).exists()]
     if foreign and "files" not in record:  # so far, only single chapters have written here
         raise NetspecError(f"{folder}: holds {listing(foreign)}, not made by netspec run.")
@@ -83,32 +85,72 @@ def begin(folder: Path) -> Path:
 
 
 def keep_failure(folder: Path, staging: Path) -> Path:
-    """Keep what a failed run made, apart from the last good results."""
-    shutil.rmtree(folder / "failed", ignore_errors=True)
-    return staging.rename(folder / "failed")
+    """Keep what a failed run made, apart from the last good results, and say where."""
+    kept = folder / "failed"
+    shutil.rmtree(kept, ignore_errors=True)
+    if kept.exists():  # a program holds a file of the last failure
+        kept /= staging.name.removeprefix(".building-")
+    return staging.rename(kept)
 
 
 def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> None:
-    """Put the staged files in place of the last run's. Files that a user added are left alone."""
+    """Put the staged files in place of the last run's: all of them, or none.
+
+    Files that a user added are left alone.
+    """
     files = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
-    outdated = sorted(set((record_of(folder) or {}).get("files", [])) - set(files))
+    last = record_of(folder) or {"format": FORMAT, "kind": "run"}
     record = {"format": FORMAT, "kind": "run", **facts, "files": files}
+    outdated = sorted(set(last.get("files", [])) - set(files))
     record["publishing"] = {"from": staging.name, "remove": outdated}
     write_json(folder / MARKER, record)  # from here on, the next run can finish the move
-    _finish(folder, record)
+    try:
+        _move_in(folder, record)
+    except OSError as error:
+        write_json(folder / MARKER, last)
+        raise NetspecError(
+            f"{explained(error)}\nEarlier results are untouched. "
+            f"What this run made is in {keep_failure(folder, staging)}"
+        ) from None
+    _conclude(folder, record)
 
 
-def _finish(folder: Path, record: dict[str, Any]) -> None:
-    plan = record.pop("publishing")
+def _move_in(folder: Path, record: dict[str, Any]) -> None:
+    """Move the files that are still staged. If one cannot be, undo the moves before it."""
+    plan = record["publishing"]
     staging = folder / Path(plan["from"]).name
     pending = [name for name in record["files"] if (staging / name).is_file()]
-    # The summary and index go first and come back last, so a mixed folder never looks finished.
-    for name in [*(name for name in _LAST if name in pending), *plan["remove"]]:
-        if (folder / name).resolve().is_relative_to(folder.resolve()):
-            (folder / name).unlink(missing_ok=True)
-    for name in sorted(pending, key=lambda name: name in _LAST):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        os.replace(staging / name, folder / name)
+    doomed = [*(name for name in _LAST if name in pending), *plan["remove"]]
+    doomed = [name for name in doomed if (folder / name).resolve().is_relative_to(folder.resolve())]
+    undo = ExitStack()  # only after an error; after an interrupt, the next run goes on
+    with tempfile.TemporaryDirectory(prefix=".building-", dir=folder) as aside:
+        copies = {
+            name: Path(shutil.copy2(folder / name, Path(aside, str(number))))
+            for number, name in enumerate({*doomed, *pending})
+            if (folder / name).is_file()
+        }
+
+        def changed(name: str) -> None:
+            if name in copies:
+                undo.callback(move, copies.pop(name), folder / name)
+
+        try:
+            # The summary and index go first and return last: a mixed folder never looks finished.
+            for name in doomed:
+                (folder / name).unlink(missing_ok=True)
+                changed(name)
+            for name in sorted(pending, key=lambda name: name in _LAST):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                move(staging / name, folder / name)
+                changed(name)
+                undo.callback(move, folder / name, staging / name)
+        except OSError:
+            undo.close()
+            raise
+
+
+def _conclude(folder: Path, record: dict[str, Any]) -> None:
+    staging = folder / Path(record.pop("publishing")["from"]).name
     write_json(folder / MARKER, record)
     for leftover in (staging, folder / "failed"):
         shutil.rmtree(leftover, ignore_errors=True)
