@@ -11,6 +11,7 @@ from typing import Any
 
 from netspec import __version__
 from netspec.errors import NetspecError, listing
+from netspec.io.files import explained
 from netspec.runner.chapters import select, shipped_presets
 
 _SHORTCUTS = {
@@ -72,6 +73,12 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--chapters", type=_numbers, metavar="LIST", help="only these, as in 1-5")
         sub.add_argument("--skip", type=_numbers, default=[], metavar="LIST", help="all but these")
 
+    lab = command("lab", "Copy the chapters to a folder of yours, and open JupyterLab there.", _lab)
+    lab.add_argument(
+        "folder", nargs="?", default="chapters", metavar="DIR", help="default: chapters"
+    )
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+
     study = command("study", "Run the paper's simulation study; it resumes if stopped.", _study)
     study.add_argument("--replications", type=int, default=500, help="default: 500")
     study.add_argument("--out", type=Path, default=Path("study"), help="default: study")
@@ -114,6 +121,16 @@ def _batch(args: argparse.Namespace) -> int:
     return 0
 
 
+def _lab(args: argparse.Namespace) -> int:
+    from netspec.runner.lab import copy_chapters, start_lab
+
+    folder = Path(args.folder).expanduser()
+    print(f"{copy_chapters(folder)} files were added to {folder}, and none was replaced.")
+    if not args.copy_only:
+        start_lab(folder)
+    return 0
+
+
 def _study(args: argparse.Namespace) -> int:
     from netspec.study.runner import write_study
 
@@ -139,7 +156,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return args.action(args)
     except (NetspecError, OSError) as error:
-        print(f"netspec: {error}", file=sys.stderr)
+        print(f"netspec: {explained(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt as stop:
         print("netspec: stopped. Finished results are kept.", file=sys.stderr)

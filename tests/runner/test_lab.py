@@ -1,0 +1,57 @@
+import json
+import os
+import subprocess
+from urllib.request import urlopen
+
+import jupytext
+import nbformat
+import pytest
+from support import ROOT, command, snapshot, wait_for
+
+SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
+
+
+def test_every_notebook_comes_paired_and_no_edit_is_lost(main, tmp_path):
+    main("lab", tmp_path, "--copy-only")
+    assert snapshot(tmp_path / "presets") == snapshot(ROOT / "notebooks/presets")
+    for source in SOURCES:
+        assert (tmp_path / source.name).read_text("utf-8") == source.read_text("utf-8")
+        twin = nbformat.read(tmp_path / f"{source.stem}.ipynb", 4)
+        assert twin.metadata.jupytext.formats == "ipynb,py:percent"
+        assert [c.source for c in twin.cells] == [c.source for c in jupytext.read(source).cells]
+
+    both, script, notebook, gone = (tmp_path / source.name for source in SOURCES[:4])
+    for path in (both, script, tmp_path / "presets/full.yml"):
+        path.write_text(path.read_text("utf-8") + "\n# %%\n# mine\n", "utf-8")
+    os.utime(script, (1e9, 1e9))
+    for path in (both, notebook):
+        path.with_suffix(".ipynb").write_text("mine")
+    for path in (script.with_suffix(".ipynb"), notebook, gone, gone.with_suffix(".ipynb")):
+        path.unlink()
+    before = snapshot(tmp_path)
+    main("lab", tmp_path, "--copy-only")
+    after = snapshot(tmp_path)
+    assert before.items() <= after.items()
+    added = {name.name for name in set(after) - set(before)}
+    assert added == {f"{script.stem}.ipynb", gone.name, f"{gone.stem}.ipynb"}
+    assert "# mine" in script.with_suffix(".ipynb").read_text("utf-8")
+    assert script.with_suffix(".ipynb").stat().st_mtime <= script.stat().st_mtime
+
+
+@pytest.mark.slow
+def test_jupyterlab_serves_the_copy_and_shows_an_edit_of_the_script(tmp_path):
+    settings = {"allow_root": True, "open_browser": False, "ip": "127.0.0.1", "port": 0}
+    config = {"ServerApp": settings, "LabApp": {"open_browser": False}}
+    (tmp_path / "jupyter_server_config.json").write_text(json.dumps(config))
+    folders = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), str(tmp_path))
+    with subprocess.Popen(command("lab"), cwd=tmp_path, env=os.environ | folders) as process:
+        try:
+            wait_for(lambda: process.poll() is not None or list(tmp_path.glob("jpserver-*.html")))
+            server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())
+            with (tmp_path / "chapters" / SOURCES[0].name).open("a") as script:
+                script.write("\n# %%\nmine = 1\n")
+            address = f"{server['url']}api/contents/{SOURCES[0].stem}.ipynb?token={server['token']}"
+            with urlopen(address) as answer:
+                assert json.load(answer)["content"]["cells"][-1]["source"] == "mine = 1"
+        finally:
+            process.terminate()
