@@ -17,7 +17,7 @@ from netspec._display import Tabular
 from netspec.errors import NetspecError, NetspecWarning
 from netspec.models.model import Model
 from netspec.models.var import _fold_numbers, fit_var, lagged, least_squares
-from netspec.spillovers.shares import as_graph, flows, gfevd, strong_edges
+from netspec.spillovers.shares import edge_graph, flows, gfevd, strong_edges
 
 
 @dataclass(repr=False, eq=False)
@@ -45,7 +45,7 @@ class NetworkBootstrap(Tabular):
         if whole(resample, "resample", 0) >= len(self.draws):
             raise NetspecError(f"The resamples are numbered 0 to {len(self.draws) - 1}.")
         threshold = float(self.draws["threshold"][resample])
-        return as_graph(self.support.index, self._weights[resample], threshold)
+        return edge_graph(self.support.index, self._weights[resample], threshold)
 
     def stages(self, pairs: Sequence[Pair]) -> pd.DataFrame:
         """Return the share of resamples with each pair at each stage; infinity means no path."""

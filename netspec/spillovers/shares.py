@@ -1,13 +1,18 @@
 """Forecast error variance shares, and the network that they define."""
 
+from collections.abc import Hashable, Mapping
+from typing import TypeAlias
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
 from netspec._checks import Array, PanelLike, whole
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
 from netspec.models.model import Model
+
+Groups: TypeAlias = Mapping[Hashable, Hashable] | pd.Series
 
 
 def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
@@ -32,14 +37,19 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
     )
 
 
-def connectedness(shares: PanelLike) -> pd.DataFrame:
+def connectedness(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
     """Return each node's `own`, `from`, `to` and `net` share, in percent.
 
     `from` is what a node receives from all others, `to` what it sends, and `net` is to − from.
-    None is divided by the number of nodes. Total connectedness is the mean of `from`.
+    None is divided by the number of nodes. Total connectedness is the mean of `from` (Diebold
+    and Yilmaz, 2012).
+
+    With `groups`, a mapping from node to group, the shares are first summed over each group's
+    members. `own` is then all that stays inside a group, and `own` + `from` is 100 a member.
     """
-    nodes, values = _square(shares)
-    return pd.DataFrame(flows(values), nodes.rename("node"), ["own", "from", "to", "net"])
+    nodes, values = _square(shares, groups)
+    index = nodes.rename("node" if groups is None else "group")
+    return pd.DataFrame(flows(values), index, ["own", "from", "to", "net"])
 
 
 def flows(values: Array) -> Array:
@@ -49,13 +59,13 @@ def flows(values: Array) -> Array:
     return 100 * np.column_stack([own, received, sent, sent - received])
 
 
-def net_pairwise(shares: PanelLike) -> pd.DataFrame:
+def net_pairwise(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
     """Return, in percent, what each source sends to each receiver less what it gets back.
 
     The table is receiver × source and not divided by the number of nodes, so a column sums to
-    that source's `net` in `connectedness`.
+    that source's `net` in `connectedness`. With `groups` it is summed by group, as that is.
     """
-    nodes, values = _square(shares)
+    nodes, values = _square(shares, groups)
     return pd.DataFrame(100 * (values - values.T), nodes.rename("receiver"), nodes.rename("source"))
 
 
@@ -66,7 +76,7 @@ def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.G
     is kept in `graph.graph["threshold"]`.
     """
     nodes, values = _square(shares)
-    return as_graph(nodes, *strong_edges(values, threshold))
+    return edge_graph(nodes, *strong_edges(values, threshold))
 
 
 def strong_edges(values: Array, threshold: float | None) -> tuple[coo_array, float]:
@@ -85,7 +95,7 @@ def strong_edges(values: Array, threshold: float | None) -> tuple[coo_array, flo
     return coo_array(kept * (values + values.T) / 2), float(threshold)
 
 
-def as_graph(nodes: pd.Index, weights: coo_array, threshold: float) -> nx.Graph:
+def edge_graph(nodes: pd.Index, weights: coo_array, threshold: float) -> nx.Graph:
     """Return what `strong_edges` found as a graph."""
     graph = nx.Graph(threshold=threshold)
     graph.add_nodes_from(nodes.tolist())
@@ -120,12 +130,21 @@ def _spanning_strengths(strength: Array) -> Array:
     return np.array(found)
 
 
-def _square(shares: PanelLike) -> tuple[pd.Index, Array]:
-    """Return the nodes and the shares, with columns in the order of the rows."""
+def _square(shares: PanelLike, groups: Groups | None = None) -> tuple[pd.Index, Array]:
+    """Return the nodes, or groups, and their shares, with columns in the order of the rows."""
     frame = shares.to_pandas() if hasattr(shares, "dims") else pd.DataFrame(shares)
     if set(frame.index) != set(frame.columns) or frame.index.has_duplicates or frame.empty:
         raise NetspecError("Shares must be square, with the same labels on rows and columns.")
     values = frame[frame.index].to_numpy(dtype=float)
     if not np.all(np.isfinite(values) & (values >= 0)):
         raise NetspecError("Shares must be finite and not negative.")
-    return frame.index, values
+    if groups is None:
+        return frame.index, values
+    if not isinstance(groups, Mapping | pd.Series):
+        raise NetspecError(f"groups maps each node to its group; it is no {type(groups).__name__}.")
+    known = dict(groups.items())
+    codes, names = pd.factorize(pd.Series([known.get(node) for node in frame.index]))
+    if codes.min() < 0:
+        raise NetspecError(f"These nodes have no group: {listing(frame.index[codes < 0])}.")
+    members = np.eye(len(names))[codes]
+    return names, members.T @ values @ members

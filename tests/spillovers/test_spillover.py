@@ -31,6 +31,20 @@ def test_measures_have_the_stated_direction_and_scale():
     close(ns.net_pairwise(shares[["b", "a"]]).sum(), ns.connectedness(shares)["net"])
 
 
+def test_groups_sum_their_members_and_count_only_what_crosses_between_them():
+    rows = [[0.5, 0.2, 0.3], [0.1, 0.9, 0.0], [0.4, 0.2, 0.4]]
+    shares = pd.DataFrame(rows, list("abc"), list("abc"))
+    groups = {"z": "unused", "c": "West", "b": "East", "a": "West"}
+    table = ns.connectedness(shares, groups)
+    assert list(table.index) == ["West", "East"]
+    close(table, [[160, 40, 10, -30], [90, 10, 40, 30]])
+    close(ns.net_pairwise(shares, pd.Series(groups, dtype="category")), [[0, 30], [-30, 0]])
+    with refused("no group: b, c"):
+        ns.connectedness(shares, {"a": 1, "b": np.nan})
+    with refused("maps each node"):
+        ns.connectedness(shares, ["West", "East", "West"])
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_threshold_is_the_largest_that_connects(seed):
     shares = np.random.default_rng(seed).dirichlet(np.ones(9) / 2, 9)
