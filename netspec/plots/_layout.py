@@ -1,8 +1,10 @@
-"""Place the nodes of a graph on the page."""
+"""Place the nodes and the edges of a graph on the page."""
 
 import numpy as np
 
 from netspec._checks import Array
+
+_PIXELS = 400
 
 
 def stress_layout(hops: Array) -> Array:
@@ -41,3 +43,49 @@ def separate(points: Array, sizes: Array) -> Array:
         points += 0.4 * (depth[:, :, None] * direction * needed).sum(axis=1)
         points = points.clip(sizes / 2, 1 - sizes / 2)
     return points
+
+
+def bezier(*controls: Array, count: int = 40) -> Array:
+    """Return points along cubic curves, as (…, count, 2), from four arrays of (…, 2)."""
+    t = np.linspace(0, 1, count)[:, None]
+    weights = np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+    return weights @ np.stack(np.broadcast_arrays(*controls), axis=-2)
+
+
+def covering(points: Array, sizes: Array, curves: Array) -> Array:
+    """Return the number of the box that covers each point of some curves, or -1."""
+    owner = np.full((_PIXELS + 1, _PIXELS + 1), -1)
+    corners = (_PIXELS * np.hstack([points - sizes / 2, points + sizes / 2])).clip(0).astype(int)
+    for box, (left, low, right, high) in enumerate(corners):
+        owner[left : right + 1, low : high + 1] = box
+    pixels = (_PIXELS * curves.clip(0, 1)).astype(int)
+    return owner[pixels[..., 0], pixels[..., 1]]
+
+
+def route(points: Array, sizes: Array, ends: Array) -> tuple[Array, Array]:
+    """Join pairs of boxes by the straightest curve that touches no other box, if there is one.
+
+    Return the curves, and which of them are clear.
+    """
+    swings = np.mgrid[-7:8, -7:8].reshape(2, -1).T
+    swings = 0.02 * swings * np.sqrt(np.abs(swings))
+    effort = np.abs(swings).sum(axis=1) + 0.6 * np.abs(swings[:, 0] - swings[:, 1])
+    swings = swings[np.argsort(effort, kind="stable")]
+    curves, clear = np.empty((len(ends), 64, 2)), np.zeros(len(ends), dtype=bool)
+    for tried in (swings[:1], swings[1:]):  # most are clear when straight
+        left = np.flatnonzero(~clear)
+        start, end = points[ends[left].T][:, :, None]
+        along = end - start
+        normal = along[..., ::-1] * [1, -1] / np.linalg.norm(along, axis=2, keepdims=True) ** 0.5
+        controls = (
+            start + along / 3 + tried[:, :1] * normal,
+            end - along / 3 + tried[:, 1:] * normal,
+        )
+        options = bezier(start, *controls, end, count=64)
+        over, own = covering(points, sizes, options), ends[left].T[:, :, None, None]
+        blocked = (over >= 0) & (over != own[0]) & (over != own[1])
+        free = ~blocked.any(axis=2) & (np.abs(options - 0.5) < 0.5).all(axis=(2, 3))
+        clear[left] = free.any(axis=1)
+        taken = clear[left] | (len(tried) == 1)
+        curves[left[taken]] = options[taken, free.argmax(axis=1)[taken]]
+    return curves, clear

@@ -1,21 +1,23 @@
 """Pictures of a network."""
 
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from typing import Any
 
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import ConnectionPatch
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from scipy.sparse.csgraph import shortest_path
 
-from netspec._checks import Array
+from netspec._checks import Array, positions
+from netspec.errors import NetspecError, listing
+from netspec.plots._edges import FIRM, draw_edges
 from netspec.plots._layout import separate, stress_layout
 from netspec.plots.style import (
-    GREY,
     WIDTH,
     figure_of,
     group_colours,
@@ -24,10 +26,8 @@ from netspec.plots.style import (
     one_axes,
     time_axis,
 )
-from netspec.stages import stage_table
 
 MOST_LABELS = 100
-_MOST_EDGES = 4000
 
 
 def network(
@@ -35,13 +35,17 @@ def network(
     groups: pd.Series | None = None,
     path: Sequence[Hashable] = (),
     ax: Axes | None = None,
+    *,
+    support: pd.DataFrame | None = None,
 ) -> Axes:
     """Draw a graph with nodes coloured by group, and a `path` through it in black.
 
     `groups` may cover more nodes than the graph, which keeps colours alike across figures.
+    With the `support` of `bootstrap_network`, edges that are in at least 90% of the resamples are
+    drawn apart from the others. The edges of a directed graph carry arrowheads.
     """
     ax = one_axes(ax, 2.6 if len(graph) <= 10 else 6.0, 5.5 if len(graph) <= 10 else WIDTH)
-    _draw(ax, graph, groups, path)
+    _draw(ax, graph, groups, path, support=support)
     return ax
 
 
@@ -52,34 +56,44 @@ def network_with_series(
     label: str = "",
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a graph with the columns of `panel` beneath it, each tied to its node."""
+    """Draw a graph with the columns of `panel` beneath it, each titled as its node is marked."""
     if ax is None:
         figure = plt.figure(figsize=(WIDTH, 7.6), layout="constrained")
-        area = figure.add_gridspec()[0]
+        # Margins near the final ones, since labels are placed before the figure is laid out.
+        area = figure.add_gridspec(left=0.09, right=0.99, bottom=0.07, top=0.92)[0]
     else:
         figure, area = figure_of(ax), ax.get_subplotspec() or figure_of(ax).add_gridspec()[0]
         ax.remove()
-    grid = area.subgridspec(2, panel.shape[1], height_ratios=(5, 1))
+    grid = area.subgridspec(2, panel.shape[1], height_ratios=(5, 1), hspace=0.08)
     main = figure.add_subplot(grid[0, :])
     smalls = [figure.add_subplot(grid[1, at]) for at in range(panel.shape[1])]
     places, colours = _draw(main, graph, groups, (), panel.columns)
     for small, name in zip(smalls, sorted(panel, key=lambda n: places[n][0]), strict=True):
         small.plot(panel.index, panel[name], color=colours[name], lw=0.35)
-        small.set_title(literal(name, 12), fontsize=9)
+        small.set_title(literal(name, 14), size=8.5, pad=8, bbox=_box(colours[name], True))
         small.tick_params(labelsize=7.5)
         time_axis(small, panel.index, 4)
-        tie = ConnectionPatch(
-            tuple(places[name]),
-            (0.75, 1),
-            main.transData,
-            small.transAxes,
-            color=colours[name],
-            ls="--",
-        )
-        tie.set(zorder=1.5, clip_on=False, in_layout=False, linewidth=0.9)
-        main.add_artist(tie)
     smalls[0].set_ylabel(label, fontsize=8.5)
     return main
+
+
+def node_colours(
+    nodes: Sequence[Hashable], groups: pd.Series | None
+) -> tuple[dict[Hashable, str], list[Any]]:
+    """Return each node's colour, and the legend's entries for the groups."""
+    known = dict.fromkeys(nodes, "all") if groups is None else pd.Series(groups).dropna().to_dict()
+    if lacking := [node for node in nodes if node not in known]:
+        raise NetspecError(f"These nodes have no group: {listing(lacking)}.")
+    palette = group_colours(known.values())
+    colours = {node: palette[known[node]] for node in nodes}
+    return colours, group_handles(palette, [known[node] for node in nodes])
+
+
+def _box(colour: str, marked: bool) -> dict[str, Any]:
+    tint = 0.55 if marked else 0.28
+    edge = {"ec": "black", "lw": 1.8} if marked else {"ec": colour, "lw": 1.1}
+    face = tuple(1 - tint + tint * np.array(to_rgb(colour)))
+    return {"boxstyle": "round,pad=0.25", "fc": face, **edge}
 
 
 def _draw(
@@ -88,51 +102,52 @@ def _draw(
     groups: pd.Series | None,
     path: Sequence[Hashable],
     chosen: Sequence[Hashable] = (),
+    support: pd.DataFrame | None = None,
 ) -> tuple[dict[Hashable, Array], dict[Hashable, str]]:
-    nodes, marked = list(graph), {*path, *chosen}
-    groups = pd.Series("all", nodes) if groups is None else groups
-    palette = group_colours(groups)
-    colours = {node: palette[groups[node]] for node in nodes}
+    nodes = pd.Index(list(graph), tupleize_cols=False)
+    steps, marked = positions(path, nodes), np.unique(positions([*path, *chosen], nodes))
+    colours, handles = node_colours(list(graph), groups)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()
-    if handles := group_handles(palette, groups[nodes]):
+    sent = nx.to_numpy_array(graph) * (1 - np.eye(len(nodes)))
+    if not np.all((sent >= 0) & (sent < np.inf)):
+        raise NetspecError("An edge's weight is negative or not finite; weights must be positive.")
+
+    points = stress_layout(shortest_path(sent > 0, directed=False, unweighted=True))
+    labels, size = [literal(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
+    em = size / (np.array(ax.bbox.size) * 72 / figure_of(ax).dpi)
+    named, boxes = np.arange(len(nodes)), np.zeros((len(nodes), 2))
+    measure, font = text_to_path.get_text_width_height_descent, FontProperties(size=1)
+    for at in named if len(nodes) <= MOST_LABELS else marked:
+        boxes[at] = em * (measure(labels[at], font, False)[0] + 1, 1.8)
+    room = boxes + em * (0.9, 0.5)
+    if len(nodes) > MOST_LABELS or room.prod(axis=1).sum() > 0.5:
+        named, points = marked, 0.04 + 0.92 * points
+        x, y = points.T
+        ax.scatter(x, y, c=list(colours.values()), s=16, ec="white", lw=0.3, zorder=2)
+    if len(named):
+        points[named] = separate(points[named], room[named])
+
+    walk = np.zeros(sent.shape, dtype=bool)
+    walk[steps[:-1], steps[1:]] = walk[steps[1:], steps[:-1]] = True
+    firm = None if support is None else _shares(support, nodes) >= FIRM
+    hiding = boxes if len(named) == len(nodes) else 0 * boxes
+    lifted, entries = draw_edges(ax, points, hiding, sent, walk, firm, graph.is_directed())
+    for at in named:
+        (x, y), box = points[at], _box(colours[nodes[at]], at in marked)
+        text = ax.text(x, y, labels[at], size=size, ha="center", va="center", bbox=box)
+        text.set(in_layout=False, zorder=5 if at in lifted else 3)
+    if handles := handles + entries:
         names = [str(handle.get_label()) for handle in handles]
-        ax.legend(handles, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
+        across = 3 if entries else 4
+        ax.legend(handles, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=across)
+    return dict(zip(nodes, points, strict=True)), colours
 
-    points = stress_layout(stage_table(graph).to_numpy())
-    labels = {node: literal(node, 14) for node in nodes}
-    size = 9.0 if len(nodes) <= 30 else 7.5
-    page = np.array(ax.bbox.size) * 72 / figure_of(ax).dpi
-    boxes = np.array([(0.66 * len(text) + 1.6, 2.1) for text in labels.values()]) * size / page
-    labelled = len(nodes) <= MOST_LABELS and boxes.prod(axis=1).sum() < 0.5
-    points = separate(points, boxes) if labelled else 0.04 + 0.92 * points
-    places = dict(zip(nodes, points, strict=True))
 
-    edges = sorted(graph.edges(data="weight", default=1.0), key=lambda edge: -edge[2])
-    if len(edges) > _MOST_EDGES:
-        # The spanning tree stays, so that a connected network still looks connected.
-        tree = nx.maximum_spanning_tree(graph)
-        drawn = edges[:_MOST_EDGES] + [e for e in edges[_MOST_EDGES:] if tree.has_edge(*e[:2])]
-        note = f"{len(drawn):,} of {len(edges):,} edges are drawn"
-        ax.set_title(note, loc="left", fontsize=8, color=GREY)
-        edges = drawn
-    if edges:
-        strength = np.array([edge[2] for edge in edges]) / edges[0][2]
-        segments = [(places[a], places[b]) for a, b, _ in edges]
-        alpha = float(np.clip(7 / np.sqrt(len(edges)), 0.12, 0.7))
-        lines = LineCollection(segments, color=GREY, lw=0.3 + 1.3 * strength, alpha=alpha, zorder=1)
-        ax.add_collection(lines)
-    for a, b in pairwise(path):
-        ax.plot(*np.transpose([places[a], places[b]]), color="black", lw=2.5, zorder=2)
-    if not labelled:
-        ax.scatter(
-            points[:, 0], points[:, 1], c=list(colours.values()), s=16, ec="white", lw=0.3, zorder=2
-        )
-    for node in nodes if labelled else marked:
-        tint = tuple(0.72 + 0.28 * np.array(to_rgb(colours[node])))
-        edge = {"ec": "black", "lw": 1.6} if node in marked else {"ec": colours[node], "lw": 1.1}
-        box = {"boxstyle": "round,pad=0.25", "fc": tint, **edge}
-        x, y = places[node]
-        text = ax.text(x, y, labels[node], size=size, ha="center", va="center", bbox=box, zorder=3)
-        text.set_in_layout(False)
-    return places, colours
+def _shares(support: pd.DataFrame, nodes: pd.Index) -> Array:
+    table = pd.DataFrame(support)
+    where = np.ix_(positions(list(nodes), table.index), positions(list(nodes), table.columns))
+    values = table.to_numpy(dtype=float)[where]
+    if not np.all((values >= 0) & (values <= 1)):
+        raise NetspecError("support holds shares between 0 and 1, as bootstrap_network gives them.")
+    return values

@@ -2,7 +2,12 @@ from itertools import combinations
 
 import matplotlib.pyplot as plt
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.collections import LineCollection
+from matplotlib.path import Path
+from support import close, refused
 
 from netspec import plots
 
@@ -22,3 +27,87 @@ def test_node_labels_never_overlap(graph):
     boxes = [text.get_bbox_patch().get_window_extent() for text in ax.texts]
     assert len(boxes) == len(graph)
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def drawn_edges(ax):
+    """Return each edge's collection and its line on the page, by the labels at its ends."""
+    ax.figure.canvas.draw()
+    names = {tuple(np.round(text.get_position(), 9)): text.get_text() for text in ax.texts}
+    return {
+        frozenset(names[tuple(end)] for end in line[[0, -1]].round(9)): (
+            lines,
+            Path(ax.transData.transform(line)),
+        )
+        for lines in ax.collections
+        if isinstance(lines, LineCollection)
+        for line in lines.get_segments()
+    }
+
+
+@pytest.mark.parametrize(("core", "seed"), [(30, 1), (45, 2), (70, 3)])
+def test_the_only_link_between_two_parts_never_passes_behind_a_label(core, seed):
+    graph = nx.gnp_random_graph(core, 0.3, seed)
+    graph.add_edges_from((0, node) for node in range(1, core))  # so it lies amid the crowd
+    graph.add_edges_from((0, node) for node in range(100, 105))
+    graph = nx.relabel_nodes(graph, "bank{}".format)
+    ax = plots.network(graph)
+    edges, bent = drawn_edges(ax), 0
+    assert set(edges) == set(map(frozenset, graph.edges))
+    for bridge in nx.bridges(graph):
+        lines, line = edges[frozenset(bridge)]
+        for text in (text for text in ax.texts if text.get_text() not in bridge):
+            box = text.get_bbox_patch().get_window_extent()
+            assert lines.zorder > text.zorder or not line.intersects_bbox(box, filled=False)
+            bent += Path(line.vertices[[0, -1]]).intersects_bbox(box, filled=False)
+    assert bent, "no straight line would have been hidden, so this graph tests nothing"
+
+
+def test_series_are_tied_to_their_nodes_by_their_look_and_by_no_line(panel, graph):
+    ax = plots.network_with_series(graph, panel[["n03", "n08"]])
+    assert len(drawn_edges(ax)) == len(graph.edges)
+    assert not [*ax.lines, *ax.patches, *ax.artists]
+    boxed = [text for text in ax.texts if text.get_bbox_patch().get_edgecolor() == (0, 0, 0, 1)]
+    titles = [small.get_title() or small.get_title("left") for small in ax.figure.axes[1:]]
+    assert titles == [text.get_text() for text in sorted(boxed, key=plt.Text.get_position)]
+
+
+def test_firm_edges_are_solid_and_the_legend_counts_them():
+    support = pd.DataFrame(0.89, list("zcba"), list("abcz"))
+    support.loc["a", "b"] = support.loc["b", "a"] = 0.9
+    ax = plots.network(nx.cycle_graph("abc"), support=support)
+    solid = [e for e, (lines, _) in drawn_edges(ax).items() if lines.get_linestyle()[0][1] is None]
+    assert solid == [{"a", "b"}]
+    assert [text.get_text()[-3:] for text in ax.get_legend().texts] == ["(1)", "(2)"]
+    assert not ax.get_legend().get_window_extent().overlaps(ax.bbox)
+    with refused("no node 'd'"):
+        plots.network(nx.cycle_graph("abd"), support=support)
+    with refused("between 0 and 1"):
+        plots.network(nx.cycle_graph("abc"), support=100 * support)
+    with refused("no group: c"):
+        plots.network(nx.cycle_graph("abc"), pd.Series({"a": "x", "b": "y"}))
+
+
+def test_arrowheads_point_along_directed_edges():
+    graph = nx.DiGraph(["ab", "ba", "cb", "cd", "dd"])
+    ax = plots.network(graph)
+    where = {text.get_text(): np.array(text.get_position()) for text in ax.texts}
+    heads = ax.collections[-1]
+    assert len(heads.U) == 4
+    for a, b in ["ab", "ba", "cb", "cd"]:
+        way = where[b] - where[a]
+        nearest = np.linalg.norm(heads.get_offsets() - where[a] - 0.7 * way, axis=1).argmin()
+        close([heads.U[nearest], heads.V[nearest]], way / np.linalg.norm(way))
+
+
+def test_a_large_graph_says_how_many_edges_it_leaves_out_and_names_only_its_path():
+    ax = plots.network(nx.complete_graph(110), path=[3, 107])
+    assert [text.get_text()[-26:] for text in ax.texts] == [
+        "0 of 5,995 edges are drawn",
+        "3",
+        "107",
+    ]
+
+
+@pytest.mark.parametrize("graph", [nx.empty_graph(1), nx.path_graph(2), nx.grid_2d_graph(2, 2)])
+def test_tiny_graphs_and_tuple_labels_are_drawn(graph):
+    assert len(drawn_edges(plots.network(graph))) == len(graph.edges)
