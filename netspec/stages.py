@@ -2,60 +2,39 @@
 
 from numbers import Real
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
 from netspec._checks import Array
-from netspec.errors import NetspecError, listing
+from netspec._graphs import GraphLike, as_graph, nodes_of
+from netspec.errors import NetspecError
 
 
-def nodes_of(graph: nx.Graph) -> pd.Index:
-    """Return the graph's nodes in their order; a label that is a tuple stays one label."""
-    return pd.Index(list(graph), tupleize_cols=False)
-
-
-def match_labels(graph: nx.Graph, nodes: pd.Index) -> None:
-    """Refuse a graph whose nodes are not the panel's series, and list the differences."""
-    if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
-        raise NetspecError(
-            "The network must be an undirected networkx.Graph with at most one edge to a pair, "
-            f"not a {type(graph).__name__}."
-        )
-    sides = {
-        "Series that are not in the network": [n for n in nodes if n not in graph],
-        "Nodes of the network that have no series": [n for n in graph if n not in nodes],
-    }
-    if any(sides.values()):
-        found = [f"{side}: {listing(map(repr, names))}." for side, names in sides.items() if names]
-        raise NetspecError(" ".join(["The labels of the panel and the network differ.", *found]))
-
-
-def _lengths(graph: nx.Graph, nodes: pd.Index) -> Array:
-    """Return 1 / weight on edges and infinity elsewhere. An edge to oneself is no neighbour."""
-    match_labels(graph, nodes)
+def _lengths(network: GraphLike, nodes: pd.Index) -> Array:
+    """Return receiver × source: 1 / weight on edges, and infinity elsewhere and to oneself."""
+    graph = as_graph(network, nodes)
     place = {node: i for i, node in enumerate(nodes)}
     lengths = np.full((len(nodes), len(nodes)), np.inf)
     for a, b, weight in graph.edges(data="weight", default=1.0):
         if not isinstance(weight, Real) or not 0 < float(weight) < np.inf:
             raise NetspecError(f"Edge {a}–{b} has weight {weight!r}; weights must be positive.")
-        lengths[place[a], place[b]] = lengths[place[b], place[a]] = 1 / float(weight)
+        lengths[place[b], place[a]] = 1 / float(weight)
     np.fill_diagonal(lengths, np.inf)
-    return lengths
+    return lengths if graph.is_directed() else np.minimum(lengths, lengths.T)
 
 
 def _count_hops(lengths: Array) -> Array:
-    return shortest_path(np.isfinite(lengths).astype(float), unweighted=True, directed=False)
+    return shortest_path(np.isfinite(lengths).astype(float), unweighted=True)
 
 
-def hops(graph: nx.Graph, nodes: pd.Index) -> Array:
-    """Return the stage of each pair of nodes, which is infinite where there is no path."""
+def hops(graph: GraphLike, nodes: pd.Index) -> Array:
+    """Return the stage of each pair, as receiver × source; infinite where there is no path."""
     return _count_hops(_lengths(graph, nodes))
 
 
 def stage_weights(
-    graph: nx.Graph, nodes: pd.Index, most: int | None = None, normalise: bool = True
+    graph: GraphLike, nodes: pd.Index, most: int | None = None, normalise: bool = True
 ) -> Array:
     """Return W_1, …, W_most (default: all stages that the graph has), as (stage, node, node).
 
@@ -81,7 +60,7 @@ def stage_weights(
     return weights
 
 
-def weights_for(graph: nx.Graph, nodes: pd.Index, depth: int) -> Array:
+def weights_for(graph: GraphLike, nodes: pd.Index, depth: int) -> Array:
     """Return the stage weights that a fit of this depth needs, or refuse an empty stage."""
     weights = stage_weights(graph, nodes, min(depth, len(nodes)))
     deepest = int(weights.any(axis=(1, 2)).sum())
@@ -93,13 +72,16 @@ def weights_for(graph: nx.Graph, nodes: pd.Index, depth: int) -> Array:
     return weights
 
 
-def stage_table(graph: nx.Graph) -> pd.DataFrame:
-    """Return the number of hops between every two nodes, infinite where there is no path."""
+def stage_table(graph: GraphLike) -> pd.DataFrame:
+    """Return the number of hops between every two nodes, infinite where there is no path.
+
+    In a directed graph, the hops lead from the column's node to the row's.
+    """
     nodes = nodes_of(graph)
     return pd.DataFrame(hops(graph, nodes), nodes, nodes)
 
 
-def diameter(graph: nx.Graph) -> int:
+def diameter(graph: GraphLike) -> int:
     """Return the deepest stage; in a graph of several parts, the deepest within any part."""
     stages = stage_table(graph).to_numpy()
     return int(stages[np.isfinite(stages)].max())

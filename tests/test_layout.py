@@ -21,6 +21,7 @@ ROWS = [
     {"spectra", "io", "plots"},
     {"series", "stages"},
     {"_kernels"},
+    {"_graphs"},
     {"_checks", "_display"},
     {"errors", "_moved", "__version__"},
 ]

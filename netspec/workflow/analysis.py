@@ -12,6 +12,7 @@ import pandas as pd
 
 from netspec import __version__
 from netspec._checks import Array, row_name
+from netspec._graphs import match_labels
 from netspec.errors import NetspecError, listing, suggestion
 from netspec.io import ddly
 from netspec.io.networks import load_network, load_nodes
@@ -23,7 +24,7 @@ from netspec.series.quality import Findings
 from netspec.series.stationarity import screen
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
-from netspec.stages import diameter, match_labels
+from netspec.stages import diameter
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.parameters import Parameters
