@@ -1,5 +1,6 @@
 """Checks of arguments that many estimators share."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from netspec.errors import NetspecError, listing, suggestion
+from netspec.errors import NetspecError, NetspecWarning, listing, suggestion
 
 Array = NDArray[Any]
 PanelLike = pd.DataFrame | Array
@@ -20,6 +21,13 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise NetspecError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
+
+
+def coverage(level: float) -> float:
+    """Return `level`, or refuse it if it is no coverage of an interval."""
+    if not 0.5 <= level < 1:
+        raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
+    return level
 
 
 def one_of(value: Any, name: str, choices: Sequence[Any]) -> None:
@@ -70,6 +78,61 @@ def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
             f"These series are constant or empty: {listing(frame.columns[flat])}. Remove them."
         )
     return pd.DataFrame(values, index=frame.index, columns=frame.columns)
+
+
+def as_series(panel: Any, *, gaps: bool = False, centred: bool = False) -> pd.DataFrame:
+    """Return `as_panel`, with a warning if rows are not evenly spaced, or should be `centred`."""
+    frame = as_panel(panel, gaps=gaps)
+    for doubt in (_uneven(frame.index), _off_centre(frame) if centred else ""):
+        if doubt:
+            warnings.warn(doubt, NetspecWarning, stacklevel=3)
+    return frame
+
+
+def _uneven(index: pd.Index) -> str:
+    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 3:
+        return ""
+    if index.has_duplicates:
+        twice = index[index.duplicated()]
+        return (
+            f"Dates are repeated in the panel: {len(twice)} rows, first {row_name(twice[0])}. Each "
+            "row counts as one step, so keep one row for each date."
+        )
+    days = index.tz_localize(None).to_numpy().astype("datetime64[D]")
+    gaps = np.diff(days).astype(float)
+    if not gaps.all():  # several rows a day, with nights that are no gaps
+        return ""
+    if np.quantile(gaps, 0.1) < 5:  # daily, on those days of the week that are in regular use
+        usage = np.bincount(index.day_of_week, minlength=7)
+        gaps = np.busday_count(days[:-1], days[1:], weekmask=usage > usage.max() / 4).clip(1)
+    missing = (gaps / np.quantile(gaps, 0.25, method="lower")).round().clip(1) - 1
+    if missing.sum() <= 0.1 * (len(index) + missing.sum()):
+        return ""
+    return (
+        f"Many dates are missing from the panel: about {missing.sum():.0f} beside its {len(index)} "
+        f"rows, most after {row_name(index[missing.argmax()])}. Each row counts as one step, so "
+        "lags and periods span more time than they say."
+    )
+
+
+def _off_centre(frame: pd.DataFrame) -> str:
+    """Persistent series stray from zero by chance, so the means of five parts give the measure."""
+    if len(frame) < 10:
+        return ""
+    values = frame.to_numpy()
+    means = np.nanmean(values, axis=0)
+    level = np.nan_to_num(values - means)
+    offset, variance = means**2, (level**2).mean(axis=0)
+    chance = np.var([part.mean(axis=0) for part in np.array_split(level, 5)], axis=0, ddof=1) / 5
+    if offset.sum() <= max(max(0.1, 40 / len(frame)) * variance.sum(), 12 * chance.sum()):
+        return ""
+    worst = np.argmax(offset / variance)
+    return (
+        f"The panel is far from centred: series {frame.columns[worst]} has mean "
+        f"{means[worst]:.3g} and standard deviation {variance[worst] ** 0.5:.3g}. The model has no "
+        "intercept, so its coefficients absorb the means. Pass panel - panel.mean()."
+    )
 
 
 def copies(panel: pd.DataFrame) -> list[Pair]:

@@ -1,17 +1,18 @@
 """A stationary process built from Haar wavelets, which no autoregression describes exactly."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, whole
 from netspec._display import Tabular
+from netspec._graphs import GraphLike, nodes_of, undirected
 from netspec.errors import NetspecError
-from netspec.spectra.spectrum import Spectrum, as_frequencies, submatrix
-from netspec.stages import hops, nodes_of
+from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid, submatrix
+from netspec.stages import hops
 
 
 class WaveletProcess(Tabular):
@@ -39,11 +40,11 @@ class WaveletProcess(Tabular):
         halves = 2.0 ** np.arange(len(self.covariances))
         angle = np.pi * grid[:, None]
         gains = 2 * np.sin(halves * angle) ** 4 / (halves * np.sin(angle) ** 2)
-
-        def density(part: slice, nodes: Array | None) -> Array:
-            return submatrix(np.tensordot(gains[part], self.covariances, 1), nodes).astype(complex)
-
+        density = partial(on_grid, self._density, gains)
         return Spectrum(grid, self.nodes, density, name="Spectrum of a wavelet process")
+
+    def _density(self, gains: Array, nodes: Array | None) -> Array:
+        return submatrix(np.tensordot(gains, self.covariances, 1), nodes).astype(complex)
 
     def table(self) -> pd.DataFrame:
         """Return each node's variance at each scale."""
@@ -54,12 +55,13 @@ class WaveletProcess(Tabular):
         return f"Haar wavelet process on {len(self.nodes)} nodes: variance by scale"
 
 
-def wavelet_process(graph: nx.Graph, strengths: Sequence[Any] = (0.3,) * 4) -> WaveletProcess:
+def wavelet_process(graph: GraphLike, strengths: Sequence[Any] = (0.3,) * 4) -> WaveletProcess:
     """Return the process whose precision matrix at Haar scale j is −strengths[j − 1] on edges.
 
     An entry of `strengths` is one number, or one for each edge in the order of `graph.edges`.
     The diagonal is 1, or 0.1 more than the row's other entries where that is needed to dominate.
     """
+    graph = undirected(graph, "A wavelet process")
     nodes = nodes_of(graph)
     linked = hops(graph, nodes) == 1
     rows, cols = (nodes.get_indexer([edge[end] for edge in graph.edges]) for end in (0, 1))

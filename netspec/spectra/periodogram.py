@@ -1,15 +1,23 @@
 """The smoothed periodogram: a spectral estimate that supposes no model."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from netspec._checks import Array, PanelLike, as_panel, whole
+from netspec._checks import Array, PanelLike, as_series, whole
 from netspec.errors import NetspecError
 from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
 _WINDOW_ENTRIES = 2**18
+
+
+def split_cosine(length: int, share: float) -> Array:
+    """Return weights of 1 that fall to zero along a cosine over a `share` at each end."""
+    ramp, window = int(length * share), np.ones(length)
+    window[:ramp] = (1 - np.cos(np.pi * (np.arange(ramp) + 0.5) / max(ramp, 1))) / 2
+    return window * window[::-1]
 
 
 class Smoother:
@@ -33,10 +41,7 @@ class Smoother:
             raise NetspecError(
                 f"{length} rows are too few to smooth with spans {spans}. Use shorter spans."
             )
-        ramp = int(length * taper)
-        self.window = np.ones(length)
-        self.window[:ramp] = (1 - np.cos(np.pi * (np.arange(ramp) + 0.5) / max(ramp, 1))) / 2
-        self.window *= self.window[::-1].copy()
+        self.window = split_cosine(length, taper)
 
     @property
     def ordinates(self) -> float:
@@ -81,19 +86,18 @@ def smoothed_periodogram(
     is two of max(5, √T). `taper` is the share under a cosine bell at each end, by default T^−½
     within 0.01 and 0.1. A linear trend is removed, and the taper's loss of power is made good.
     """
-    data = as_panel(panel)
+    data = as_series(panel)
     smoother = Smoother(len(data), spans, taper)
     coefficients = smoother.transform(data.to_numpy())
-    frequencies = fourier_frequencies(len(data))
-
-    def density(part: slice, nodes: Array | None) -> Array:
-        chosen = coefficients if nodes is None else coefficients[:, nodes]
-        return smoother.smooth(chosen, range(1, len(frequencies) + 1)[part])
-
     return Spectrum(
-        frequencies,
+        fourier_frequencies(len(data)),
         data.columns,
-        density,
+        partial(_density, smoother, coefficients),
         name="Smoothed periodogram",
         ordinates=smoother.ordinates,
     )
+
+
+def _density(smoother: Smoother, coefficients: Array, part: slice, nodes: Array | None) -> Array:
+    chosen = coefficients if nodes is None else coefficients[:, nodes]
+    return smoother.smooth(chosen, range(1, (len(chosen) + 1) // 2)[part])

@@ -2,16 +2,17 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from netspec._checks import Array, Pair, positions, whole
 from netspec._display import Tabular
+from netspec._graphs import GraphLike, undirected
 from netspec.errors import NetspecError, NetspecWarning
 from netspec.stages import hops
 
@@ -37,6 +38,19 @@ def as_frequencies(frequencies: Any, n: int) -> Array:
     return values
 
 
+def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
+    """Return each band's name and its lowest and highest frequency, shortest periods first."""
+    cuts = np.atleast_1d(np.asarray(periods, dtype=float))
+    if cuts.ndim != 1 or not np.all(np.diff([2, *cuts]) > 0) or np.isinf(cuts).any():
+        raise NetspecError(
+            f"periods must ascend and be longer than 2 steps, as (5, 20) is, not {periods!r}."
+        )
+    return {
+        f"{short:g} to {long:g}" if long < np.inf else f"over {short:g}": (1 / long, 1 / short)
+        for short, long in pairwise([2.0, *cuts, np.inf])
+    }
+
+
 def squared_correlation(matrices: Array) -> Array:
     """Return |m_ij|² / (m_ii m_jj): coherence from f, partial coherence from its inverse."""
     scale = 1 / np.einsum("...ii->...i", matrices).real
@@ -46,6 +60,17 @@ def squared_correlation(matrices: Array) -> Array:
 def submatrix(matrices: Array, nodes: Array | None) -> Array:
     """Cut a stack of matrices down to the rows and columns of some nodes."""
     return matrices if nodes is None else matrices[:, nodes[:, None], nodes]
+
+
+def on_grid(
+    matrices: Callable[[Array, Array | None], Array], grid: Array, part: slice, nodes: Array | None
+) -> Array:
+    """With its first two arguments bound by `partial`, this is a source that can be pickled."""
+    return matrices(grid[part], nodes)
+
+
+def _picked(source: Source, picks: Array, nodes: Array | None) -> Array:
+    return np.concatenate([source(slice(pick, pick + 1), nodes) for pick in picks])
 
 
 class Spectrum(Tabular):
@@ -64,6 +89,7 @@ class Spectrum(Tabular):
         *,
         name: str,
         ordinates: float | None = None,
+        caution: str = "",
     ) -> None:
         self.frequencies = frequencies
         self.nodes = nodes
@@ -71,6 +97,7 @@ class Spectrum(Tabular):
         self._source = source
         self._inverse = inverse
         self._ordinates = ordinates
+        self._caution = caution
 
     @cached_property
     def density(self) -> xr.DataArray:
@@ -108,10 +135,10 @@ class Spectrum(Tabular):
             },
         )
 
-    def by_stage(self, graph: nx.Graph) -> xr.Dataset:
+    def by_stage(self, graph: GraphLike) -> xr.Dataset:
         """Return mean coherence and partial_coherence of the pairs at each stage of `graph`."""
         upper = np.triu_indices(len(self.nodes), 1)
-        stage = hops(graph, self.nodes)[upper]
+        stage = hops(undirected(graph, "by_stage", self.nodes), self.nodes)[upper]
         stages, counts = np.unique(stage[np.isfinite(stage)], return_counts=True)
         average = (stage[:, None] == stages) / counts
         means = {}
@@ -126,7 +153,7 @@ class Spectrum(Tabular):
         return xr.Dataset(means, coords={**coords, "pairs": ("stage", counts)})
 
     def constrain(
-        self, graph: nx.Graph, reach: int = 1, *, tolerance: float = 1e-9, max_sweeps: int = 2000
+        self, graph: GraphLike, reach: int = 1, *, tolerance: float = 1e-9, max_sweeps: int = 2000
     ) -> "Spectrum":
         """Return the likeliest spectrum whose inverse is zero for nodes over `reach` hops apart.
 
@@ -136,7 +163,8 @@ class Spectrum(Tabular):
         """
         from netspec._kernels.constrain import constrain
 
-        allowed = hops(graph, self.nodes) <= whole(reach, "reach", 0)
+        skeleton = undirected(graph, "The constraint", self.nodes)
+        allowed = hops(skeleton, self.nodes) <= whole(reach, "reach", 0)
         if not 0 < tolerance < 1:
             raise NetspecError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
         if allowed.all():
@@ -150,8 +178,8 @@ class Spectrum(Tabular):
         return Spectrum(
             self.frequencies,
             self.nodes,
-            lambda part, nodes: submatrix(density[part], nodes),
-            lambda part, nodes: submatrix(inverse[part], nodes),
+            partial(on_grid, submatrix, density),
+            partial(on_grid, submatrix, inverse),
             name=f"{self.name}, constrained to reach {reach}",
         )
 
@@ -161,9 +189,7 @@ class Spectrum(Tabular):
         picks = np.unique([np.abs(self.frequencies - value).argmin() for value in wanted])
 
         def picked(source: Source) -> Source:
-            return lambda part, nodes: np.concatenate(
-                [source(slice(pick, pick + 1), nodes) for pick in picks[part]]
-            )
+            return partial(on_grid, partial(_picked, source), picks)
 
         return Spectrum(
             self.frequencies[picks],
@@ -172,6 +198,7 @@ class Spectrum(Tabular):
             picked(self._inverse) if self._inverse else None,
             name=self.name,
             ordinates=self._ordinates,
+            caution=self._caution,
         )
 
     def coherence_threshold(self, level: float = 0.05) -> float:
@@ -252,7 +279,9 @@ class Spectrum(Tabular):
         return xr.DataArray(values, coords=coords, dims=list(coords), name=name)
 
     def _inverse_source(self) -> Source:
-        """Return the source of f⁻¹, and say so if a smoothed estimate can hardly be inverted."""
+        """Return the source of f⁻¹, and say so if the estimate can hardly be inverted."""
+        if self._caution:
+            warnings.warn(self._caution, NetspecWarning, stacklevel=3)
         if self._inverse is not None:
             return self._inverse
         remedy = "Widen the spans, use fewer nodes, or constrain the estimate to a network."
