@@ -1,35 +1,43 @@
 """The network autocorrelation function and its partial form (Nason, Salnikov, Cortina-Borja)."""
 
-import networkx as nx
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_panel, whole
+from netspec._checks import Array, PanelLike, as_series, whole
+from netspec._graphs import GraphLike
 from netspec.errors import NetspecError
 from netspec.stages import neighbour_means, stage_weights
 
 
-def nacf(panel: PanelLike, graph: nx.Graph, max_lag: int = 20, max_stage: int = 5) -> pd.DataFrame:
-    """Return the NACF as lag × stage: how a node follows its own past and its stage-r peers'."""
+def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int = 5) -> pd.DataFrame:
+    """Return the NACF as lag × stage: how a node follows its own past and its stage-r peers'.
+
+    It is Σ_t z_(t+h)ᵀ (W_r + I) z_t / ((1 + λ) Σ_t z_tᵀ z_t) for the centred data z, where λ
+    depends on the graph. So even at lag 0 it lies well below 1; `attrs["lag0"]` has that value for
+    each stage, and `attrs["noise"]` the size that white noise exceeds in 5% of cells. With gaps,
+    the sums are scaled up from the values that are there.
+    """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
-    centred = values - values.mean(axis=0)
-    pooled = neighbour_means(centred, weights)[1:] + centred
-    sums = [
-        [np.vdot(centred[lag:], stage[:-lag]) for stage in pooled] for lag in range(1, max_lag + 1)
-    ]
-    return _labelled(np.array(sums) / (bound * np.vdot(centred, centred)))
+    grid = np.array([_correlations(values, w, range(max_lag + 1)) for w in weights]).T / bound
+    return _labelled(grid[1:], grid[0], [_noise(values, w) / bound for w in weights])
 
 
-def pnacf(panel: PanelLike, graph: nx.Graph, max_lag: int = 20, max_stage: int = 5) -> pd.DataFrame:
+def pnacf(
+    panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int = 5
+) -> pd.DataFrame:
     """Return the PNACF as lag × stage: the NACF that shorter lags and nearer stages leave.
 
     Cell (h, r) is the NACF of the residuals of GNAR(h − 1, [r − 1, …]). At h = 1 the residuals
-    are those of one lag of stages 1, …, r − 1, with no own lag.
+    are those of one lag of stages 1, …, r − 1, with no own lag. `attrs` are as in `nacf`, for the
+    residuals of the last lag.
     """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
     rows, size = values.shape
-    means = neighbour_means(values, weights[:-1])
-    products = _LaggedProducts(means, max(1, max_lag - 1))
+    means, gaps = neighbour_means(values, weights[:-1]), np.isnan(values).any()
+    products = (_GappedProducts if gaps else _LaggedProducts)(means, max(1, max_lag - 1))
     flat = means.reshape(max_stage, -1)
     grid = np.empty((max_lag, max_stage))
     for h in range(1, max_lag + 1):
@@ -45,12 +53,56 @@ def pnacf(panel: PanelLike, graph: nx.Graph, max_lag: int = 20, max_stage: int =
         residuals = np.tile(flat[0, lags * size :], (max_stage, 1))
         for k in range(1, lags + 1):
             residuals -= effects[:, k] @ flat[:, (lags - k) * size : (rows - k) * size]
-        for r in range(max_stage):
-            left = values if h == 1 and r == 0 else residuals[r].reshape(-1, size)
-            left = left - left.mean(axis=0)
-            pooled = left[:-h] @ weights[r].T + left[:-h]
-            grid[h - 1, r] = np.vdot(left[h:], pooled) / (bound * np.vdot(left, left))
-    return _labelled(grid)
+        left = [
+            values if h == 1 and not r else x.reshape(-1, size) for r, x in enumerate(residuals)
+        ]
+        grid[h - 1] = [_correlations(x, w, [h])[0] for x, w in zip(left, weights, strict=True)]
+    lag0 = [_correlations(x, w, [0])[0] / bound for x, w in zip(left, weights, strict=True)]
+    noise = [_noise(x, w) / bound for x, w in zip(left, weights, strict=True)]
+    return _labelled(grid / bound, lag0, noise)
+
+
+def _centred(values: Array) -> Array:
+    present = np.isfinite(values)
+    return values - np.sum(values, axis=0, where=present) / present.sum(axis=0).clip(1)
+
+
+def _correlations(values: Array, weights: Array, lags: Iterable[int]) -> list[float]:
+    """Return Σ_t z_(t+h)ᵀ (W + I) z_t / Σ_t z_tᵀ z_t at each lag h."""
+    rows, z = len(values), values - values.mean(axis=0)
+    if np.isfinite(z[0]).all():
+        pooled, total = z @ weights.T + z, np.vdot(z, z)
+        return [np.vdot(z[h:], pooled[: rows - h]) / total for h in lags]
+    z = _centred(values)
+    pooled = neighbour_means(z, weights[None]).sum(axis=0)
+
+    def mean(products: Array) -> float:
+        return products[np.isfinite(products)].mean() if np.isfinite(products).any() else np.nan
+
+    return [mean(z[h:] * pooled[: rows - h]) * (1 - h / rows) / mean(z * z) for h in lags]
+
+
+def _noise(values: Array, weights: Array) -> float:
+    """Return 1.96 standard deviations of `_correlations` for white noise of this covariance."""
+    z, share = np.nan_to_num(_centred(values)), np.isfinite(values).mean()
+    if not share:
+        return np.nan
+    covariance, pooling = z.T @ z, weights + np.eye(len(weights))
+    variance = np.vdot(covariance @ pooling, pooling @ covariance) / np.trace(covariance) ** 2
+    return 1.96 * np.sqrt(variance / len(z)) / share
+
+
+class _GappedProducts:
+    """Cross-products over the node-days that have their own value at every lag."""
+
+    def __init__(self, means: Array, most: int) -> None:
+        self.means = means
+
+    def gram(self, lags: int) -> Array:
+        rows = self.means.shape[1]
+        blocks = np.concatenate([self.means[:, lags - k : rows - k] for k in range(lags + 1)])
+        kept = blocks[:, np.isfinite(blocks[:: len(self.means)]).all(axis=0)]
+        return kept @ kept.T
 
 
 class _LaggedProducts:
@@ -74,10 +126,10 @@ class _LaggedProducts:
 
 
 def _prepare(
-    panel: PanelLike, graph: nx.Graph, max_lag: int, max_stage: int
+    panel: PanelLike, graph: GraphLike, max_lag: int, max_stage: int
 ) -> tuple[Array, Array, float]:
     """Return the data, the weights of the stages asked for, and the bound 1 + λ."""
-    data = as_panel(panel)
+    data = as_series(panel, gaps=True)
     if len(data) < 2 * whole(max_lag, "max_lag") + 2:
         raise NetspecError(
             f"{len(data)} rows are too few for max_lag={max_lag}; it needs {2 * max_lag + 2}."
@@ -89,8 +141,10 @@ def _prepare(
     return np.ascontiguousarray(data), weights, bound
 
 
-def _labelled(grid: Array) -> pd.DataFrame:
+def _labelled(grid: Array, lag0: Any, noise: Any) -> pd.DataFrame:
     lags, stages = grid.shape
-    return pd.DataFrame(
+    table = pd.DataFrame(
         grid, pd.RangeIndex(1, lags + 1, name="lag"), pd.RangeIndex(1, stages + 1, name="stage")
     )
+    table.attrs = {"lag0": [float(v) for v in lag0], "noise": [float(v) for v in noise]}
+    return table

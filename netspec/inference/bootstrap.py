@@ -1,19 +1,19 @@
 """Error bands for the spectra of chosen pairs, by resampling residuals."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from netspec._checks import Array, Pair, whole
+from netspec._checks import Array, Pair, coverage, whole
 from netspec.errors import NetspecError, NetspecWarning
-from netspec.models.model import Fit, recurse
+from netspec.inference._replicas import replicas
+from netspec.models.fit import Fit
 
 BOUNDS = ("estimate", "lower", "upper", "lower_simultaneous", "upper_simultaneous")
-_BATCH_ENTRIES = 2**22
 
 
 def bootstrap_bands(
@@ -33,15 +33,19 @@ def bootstrap_bands(
     """
     if not isinstance(fit, Fit):
         raise NetspecError("Bands need a fitted model; one with known parameters has no error.")
-    if not 0.5 <= level < 1:
-        raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
+    if getattr(fit, "penalties", None) is not None:
+        raise NetspecError(
+            "Resampling gives no valid bands for a Lasso fit, whose estimates are biased "
+            "towards zero. Use penalty=None, or a GNAR model."
+        )
+    coverage(level)
     whole(resamples, f"For level {level:g}, resamples", int(np.ceil(2 / (1 - level) - 1e-9)))
     if frequencies is None:
         frequencies = np.linspace(0.03, 0.999, 65) ** 2 / 2
     estimate = fit.spectrum(frequencies).pairs(pairs)
     draws = []
-    for data in _resampled(fit, resamples, np.random.default_rng(seed)):
-        model = fit._refit(data)
+    for values in chain.from_iterable(replicas(fit, resamples, np.random.default_rng(seed))):
+        model = fit._refit(values)
         if model._is_stable():
             draws.append(model.spectrum(frequencies)._pair_values(pairs))
     if lost := resamples - len(draws):
@@ -59,23 +63,6 @@ def bootstrap_bands(
         bands[name] = (("bound", *centre.dims), _bounds(str(name), centre.data, sample, level))
     attributes = {"level": level, "resamples": len(draws)}
     return xr.Dataset(bands, estimate.coords, attributes).assign_coords(bound=list(BOUNDS))
-
-
-def _resampled(fit: Fit, count: int, rng: np.random.Generator) -> Iterator[pd.DataFrame]:
-    """Yield panels that start as the data do and follow the model on resampled residuals."""
-    data = fit.data.to_numpy()
-    if np.isnan(data).any():
-        raise NetspecError("Bands need whole residual vectors, so fill the panel's gaps first.")
-    residuals = fit.residuals.to_numpy()
-    residuals = residuals - residuals.mean(axis=0) + fit.intercept
-    centred = bool(np.all(np.abs(data.mean(axis=0)) < 1e-8 * data.std(axis=0)))
-    batch = max(1, _BATCH_ENTRIES // data.size)
-    for done in range(0, count, batch):
-        picks = rng.integers(len(residuals), size=(min(batch, count - done), len(data)))
-        paths = residuals[picks.T]
-        paths[: fit.lags] = data[: fit.lags, None]
-        for path in recurse(fit.coefs, paths).transpose(1, 0, 2):
-            yield pd.DataFrame(path - centred * path.mean(axis=0), columns=fit.nodes, copy=False)
 
 
 def _bounds(name: str, centre: Array, sample: Array, level: float) -> Array:

@@ -6,7 +6,7 @@ from scipy.special import chdtrc
 
 from netspec._checks import as_panel, whole
 from netspec.errors import NetspecError
-from netspec.models.model import Fit
+from netspec.models.fit import Fit
 
 
 def residual_checks(fit: Fit, lags: int = 10) -> pd.DataFrame:

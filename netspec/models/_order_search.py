@@ -7,8 +7,8 @@ import numpy as np
 from netspec._checks import Array
 from netspec._kernels.jit import compiled
 from netspec.errors import NetspecError
-from netspec.models.model import log_determinant
-from netspec.stages import neighbour_means
+from netspec.models._regression import Regression
+from netspec.models.fit import log_determinant
 
 _LARGEST_CROSS_PRODUCT = 1600
 _kernel = compiled(fastmath={"reassoc", "contract"})
@@ -86,24 +86,37 @@ def _log_determinants(cross: Array, mixes: Array, size: int) -> Array:
 
 
 class OrderSearch:
-    """A list of candidate orders, ready to be scored on any panel."""
+    """Candidate orders, ready to be scored on any panel by the regression of the largest."""
 
     def __init__(self, orders: Sequence[Sequence[int]]) -> None:
-        self.lags, self.depth = max(map(len, orders)), max(map(max, orders))
-        # Block 0 is the response; then come stages 0, …, depth of lag 1, of lag 2, and so on.
-        depths = np.array([[*order, *[-1] * (self.lags - len(order))] for order in orders])
-        regressors = (np.arange(self.depth + 1) <= depths[:, :, None]).reshape(len(orders), -1)
-        self._chosen = np.pad(regressors, ((0, 0), (1, 0)))
-        self.counts = regressors.sum(axis=1)
+        lags = max(map(len, orders))
+        self._depths = np.array([[*order, *[-1] * (lags - len(order))] for order in orders])
+        self.largest = tuple(self._depths.max(axis=0).tolist())
 
-    def bic(self, values: Array, weights: Array) -> Array:
+    def chosen(self, regression: Regression) -> Array:
+        """Return order × parameter: whether an order has it. A common term goes with its window."""
+        terms, needed = regression.terms, []
+        windows = sorted({term.lag for term in terms})
+        for term, slot in zip(terms, regression.slots, strict=True):
+            stage = term.stage if term.stage <= max(self.largest) else 0
+            count = len(np.unique(slot[slot >= 0])) if term.local else 1
+            needed += [(windows.index(term.lag), stage)] * count
+        window, stage = np.transpose(needed)
+        return self._depths[:, window] >= stage
+
+    def bic(self, regression: Regression) -> Array:
         """Return the BIC of each order, on the rows that the longest one can use."""
-        means = neighbour_means(values, weights[: self.depth])
-        rows, size = len(values) - self.lags, values.shape[1]
-        shifted = [means[:, self.lags - k : -k] for k in range(1, self.lags + 1)]
-        blocks = np.concatenate([means[:1, self.lags :], *shifted])
+        rows, size = regression.response.shape
+        # Block 0 is the response, and then comes one for each parameter.
+        columns = [regression.response]
+        for term, slot, block in zip(
+            regression.terms, regression.slots, regression.design, strict=True
+        ):
+            parts = np.unique(slot[slot >= 0]) if term.local else ()
+            columns += [block * (slot == number) for number in parts] if term.local else [block]
+        blocks, chosen = np.array(columns), self.chosen(regression)
         flat = blocks.reshape(len(blocks), -1)
-        mixes = _residual_mixes(flat @ flat.T, self._chosen)
+        mixes = _residual_mixes(flat @ flat.T, np.pad(chosen, ((0, 0), (1, 0))))
         if np.isnan(mixes).any():
             raise NetspecError(
                 "Some orders cannot be told apart on these data. Compare fewer lags or stages."
@@ -119,4 +132,4 @@ class OrderSearch:
                 "BIC does not exist: the residual covariance is singular, so some series is a "
                 "combination of others. Remove it."
             )
-        return fits - size * np.log(rows) + self.counts * np.log(rows) / rows
+        return fits - size * np.log(rows) + chosen.sum(axis=1) * np.log(rows) / rows

@@ -1,8 +1,8 @@
 """The linear regression behind GNAR and NAR.
 
-A term is one lag of the data or of a stage's neighbour mean. Its coefficient is either shared
-by all nodes or each node's own. Everything is solved from cross-products, so the stacked design
-matrix, with a row for each node and day, is never built.
+A term is the data or a weighted mean of other nodes, at one lag or averaged over a window of lags.
+Its coefficient is shared by all nodes, by those of a group, or by none. Everything is solved from
+cross-products, so the stacked design matrix, with a column for each parameter, is never built.
 """
 
 from collections.abc import Sequence
@@ -16,25 +16,60 @@ from netspec.errors import NetspecError, listing
 from netspec.stages import neighbour_means
 
 _MOST_PARAMETERS = 6000
+_LARGEST_DESIGN = 2 * 2**30
 
 
 class Term(NamedTuple):
-    """A regressor: `stage` 0 is the node itself."""
+    """A regressor: the mean of the `width` lags that end with `lag`.
+
+    `stage` 0 is the node itself, and r is layer r of the weights. A `local` coefficient is each
+    node's own, or with `ties` is shared by the nodes that have the same entry there.
+    """
 
     name: str
     lag: int
     stage: int
     local: bool = False
+    width: int = 1
+    ties: tuple[str, ...] = ()
 
 
 def lag_matrices(terms: Sequence[Term], effects: Array, weights: Array) -> Array:
     """Return (lag, receiver, source) from each term's coefficient at each node."""
     size = weights.shape[1]
-    coefs = np.zeros((max(term.lag for term in terms), size, size))
+    windows: dict[tuple[int, int], Array] = {}
     for term, effect in zip(terms, effects, strict=True):
         matrix = weights[term.stage - 1] if term.stage else np.eye(size)
-        coefs[term.lag - 1] += np.reshape(effect, (-1, 1)) * matrix
+        part = np.reshape(effect, (-1, 1)) / term.width * matrix
+        windows[term.lag, term.width] = windows.get((term.lag, term.width), 0) + part
+    coefs = np.zeros((max(windows)[0], size, size))
+    for (lag, width), matrix in windows.items():
+        coefs[lag - width : lag] += matrix
     return coefs
+
+
+def _design(values: Array, weights: Array, terms: Sequence[Term], lags: int) -> Array:
+    """Return (term, row, node). A window's mean is that of the values that it has."""
+    rows, means = len(values), neighbour_means(values, weights)
+    design = np.empty((len(terms), rows - lags, values.shape[1]))
+    if any(term.width > 1 for term in terms):
+        present = np.isfinite(values)
+        sums = np.zeros((len(means), rows + 1, values.shape[1]))
+        np.cumsum(means if present.all() else np.nan_to_num(means), axis=1, out=sums[:, 1:])
+        counts = None if present.all() else np.pad(present.cumsum(axis=0), ((1, 0), (0, 0)))
+    for out, term in zip(design, terms, strict=True):
+        early = slice(lags - term.lag, rows - term.lag)
+        if term.width == 1:
+            out[:] = means[term.stage, early]
+            continue
+        late = slice(early.start + term.width, early.stop + term.width)
+        np.subtract(sums[term.stage, late], sums[term.stage, early], out=out)
+        if counts is None or term.stage:
+            out *= 1 / term.width
+        else:
+            count = counts[late] - counts[early]
+            out /= np.where(count > 0, count, np.nan)
+    return design
 
 
 class Regression:
@@ -48,16 +83,22 @@ class Regression:
         self.lags = max(term.lag for term in terms)
         if rows < self.lags + 2:
             raise NetspecError(f"{rows} rows are too few for {self.lags} lags. Use fewer lags.")
-        means = neighbour_means(values, weights)
-        self.design = np.array([means[t.stage, self.lags - t.lag : rows - t.lag] for t in terms])
+        if len(terms) * values.nbytes > _LARGEST_DESIGN:
+            raise NetspecError(
+                f"{len(terms)} terms on {rows} rows of {size} series would take "
+                f"{len(terms) * values.nbytes / 2**30:.1f} GB, and the limit is 2. Use fewer lags, "
+                "stages or groups."
+            )
+        self.design = _design(values, weights, terms, self.lags)
         self.response = values[self.lags :]
-        self.used = np.isfinite(self.response) & np.isfinite(self.design).all(axis=0)
-        if not self.used.all():
+        self.used = np.isfinite(self.response)
+        if not np.isfinite(values).all():
+            self.used &= np.isfinite(self.design).all(axis=0)
             self.design[:, ~self.used] = 0
             self.response = np.where(self.used, self.response, 0)
         if not self.used.any(axis=0).all():
             raise NetspecError(
-                f"These series never have {self.lags + 1} values in a row: "
+                f"These series never have a value together with its {self.lags} lags: "
                 f"{listing(nodes[~self.used.any(axis=0)])}. Remove them or fill their gaps."
             )
 
@@ -68,8 +109,11 @@ class Regression:
         for slot, term in zip(self.slots, terms, strict=True):
             if term.local:
                 having = weights[term.stage - 1].any(axis=1) if term.stage else np.full(size, True)
-                slot[having] = len(self.names) + np.arange(having.sum())
-                self.names += [f"{term.name}[{node}]" for node in nodes[having]]
+                numbers, labels = pd.factorize(
+                    (np.array(term.ties) if term.ties else nodes)[having]
+                )
+                slot[having] = len(self.names) + numbers
+                self.names += [f"{term.name}[{label}]" for label in labels]
             else:
                 slot[:] = len(self.names)
                 self.names.append(term.name)
@@ -85,21 +129,21 @@ class Regression:
             flat = self.design.reshape(len(self.terms), -1)
             return flat @ flat.T
         total = np.zeros((len(self.names) + 1,) * 2)  # slot −1 falls in the spare row and column
-        for a, left in zip(self.slots, self.design, strict=True):
-            for b, right in zip(self.slots, self.design, strict=True):
-                if precision is None:
-                    np.add.at(total, (a, b), np.einsum("ti,ti->i", left, right))
-                else:
+        if precision is None:
+            by_node = np.ascontiguousarray(self.design.transpose(2, 0, 1))
+            places = self.slots.T[:, :, None], self.slots.T[:, None]
+            np.add.at(total, places, by_node @ by_node.transpose(0, 2, 1))
+        else:
+            for a, left in zip(self.slots, self.design, strict=True):
+                for b, right in zip(self.slots, self.design, strict=True):
                     np.add.at(total, (a[:, None], b), left.T @ right * precision)
         return total[:-1, :-1]
 
     def scores(self, errors: Array) -> Array:
         """Return each day's regressors times `errors`, summed over nodes, as day × parameter."""
         columns = [
-            (regressor * errors)[:, slot >= 0]
-            if term.local
-            else np.einsum("ti,ti->t", regressor, errors)[:, None]
-            for term, slot, regressor in zip(self.terms, self.slots, self.design, strict=True)
+            (regressor * errors) @ (slot[:, None] == np.unique(slot[slot >= 0]))
+            for slot, regressor in zip(self.slots, self.design, strict=True)
         ]
         return np.hstack(columns)
 
@@ -116,10 +160,14 @@ class Regression:
             )
         inverse = (vectors / values) @ vectors.T / np.outer(scale, scale)
         weighted = self.response if precision is None else self.response @ precision
-        return inverse @ self.scores(weighted).sum(axis=0), inverse
+        totals = np.zeros(len(self.names) + 1)
+        np.add.at(totals, self.slots, np.einsum("mti,ti->mi", self.design, weighted))
+        return inverse @ totals[:-1], inverse
 
     def residuals(self, params: Array) -> Array:
         """Return the residuals, with zero where a row was dropped."""
+        if not any(term.local for term in self.terms):
+            return self.response - np.tensordot(params, self.design, 1)
         return self.response - np.einsum("mti,mi->ti", self.design, self._effects(params))
 
     def coefs(self, params: Array) -> Array:

@@ -1,33 +1,59 @@
-"""The generalised network autoregression of Knight, Leeming, Nason and Nunes (2020)."""
+"""The generalised network autoregression of Knight, Leeming, Nason and Nunes (2020).
+
+X_t = Σ_k (α_k I + Σ_r β_kr W_r + γ_k M) X̄ᵏ_t + u_t, where X̄ᵏ_t is the mean of X over window k of
+its lags, W_r averages over stage r, and M over all other nodes. In the plain model each window is
+one lag and γ is zero; longer windows give it memory, as in Corsi's (2009) HAR.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
+from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, whole
+from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError
-from netspec.models._regression import Term, lag_matrices
+from netspec.models._memory import Common, CommonLike, as_windows
+from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models.model import Model
 from netspec.models.network_fit import NetworkFit, require_more_rows
-from netspec.stages import diameter, nodes_of, stage_weights, weights_for
+from netspec.stages import diameter, stage_weights, weights_for
+
+_UNSET = (1, 1)  # known by its identity, so that a caller's own (1, 1) is held to the windows
 
 
-def gnar_name(stages: Sequence[int]) -> str:
-    """Return a name such as GNAR(2,[1,1])."""
-    return f"GNAR({len(stages)},[{','.join(map(str, stages))}])"
+def gnar_name(
+    stages: Sequence[int], windows: Sequence[int] | None = None, common: Common | None = None
+) -> str:
+    """Return a name such as GNAR(2,[1,1]), which also tells of windows and a common term."""
+    extras = []
+    if windows and windows[-1] > len(windows):
+        extras.append(f"windows {', '.join(map(str, windows))}")
+    if common and common.sources:
+        extras.append("a common term" + " by group" * bool(common.groups))
+    name = f"GNAR({len(stages)},[{','.join(map(str, stages))}])"
+    return f"{name} with {' and '.join(extras)}" if extras else name
 
 
-def gnar_terms(stages: Sequence[int], local: bool = False) -> list[Term]:
-    """Return the regressors in the order alpha1, beta1.1, …, alpha2, …."""
-    return [
-        Term(f"beta{lag}.{r}", lag, r) if r else Term(f"alpha{lag}", lag, 0, local)
-        for lag, depth in enumerate(stages, 1)
-        for r in range(depth + 1)
-    ]
+def gnar_terms(
+    stages: Sequence[int],
+    local: bool = False,
+    windows: Sequence[int] | None = None,
+    common: Common | None = None,
+) -> list[Term]:
+    """Return the regressors in the order alpha1, beta1.1, …, gamma1, alpha2, …."""
+    terms, ends = [], (0, *as_windows(windows, len(stages)))
+    for k, depth in enumerate(stages, 1):
+        lag, width = ends[k], ends[k] - ends[k - 1]
+        terms.append(Term(f"alpha{k}", lag, 0, local, width))
+        terms += [Term(f"beta{k}.{r}", lag, r, False, width) for r in range(1, depth + 1)]
+        if common:  # its layers follow the stages'
+            for layer, source in enumerate(common.sources, max(stages) + 1):
+                ties = tuple(f"{source}→{group}" for group in common.groups)
+                terms.append(Term(f"gamma{k}", lag, layer, bool(ties), width, ties))
+    return terms
 
 
 def all_orders(max_lag: int, max_stage: int) -> list[tuple[int, ...]]:
@@ -37,90 +63,166 @@ def all_orders(max_lag: int, max_stage: int) -> list[tuple[int, ...]]:
 
 
 def gnar_model(
-    graph: nx.Graph, alpha: Sequence[Any], beta: Sequence[Sequence[float]], covariance: Any = None
+    graph: GraphLike,
+    alpha: Sequence[Any],
+    beta: Sequence[Sequence[float]],
+    covariance: Any = None,
+    windows: Sequence[int] | None = None,
+    gamma: Sequence[Any] | None = None,
+    common: CommonLike = None,
 ) -> Model:
     """Return the GNAR process with known parameters, on the graph's nodes in their order.
 
-    `alpha` has an entry for each lag: a number, or one for each node. `beta` has a list for each
-    lag, with a number for each stage.
+    `alpha` has an entry for each lag, or for each of the `windows`: a number, or one for each node.
+    `beta` has a list for each, with a number for each stage. `gamma` has a number for each; if
+    `common` maps nodes to groups, it may have a table of receiving × source group instead.
     """
     nodes = nodes_of(graph)
+    means = Common.of(gamma is not None if common is None else common, nodes)
+    if (gamma is None) == bool(means.sources):
+        raise NetspecError("gamma gives the strength of the common term, so each needs the other.")
     try:
         stages = [len(row) for row in beta]
+        tables = [()] * len(stages) if gamma is None else [_by_source(g, means) for g in gamma]
         effects = [
             np.broadcast_to(np.asarray(value, dtype=float), len(nodes))
-            for own, row in zip(alpha, beta, strict=True)
-            for value in (own, *row)
+            for own, row, table in zip(alpha, beta, tables, strict=True)
+            for value in (own, *row, *table)
         ]
-    except (TypeError, ValueError):
+    except (KeyError, TypeError, ValueError):
         raise NetspecError(
-            "alpha and beta need one entry for each lag, as in alpha=[0.2, 0.2], "
-            f"beta=[[0.2], [0.1]]; got alpha={alpha!r}, beta={beta!r}."
+            "alpha and beta, and gamma if given, need one entry for each lag, as in "
+            f"alpha=[0.2, 0.2], beta=[[0.2], [0.1]]; got alpha={alpha!r}, beta={beta!r}"
+            + ("." if gamma is None else f", gamma={gamma!r}.")
         ) from None
-    weights = stage_weights(graph, nodes, max(_as_stages(stages)))
-    return Model(lag_matrices(gnar_terms(stages), np.array(effects), weights), covariance, nodes)
+    weights = np.concatenate([stage_weights(graph, nodes, max(_as_stages(stages))), means.layers])
+    terms = gnar_terms(stages, False, windows, means)
+    return Model(lag_matrices(terms, np.array(effects), weights), covariance, nodes)
+
+
+def _by_source(gamma: Any, means: Common) -> Any:
+    """Return one window's γ for each source group, at each receiving node."""
+    if not means.groups:
+        return [gamma]
+    sources = means.sources
+    if isinstance(gamma, pd.DataFrame):
+        gamma = gamma.rename(index=str, columns=str).loc[sources, sources]
+    return np.broadcast_to(gamma, (len(sources),) * 2)[[sources.index(g) for g in means.groups]].T
 
 
 def fit_gnar(
     panel: PanelLike,
-    graph: nx.Graph,
-    stages: Sequence[int] | str = (1, 1),
+    graph: GraphLike,
+    stages: Sequence[int] | str = _UNSET,
     alpha: str = "global",
     method: str = "ols",
+    windows: Sequence[int] | None = None,
+    common: CommonLike = False,
 ) -> "GnarFit":
     """Fit a GNAR model without an intercept, so centre the panel first.
 
     `stages` gives the depth at each lag, or is "bic" for the best order of `gnar_bic`. `alpha`
     is "global", or "local" for each node's own. `method` is "ols", or "gls" for a second step
-    weighted by the inverse residual covariance. OLS accepts gaps.
+    weighted by the inverse residual covariance. OLS accepts gaps. In a directed graph, a → b
+    means that a's past enters b's equation.
+
+    With `windows` such as (1, 5, 22), the terms are the means of lag 1, of lags 2–5 and of lags
+    6–22, by default with one stage each. `common=True` adds the mean of all other nodes; a mapping
+    from node to group adds each group's mean, with a coefficient for each receiving group.
     """
-    data = as_panel(panel, gaps=True)
+    data = as_series(panel, gaps=True, centred=True)
     refuse_copies(data)
     one_of(alpha, "alpha", ("global", "local"))
     one_of(method, "method", ("ols", "gls"))
+    graph, means = as_graph(graph, data.columns), Common.of(common, data.columns)
     if isinstance(stages, str):
         one_of(stages, "stages, if not a list,", ("bic",))
-        stages = gnar_bic(data, graph)["stages"].iloc[0]
+        stages = _ranked(data, graph, None, windows, means)["stages"].iloc[0]
+    elif stages is _UNSET and windows is not None:
+        stages = (1,) * len(as_windows(windows))
     order = _as_stages(stages)
-    return GnarFit(data, weights_for(graph, data.columns, max(order)), order, alpha, method)
+    weights = weights_for(graph, data.columns, max(order))
+    return GnarFit(data, weights, order, alpha, method, windows, means)
 
 
 class GnarFit(NetworkFit):
     """A fitted GNAR model, whose order is `stages`."""
 
     def __init__(
-        self, data: pd.DataFrame, weights: Array, stages: tuple[int, ...], alpha: str, method: str
+        self,
+        data: pd.DataFrame,
+        weights: Array,
+        stages: tuple[int, ...],
+        alpha: str,
+        method: str,
+        windows: Sequence[int] | None = None,
+        common: Common | None = None,
     ) -> None:
-        terms = gnar_terms(stages, alpha == "local")
-        super().__init__(data, weights, terms, gnar_name(stages), generalised=method == "gls")
+        ends = as_windows(windows, len(stages))
+        terms, name = (
+            gnar_terms(stages, alpha == "local", ends, common),
+            gnar_name(stages, ends, common),
+        )
+        layers = np.concatenate([weights, common.layers]) if common else weights
+        super().__init__(data, layers, terms, name, generalised=method == "gls")
         self.stages = stages
+
+    @property
+    def windows(self) -> tuple[int, ...]:
+        """The last lag of each window."""
+        return tuple(sorted({term.lag for term in self._terms}))
 
 
 def gnar_bic(
-    panel: PanelLike, graph: nx.Graph, orders: Iterable[Sequence[int]] | None = None
+    panel: PanelLike,
+    graph: GraphLike,
+    orders: Iterable[Sequence[int]] | None = None,
+    windows: Sequence[int] | None = None,
+    common: CommonLike = False,
 ) -> pd.DataFrame:
     """Rank global-α OLS fits by BIC, best first; return `stages`, `parameters` and `bic`.
 
-    The default `orders` are lags 1–4 with stages 1–5 at each, as far as the graph has them.
-    All are fitted to the same rows, so that no order gains by having fewer residuals to sum.
+    The default `orders` are lags 1–4 with stages 1–5 at each, as far as the graph has them; with
+    `windows`, they are stages 0–2 at each window. A shorter order uses the first windows. All are
+    fitted to the same values, so that no order gains by having fewer residuals to sum.
     """
-    data = as_panel(panel)
+    data = as_series(panel, gaps=True, centred=True)
     refuse_copies(data)
+    means = Common.of(common, data.columns)
+    return _ranked(data, as_graph(graph, data.columns), orders, windows, means)
+
+
+def _ranked(
+    data: pd.DataFrame,
+    graph: GraphLike,
+    orders: Iterable[Sequence[int]] | None,
+    windows: Sequence[int] | None,
+    means: Common,
+) -> pd.DataFrame:
+    from netspec.models._order_search import OrderSearch  # loads the compiler
+
+    ends = as_windows(windows)
     if orders is None:
-        orders = all_orders(4, min(5, diameter(graph)))
+        # Beside a common term, the deepest stage would complete the set of all other nodes.
+        deepest = max(0, diameter(graph) - bool(means.sources))
+        if len(ends) > 7:
+            raise NetspecError(f"{len(ends)} windows make too many orders; give `orders`.")
+        depths = range(min(2, deepest) + 1)
+        orders = product(depths, repeat=len(ends)) if ends else all_orders(4, min(5, deepest))
     candidates = [_as_stages(order) for order in orders]
     if not candidates:
         raise NetspecError("orders is empty; give some such as [(1,), (1, 1)].")
-    require_more_rows(len(data) - max(map(len, candidates)), data.shape[1], "BIC")
-    from netspec.models._order_search import OrderSearch  # loads the compiler
-
     search = OrderSearch(candidates)
-    weights = weights_for(graph, data.columns, max(map(max, candidates)))
+    ends = as_windows(ends[: len(search.largest)] or None, len(search.largest))
+    require_more_rows(len(data) - ends[-1], data.shape[1], "BIC")
+    weights = np.concatenate([weights_for(graph, data.columns, max(search.largest)), means.layers])
+    terms = gnar_terms(search.largest, False, ends, means)
+    regression = Regression(data.to_numpy(), data.columns, weights, terms)
     table = pd.DataFrame(
         {
             "stages": candidates,
-            "parameters": search.counts,
-            "bic": search.bic(data.to_numpy(), weights),
+            "parameters": search.chosen(regression).sum(axis=1),
+            "bic": search.bic(regression),
         },
         index=pd.Index(map(gnar_name, candidates), name="model"),
     )

@@ -5,7 +5,7 @@ average form, forecasts, simulation and the spectrum are written here once.
 """
 
 from collections.abc import Hashable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,18 +14,8 @@ import pandas as pd
 from netspec._checks import Array, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
-from netspec.spectra.spectrum import Spectrum, as_frequencies
-
-
-def recurse(coefs: Array, path: Array) -> Array:
-    """Add Σ_k Φ_k x_(t−k) in place to each row of `path` after the first `lags` rows.
-
-    `path` is (time, node), or (time, copy, node) to run many copies at once.
-    """
-    for t in range(len(coefs), len(path)):
-        for lag, matrix in enumerate(coefs, 1):
-            path[t] += path[t - lag] @ matrix.T
-    return path
+from netspec.models._recursion import Blocks, companion_radius, recurse
+from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid
 
 
 class Model(Tabular):
@@ -71,10 +61,7 @@ class Model(Tabular):
     @cached_property
     def spectral_radius(self) -> float:
         """The largest eigenvalue modulus of the companion matrix; below 1 means stable."""
-        size = len(self.nodes)
-        companion = np.eye(self.lags * size, k=-size)
-        companion[:size] = np.hstack(list(self.coefs))
-        return float(np.abs(np.linalg.eigvals(companion)).max())
+        return companion_radius(self.coefs)
 
     def moving_average(self, steps: int) -> Array:
         """Return B_0 = I, B_1, …, B_steps of X_t = Σ_h B_h u_(t−h), as (step, receiver, source)."""
@@ -110,9 +97,10 @@ class Model(Tabular):
         return Spectrum(
             grid,
             self.nodes,
-            lambda part, nodes: self._density(grid[part], nodes),
-            lambda part, nodes: self._inverse_density(grid[part], nodes),
+            partial(on_grid, self._density, grid),
+            partial(on_grid, self._inverse_density, grid),
             name=f"Spectrum of {self.name}",
+            caution=self._caution(),
         )
 
     def table(self) -> pd.DataFrame:
@@ -137,14 +125,18 @@ class Model(Tabular):
     def _length(self) -> int:
         return 512
 
+    def _caution(self) -> str:
+        """Return what stands against this model's partial coherence, if anything."""
+        return ""
+
     @cached_property
-    def _terms_of_u(self) -> Array:
-        return np.concatenate([np.eye(len(self.nodes))[None], -self.coefs])
+    def _blocks(self) -> Blocks:
+        return Blocks.of(self.coefs)
 
     def _polynomial(self, frequencies: Array) -> Array:
         """Return U(ω) at each frequency."""
-        turns = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(self.lags + 1)))
-        return np.tensordot(turns, self._terms_of_u, 1)
+        gains, matrices = self._blocks.gains(frequencies), self._blocks.matrices
+        return np.eye(len(self.nodes)) - np.tensordot(gains, matrices, 1)
 
     def _density(self, frequencies: Array, nodes: Array | None = None) -> Array:
         """Return f, solving only for the rows of U⁻¹ that `nodes` need."""
@@ -154,10 +146,16 @@ class Model(Tabular):
         return rows @ rows.conj().transpose(0, 2, 1)
 
     def _inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
-        """Return f⁻¹ = Uᴴ V⁻¹ U, a trigonometric polynomial that needs no solve."""
-        terms = self._whitener @ (
-            self._terms_of_u if nodes is None else self._terms_of_u[:, :, nodes]
-        )
+        """Return f⁻¹ = Uᴴ V⁻¹ U, which needs no solve."""
+        used = slice(None) if nodes is None else nodes
+        if self.lags > 8:
+            gains, matrices = self._blocks.gains(frequencies), self._blocks.matrices
+            whitened = self._whitener @ matrices[:, :, used]
+            columns = self._whitener[:, used] - np.tensordot(gains, whitened, 1)
+            return columns.conj().transpose(0, 2, 1) @ columns
+        # With few lags, it is cheaper as a trigonometric polynomial.
+        identity = np.eye(len(self.nodes))[None]
+        terms = self._whitener @ np.concatenate([identity, -self.coefs])[:, :, used]
         gaps, width = np.arange(self.lags + 1), terms.shape[2]
         ahead = np.array(
             [
@@ -171,8 +169,14 @@ class Model(Tabular):
 
     def _is_stable(self) -> bool:
         # Absolute row sums below 1 prove stability, and spare the eigenvalues.
-        small = np.abs(self.coefs).sum(axis=(0, 2)).max() < 1 - 1e-9
-        return bool(small) or self.spectral_radius < 1 - 1e-10
+        widths, matrices = np.diff(self._blocks.edges), self._blocks.matrices
+        if (widths @ np.abs(matrices).sum(axis=2)).max() < 1 - 1e-9:
+            return True
+        if "spectral_radius" not in vars(self):
+            rough = companion_radius(self.coefs, 1e-3)
+            if abs(self.lags * np.log(max(rough, 1e-300))) > 0.02:
+                return rough < 1
+        return self.spectral_radius < 1 - 1e-10
 
     def _require_stable(self, what: str) -> None:
         if not self._is_stable():
@@ -211,44 +215,3 @@ class Model(Tabular):
                 "Use more rows than nodes, and no series that is a combination of others."
             )
         return (vectors / np.sqrt(values)).T / self._deviation
-
-
-class Fit(Model):
-    """A model with the `data` that it was fitted to and its `residuals`."""
-
-    def __init__(
-        self, data: pd.DataFrame, coefs: Array, residuals: Array, intercept: Array | None = None
-    ) -> None:
-        # With gaps, scaling by each node's own count keeps the matrix positive semidefinite.
-        scaled = np.nan_to_num(residuals) / np.sqrt(np.isfinite(residuals).sum(axis=0))
-        super().__init__(coefs, scaled.T @ scaled, data.columns, intercept)
-        self.data = data
-        self.residuals = pd.DataFrame(residuals, data.index[self.lags :], data.columns)
-
-    def forecast(self, steps: int = 1) -> pd.DataFrame:
-        """Return forecasts for 1, …, `steps` steps after the data end."""
-        return self._forecast(self.coefs, steps)
-
-    def _forecast(self, coefs: Array, steps: int) -> pd.DataFrame:
-        recent = self.data.iloc[-self.lags :]
-        if recent.isna().any(axis=None):
-            raise NetspecError(
-                f"A forecast starts from the last {self.lags} rows, and series "
-                f"{recent.columns[recent.isna().any()][0]!r} has a gap there."
-            )
-        path = np.vstack([recent, np.tile(self.intercept, (whole(steps, "steps"), 1))])
-        index = pd.RangeIndex(1, steps + 1, name="step")
-        return pd.DataFrame(recurse(coefs, path)[self.lags :], index, self.nodes)
-
-    def _length(self) -> int:
-        return len(self.data)
-
-    def _refit(self, data: pd.DataFrame) -> "Fit":
-        """Return the same kind of fit to other data."""
-        raise NotImplementedError
-
-
-def log_determinant(covariance: Array) -> Array:
-    """Return log det of one or many covariance matrices, with −∞ for a singular one."""
-    sign, value = np.linalg.slogdet(covariance)
-    return np.where(sign > 0, value, -np.inf)

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from netspec._checks import PanelLike, as_panel, one_of, refuse_copies, whole
+from netspec._checks import PanelLike, as_series, one_of, refuse_copies, whole
+from netspec._graphs import GraphLike, nodes_of
 from netspec.errors import NetspecError
 from netspec.models._regression import Term, lag_matrices
 from netspec.models.model import Model
 from netspec.models.network_fit import NetworkFit
-from netspec.stages import nodes_of, stage_weights, weights_for
+from netspec.stages import stage_weights, weights_for
 
 
 def _terms(own_lags: int, network_lags: int) -> list[Term]:
@@ -22,7 +22,7 @@ def _terms(own_lags: int, network_lags: int) -> list[Term]:
 
 
 def nar_model(
-    graph: nx.Graph, alpha: Sequence[Any], beta: Sequence[Any], covariance: Any = None
+    graph: GraphLike, alpha: Sequence[Any], beta: Sequence[Any], covariance: Any = None
 ) -> Model:
     """Return the NAR process with known parameters, on the graph's nodes in their order.
 
@@ -42,7 +42,7 @@ def nar_model(
 
 def fit_nar(
     panel: PanelLike,
-    graph: nx.Graph,
+    graph: GraphLike,
     order: Sequence[int] = (1, 1),
     method: str = "ols",
     ridge: float | None = None,
@@ -53,7 +53,7 @@ def fit_nar(
     "ridge", which is EGLS with the penalty `ridge` · T · |θ|² (default T^−0.6) and a covariance
     shrunk towards its diagonal, and so works with more nodes than rows.
     """
-    data = as_panel(panel, gaps=True)
+    data = as_series(panel, gaps=True, centred=True)
     refuse_copies(data)
     one_of(method, "method", ("ols", "egls", "ridge"))
     if np.shape(order) != (2,):

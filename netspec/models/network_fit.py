@@ -1,16 +1,18 @@
 """Estimates and standard errors for models whose lag matrices follow a network."""
 
+import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+from scipy.special import ndtr, ndtri, stdtr
 
-from netspec._checks import Array
-from netspec.errors import NetspecError
+from netspec._checks import Array, coverage
+from netspec.errors import NetspecError, NetspecWarning
 from netspec.models._regression import Regression, Term, lag_matrices
-from netspec.models.model import Fit, log_determinant
+from netspec.models.fit import Fit, log_determinant, residual_covariance
+from netspec.models.model import Model
 
 
 class NetworkFit(Fit):
@@ -18,7 +20,8 @@ class NetworkFit(Fit):
 
     `params` are the estimates. `std_errors` are the plain ones of the estimator, which for OLS
     suppose independent errors of one variance. `robust_std_errors` treat each day as a cluster,
-    and so allow for any correlation between nodes and for changing variance.
+    and so allow for any correlation between nodes and for changing variance. For GLS, both
+    also allow for the error in its estimated weights.
     """
 
     def __init__(
@@ -32,34 +35,37 @@ class NetworkFit(Fit):
         ridge: float = 0.0,
     ) -> None:
         regression = Regression(data.to_numpy(), data.columns, weights, terms)
-        # A ridge is no penalty of fixed size unless the first step is free of units too.
-        params, inverse = regression.solve(np.diag(1 / data.var()) if ridge else None, ridge)
-        errors = regression.residuals(params)
-        precision = None
-        if generalised:
-            if not regression.used.all():
-                raise NetspecError("GLS needs a panel without gaps. Fill them, or use OLS.")
-            precision = _precision(errors, shrink=ridge > 0)
-            params, inverse = regression.solve(precision, ridge)
-            errors = regression.residuals(params)
-        super().__init__(data, regression.coefs(params), np.where(regression.used, errors, np.nan))
+        first, last = _steps(regression, data.to_numpy(), generalised, ridge)
+        errors = last.errors
+        super().__init__(
+            data, regression.coefs(last.params), np.where(regression.used, errors, np.nan)
+        )
 
         names = pd.Index(regression.names, name="parameter")
-        influence = regression.scores(errors if precision is None else errors @ precision) @ inverse
-        plain = np.diag(inverse) - ridge * len(errors) * (inverse**2).sum(axis=0)
-        if precision is None:
-            plain = plain * (errors**2).sum() / (regression.used.sum() - len(params))
-        self.params = pd.Series(params, names, name="estimate")
+        plain = np.diag(last.inverse) - ridge * len(errors) * (last.inverse**2).sum(axis=0)
+        if last.precision is None:
+            plain *= (errors**2).sum() / (regression.used.sum() - len(names))
+        influence = last.influence(regression)
+        robust = np.linalg.norm(influence, axis=0)
+        if generalised and not ridge:
+            # Weights made from the first step's residuals hand on nodes / rows of that step's
+            # error (Windmeijer, 2005), which matters when the rows are few.
+            influence += errors.shape[1] / len(errors) * first.influence(regression)
+            plain *= (influence**2).sum(axis=0) / robust**2
+            robust = np.linalg.norm(influence, axis=0)
+            self._warn_of_few_rows(terms, 7)
+        self.params = pd.Series(last.params, names, name="estimate")
         self.std_errors = pd.Series(np.sqrt(plain.clip(0)), names, name="plain SE")
-        self.robust_std_errors = pd.Series(
-            np.linalg.norm(influence, axis=0), names, name="robust SE"
-        )
+        self.robust_std_errors = pd.Series(robust, names, name="robust SE")
         self._weights, self._terms, self._label = weights, terms, name
         self._slots, self._generalised, self._ridge = regression.slots, generalised, ridge
 
     @property
     def bic(self) -> float:
-        """log det(RᵀR / T) + (parameters) · log T / T, with a dropped residual taken as zero."""
+        """log det(RᵀR / T) + (parameters) · log T / T, with a dropped residual taken as zero.
+
+        Longer lags leave fewer residuals to sum, so compare such fits with `gnar_bic`.
+        """
         errors, rows = np.nan_to_num(self.residuals.to_numpy()), len(self.data)
         require_more_rows(len(errors), len(self.nodes), "BIC")
         fit = log_determinant(errors.T @ errors / rows)
@@ -80,19 +86,77 @@ class NetworkFit(Fit):
         kept = np.append(self.params.where(pvalues < significance, 0), 0)
         return self._forecast(lag_matrices(self._terms, kept[self._slots], self._weights), steps)
 
-    def table(self) -> pd.DataFrame:
-        """Return the estimates with both standard errors, and z from the robust one."""
-        table = pd.concat([self.params, self.robust_std_errors, self.std_errors], axis=1)
-        return table.assign(z=self.params / self.robust_std_errors)
+    def table(self, level: float = 0.95) -> pd.DataFrame:
+        """Return the estimates with both standard errors.
 
-    def _refit(self, data: pd.DataFrame) -> Fit:
-        options: dict[str, Any] = {"generalised": self._generalised, "ridge": self._ridge}
-        return NetworkFit(data, self._weights, self._terms, self._label, **options)
+        z, its two-sided `pvalue` and the interval from `lower` to `upper` use the robust one.
+        """
+        if not self._generalised:
+            self._warn_of_few_rows(self._terms, 4)
+        table = pd.concat([self.params, self.robust_std_errors, self.std_errors], axis=1)
+        z = self.params / self.robust_std_errors
+        reach = ndtri((1 + coverage(level)) / 2) * self.robust_std_errors
+        return table.assign(
+            z=z, pvalue=2 * ndtr(-z.abs()), lower=self.params - reach, upper=self.params + reach
+        )
+
+    def _warn_of_few_rows(self, terms: Sequence[Term], needed: int) -> None:
+        """Many nodes shrink a shared estimate's error, but not its bias (Nickell, 1981)."""
+        rows, size = self.residuals.shape
+        if rows < needed * size and not all(term.local for term in terms):
+            warnings.warn(
+                f"With {rows} rows for {size} nodes, 95% intervals may cover under 90%: centring "
+                f"lowers α by {1 / rows:.2g} or more, which the standard errors do not show. They "
+                f"need {needed} rows for each node.",
+                NetspecWarning,
+                stacklevel=3,
+            )
+
+    def _parameters_per_node(self) -> float:
+        return len(self.params) / len(self.nodes)
+
+    def _refit(self, values: Array) -> Model:
+        regression = Regression(values, self.nodes, self._weights, self._terms)
+        last = _steps(regression, values, self._generalised, self._ridge)[1]
+        errors = (
+            last.errors if regression.used.all() else np.where(regression.used, last.errors, np.nan)
+        )
+        return Model(regression.coefs(last.params), residual_covariance(errors), self.nodes)
 
     @property
     def name(self) -> str:
         """The kind and order of the model."""
         return self._label
+
+
+class _Step(NamedTuple):
+    """One solve, weighted by `precision`, with the `inverse` of its Gram matrix."""
+
+    params: Array
+    inverse: Array
+    errors: Array
+    precision: Array | None
+
+    def influence(self, regression: Regression) -> Array:
+        """Return how far each day moves each estimate."""
+        weighted = self.errors if self.precision is None else self.errors @ self.precision
+        return regression.scores(weighted) @ self.inverse
+
+
+def _steps(
+    regression: Regression, values: Array, generalised: bool, ridge: float
+) -> tuple[_Step, _Step]:
+    """Return the first and the last step of the estimator, which for OLS are the same."""
+
+    def step(precision: Array | None) -> _Step:
+        params, inverse = regression.solve(precision, ridge)
+        return _Step(params, inverse, regression.residuals(params), precision)
+
+    if generalised and not regression.used.all():
+        raise NetspecError("GLS needs a panel without gaps. Fill them, or use OLS.")
+    # A ridge is no penalty of fixed size unless the first step is free of units too.
+    first = step(np.diag(1 / values.var(axis=0, ddof=1)) if ridge else None)
+    return first, step(_precision(first.errors, shrink=ridge > 0)) if generalised else first
 
 
 def require_more_rows(rows: int, nodes: int, what: str) -> None:

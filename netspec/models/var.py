@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_panel, one_of, refuse_copies, whole
+from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, whole
 from netspec.errors import NetspecError
-from netspec.models.model import Fit, log_determinant
+from netspec.models.fit import Fit, log_determinant
+from netspec.models.model import Model
 
 MOST_REGRESSORS = 3000
 
@@ -47,13 +48,10 @@ class VarFit(Fit):
         table = super().table()
         return table if self.penalties is None else table.assign(penalty=self.penalties)
 
-    def _refit(self, data: pd.DataFrame) -> Fit:
+    def _refit(self, values: Array) -> Model:
         if self.penalties is not None:
-            raise NetspecError(
-                "Resampling gives no valid bands for a Lasso fit, whose estimates are biased "
-                "towards zero. Use penalty=None, or a GNAR model."
-            )
-        return fit_var(data, self.lags, None, intercept=bool(self.intercept.any()))
+            return fit_var(values, self.lags, folds=min(10, len(self.residuals)))
+        return fit_var(values, self.lags, None, intercept=bool(self.intercept.any()))
 
     @property
     def name(self) -> str:
@@ -81,7 +79,7 @@ def fit_var(
     `penalty=None` is least squares. `folds` is a count, which puts regression row t in fold
     t mod `folds`, or a label for each regression row or each row of the panel.
     """
-    data = as_panel(panel)
+    data = as_series(panel, centred=not intercept)
     refuse_copies(data)
     one_of(penalty, "penalty", ("lasso", None))
     if penalty and not intercept:

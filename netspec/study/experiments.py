@@ -16,9 +16,10 @@ from netspec._checks import Array
 from netspec._kernels.constrain import constrain, hermitian_inverse
 from netspec.errors import NetspecError
 from netspec.models._order_search import OrderSearch
+from netspec.models._recursion import recurse
 from netspec.models._regression import Regression
 from netspec.models.gnar import all_orders, gnar_terms
-from netspec.models.model import Model, recurse
+from netspec.models.model import Model
 from netspec.models.var import lagged, least_squares
 from netspec.spectra.periodogram import Smoother
 from netspec.spectra.spectrum import fourier_frequencies
@@ -69,8 +70,11 @@ class _Bench:
             paths = recurse(self.process.coefs, paths)[-self.cell.T :]
             yield from np.ascontiguousarray(paths.transpose(1, 0, 2))
 
+    def regression(self, values: Array, stages: Sequence[int]) -> Regression:
+        return Regression(values, self.nodes, self.weights[: max(stages)], gnar_terms(stages))
+
     def gnar(self, values: Array, stages: Sequence[int]) -> tuple[Array, Array]:
-        regression = Regression(values, self.nodes, self.weights[: max(stages)], gnar_terms(stages))
+        regression = self.regression(values, stages)
         params = regression.solve()[0]
         return regression.coefs(params), regression.residuals(params)
 
@@ -108,7 +112,8 @@ class _Bench:
 
     def estimates(self, values: Array, covariance: str) -> Iterator[tuple[Label, Estimate]]:
         if self.search:
-            stages = self.orders[int(self.search.bic(values, self.weights).argmin())]
+            scores = self.search.bic(self.regression(values, self.search.largest))
+            stages = self.orders[int(scores.argmin())]
             self.true_order += stages == self.stages
             yield ("EM1", covariance), self.parametric(self.gnar(values, stages), covariance)
             return

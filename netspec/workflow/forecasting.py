@@ -9,8 +9,9 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
+from netspec.models._recursion import recurse
 from netspec.models.gnar import fit_gnar
-from netspec.models.model import Model, recurse
+from netspec.models.model import Model
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.robustness import LIGHT_SERIES
 

@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import REFERENCE, close, reference, refused
+from support import REFERENCE, close, quietly, reference, refused
 
 import netspec as ns
 from netspec.stages import stage_weights
@@ -40,7 +40,7 @@ def test_autocorrelations_match_r(panel, graph):
 
 
 def test_pnacf_is_the_nacf_of_residuals_with_weights_and_an_empty_stage(panel, weighted):
-    left = ns.fit_gnar(panel + 1, weighted, (2, 2, 2)).residuals
+    left = quietly(ns.fit_gnar, panel + 1, weighted, (2, 2, 2)).residuals
     grid = ns.pnacf(panel + 1, weighted, 4, 8)
     close(grid.loc[4, 3], ns.nacf(left, weighted, 4, 3).loc[4, 3])
     close(grid[7], grid[8])
@@ -152,8 +152,6 @@ def test_bad_models_say_what_to_do(panel, graph):
         ns.fit_gnar(panel, graph, [7])
     with refused("deepest stage is 0"):
         ns.fit_gnar(panel, nx.empty_graph(panel.columns))
-    with refused("undirected"):
-        ns.fit_gnar(panel, nx.DiGraph(graph))
     with refused("cannot tell these parameters apart"):
         ns.fit_gnar(panel[:5], graph, (1, 1, 1), "local")
     with refused("without gaps"):
