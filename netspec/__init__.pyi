@@ -3,6 +3,7 @@
 from netspec import plots as plots
 from netspec.errors import NetspecError as NetspecError
 from netspec.errors import NetspecWarning as NetspecWarning
+from netspec.inference.adequacy import check_fit as check_fit
 from netspec.inference.autocorrelation import nacf as nacf
 from netspec.inference.autocorrelation import pnacf as pnacf
 from netspec.inference.bootstrap import bootstrap_bands as bootstrap_bands
@@ -19,6 +20,7 @@ from netspec.models.nar import fit_nar as fit_nar
 from netspec.models.nar import nar_model as nar_model
 from netspec.models.var import fit_var as fit_var
 from netspec.models.wavelet import wavelet_process as wavelet_process
+from netspec.series.persistence import persistence as persistence
 from netspec.series.stationarity import screen as screen
 from netspec.series.stationarity import stationarity_test as stationarity_test
 from netspec.series.volatility import garman_klass as garman_klass

@@ -1,0 +1,161 @@
+"""Does a fitted model have the spectrum of its own data?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.fft import rfft
+
+from netspec._checks import Array, whole
+from netspec._kernels.threads import thread_map
+from netspec.errors import NetspecError
+from netspec.inference._replicas import replicas
+from netspec.models.fit import Fit
+from netspec.models.model import Model
+from netspec.spectra.periodogram import split_cosine
+from netspec.spectra.spectrum import band_edges, fourier_frequencies
+
+FEWEST_FREQUENCIES = 3
+
+
+def check_fit(
+    fit: Fit,
+    periods: Sequence[float] = (5, 20, 60, 250),
+    resamples: int = 200,
+    seed: int | np.random.Generator | None = 0,
+    tolerance: float = 0.01,
+) -> pd.DataFrame:
+    """Compare a fit with its data in each band of periods; return a row for each band.
+
+    In a band, the tapered periodogram matrices are averaged, and so is the model's spectrum.
+    `power_ratio` is data ÷ model, as a geometric mean over nodes, and should be near 1.
+    `coherency_error` is the root mean square over pairs of the difference in complex coherency,
+    so it sees phase too. Each has a p-value, and the range from `…_lower` to `…_upper` that holds
+    95% of panels simulated from the fit. `pvalue` is the band's, allowing for all checks in the
+    table, so the model is rejected where it is small. A band with under three frequencies is not
+    judged, and its `note` says so.
+
+    Each simulated panel is fitted again, as the data were. In a large panel the test would see
+    errors too small to matter, so the simulations carry a further error of `tolerance` (0.01 is 1%
+    of power, and 0.01 of coherency); 0 makes the test exact. `resamples=0` gives the sizes alone.
+    """
+    if not isinstance(fit, Fit):
+        raise NetspecError("check_fit needs a fitted model, which has data to be compared with.")
+    if resamples != 0:
+        whole(resamples, "resamples, if not 0,", 19)
+    if not 0 <= tolerance < 1:
+        raise NetspecError(f"tolerance is a share such as 0.01, not {tolerance!r}.")
+    fit._require_stable("spectrum to check")
+    edges, frequencies = band_edges(periods), fourier_frequencies(len(fit.data))
+    # A period that is exactly a cut belongs to the band of shorter periods.
+    members = {
+        name: np.flatnonzero((frequencies >= low - 1e-12) & (frequencies < high - 1e-12))
+        for name, (low, high) in edges.items()
+    }
+    judged = {name: at for name, at in members.items() if len(at) >= FEWEST_FREQUENCIES}
+    table = pd.DataFrame({"frequencies": map(len, members.values())}, pd.Index(edges, name="band"))
+    if not judged:
+        raise NetspecError(f"{len(fit.data)} rows leave too few frequencies in every band.")
+
+    judge = _Judge(fit, frequencies, list(judged.values()))
+    seen = judge.measure(fit.data.to_numpy(), refit=False)
+    found = {"power_ratio": np.exp(seen[0]), "coherency_error": seen[1]}
+    if resamples:
+        rng = np.random.default_rng(seed)
+        batches = replicas(fit, resamples, rng, wild=True)
+        draws = np.array([one for batch in batches for one in thread_map(judge.measure, batch)])
+        draws[:, 0] += rng.normal(0, tolerance, draws[:, 0].shape)
+        draws[:, 1] = np.hypot(draws[:, 1], tolerance)
+        found = _tested(np.concatenate([seen[None], draws]))
+    table = table.join(pd.DataFrame(found, list(judged)))
+    table["note"] = ["" if name in judged else "too few frequencies" for name in edges]
+    table.attrs = {"model": fit.name, "resamples": resamples}
+    return table
+
+
+class _Judge:
+    """Measures the distance between a panel and the model, in bands of Fourier frequencies."""
+
+    def __init__(self, fit: Fit, frequencies: Array, bands: list[Array]) -> None:
+        self.fit, self.bands = fit, bands
+        size = len(fit.nodes)
+        taper = split_cosine(len(fit.data), 0.1)[:, None] * fit.data.notna().to_numpy()
+        taper /= np.linalg.norm(taper, axis=0)
+        self.weights = taper / fit._deviation  # free of units, so that single precision will do
+        self.pairs = np.triu_indices(size, 1)
+        # With gaps, a pair's cross-periodogram shrinks with the share of rows that both have.
+        self.overlap = (taper.T @ taper)[self.pairs].clip(1e-12)
+        # The model is averaged over every frequency where that is cheap. A refit moves it little,
+        # and a few frequencies a band tell by how much.
+        fine = [_groups(frequencies[at], int(np.clip(2e7 / size**3, 8, 2000))) for at in bands]
+        self.coarse = [_groups(frequencies[at], 2 if size <= 150 else 1) for at in bands]
+        self.expected = self._averages(fit, fine)
+        self.offset = self.expected - self._averages(fit, self.coarse)
+
+    def _averages(self, model: Model, grids: list[tuple[Array, Array]]) -> Array:
+        step = max(1, 2**19 // len(model.nodes) ** 2)
+        sums = [
+            sum(
+                np.tensordot(shares[at : at + step], model._density(points[at : at + step]), 1)
+                for at in range(0, len(points), step)
+            )
+            for points, shares in grids
+        ]
+        return self._described(np.array(sums))
+
+    def _described(self, matrices: Array) -> Array:
+        """Return for each band the mean log power, and then each pair's coherency."""
+        deviation = np.sqrt(np.einsum("bii->bi", matrices).real)
+        i, j = self.pairs
+        coherency = matrices[:, i, j] / (deviation[:, i] * deviation[:, j])
+        return np.column_stack([2 * np.log(deviation).mean(axis=1), coherency])
+
+    def measure(self, values: Array, refit: bool = True) -> Array:
+        """Return the log power ratio and the coherency error, as (check, band)."""
+        gaps = np.isnan(values).any()
+        level = np.nan_to_num(values - np.nanmean(values, 0)) if gaps else values - values.mean(0)
+        coefficients = rfft((level * self.weights).astype(np.float32), axis=0)
+        parts = [coefficients[at[0] + 1 : at[-1] + 2] for at in self.bands]
+        means = [part.T @ part.conj() / len(part) for part in parts]
+        seen = self._described(np.array(means, dtype=complex))
+        seen[:, 0] += 2 * np.log(self.fit._deviation).mean()
+        seen[:, 1:] /= self.overlap
+        expected = self.expected
+        if refit:
+            expected = self.offset + self._averages(self.fit._refit(values), self.coarse)
+        gap = seen - expected
+        squares = (np.abs(gap[:, 1:]) ** 2).sum(axis=1) / max(1, len(self.overlap))
+        return np.array([gap[:, 0].real, np.sqrt(squares)])
+
+
+def _groups(frequencies: Array, most: int) -> tuple[Array, Array]:
+    """Return the centres and shares of up to `most` groups, narrower at low frequencies."""
+    if len(frequencies) <= most:
+        return frequencies, np.full(len(frequencies), 1 / len(frequencies))
+    cuts = np.geomspace(frequencies[0], frequencies[-1], most + 1)[:-1]
+    starts = np.unique(np.searchsorted(frequencies, cuts * (1 - 1e-12)))
+    counts = np.diff([*starts, len(frequencies)])
+    return np.add.reduceat(frequencies, starts) / counts, counts / len(frequencies)
+
+
+def _tested(values: Array) -> dict[str, Array]:
+    """Return the columns of the table, from (panel, check, band) values with the data's first."""
+    # Power can be off either way. Only a coherency error that is too large counts.
+    # Quantiles treat all panels alike, and the data cannot drag them.
+    low, middle, high = np.quantile(values, [0.16, 0.5, 0.84], axis=0)
+    distance = (values - middle) / (high - low).clip(1e-300)
+    distance[:, 0] = np.abs(distance[:, 0])
+    pvalues = (distance >= distance[0]).mean(axis=0)
+    lower, upper = np.quantile(values[1:], [0.025, 0.975], axis=0)
+    worst = distance.max(axis=(1, 2))
+    return {
+        "power_ratio": np.exp(values[0, 0]),
+        "power_lower": np.exp(lower[0]),
+        "power_upper": np.exp(upper[0]),
+        "power_pvalue": pvalues[0],
+        "coherency_error": values[0, 1],
+        "coherency_lower": lower[1],
+        "coherency_upper": upper[1],
+        "coherency_pvalue": pvalues[1],
+        "pvalue": (worst[:, None] >= distance[0].max(axis=0)).mean(axis=0),
+    }
