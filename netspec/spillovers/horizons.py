@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 import xarray as xr
-from scipy.integrate import quad_vec
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.models.model import Model
+from netspec.spillovers._quadrature import band_integrals
 
 
 def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
@@ -28,29 +28,23 @@ def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
 def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.DataArray:
     """Split variance shares by the period of the cycle; return (band, receiver, source).
 
+    The share of source j in receiver i is ∫ |(U(ω)⁻¹ V)_ij|² dω / V_jj over the band, scaled so
+    that each receiver's shares add up to 1 over all sources and bands.
+
     `periods` are the cuts between bands, in steps. The bands add up to `gfevd` from step 0 with
     no limit to the horizon. Each is an adaptive integral, so it depends on no frequency grid.
     """
     edges = band_edges(periods)
     model._require_stable("variance to split by frequency")
-    shocks = model.covariance / model._deviation
+    # The last factor leaves no row tiny, whatever the units.
+    shocks = model.covariance / model._deviation / model._deviation.min()
 
-    def power(frequency: float) -> Array:
-        response = np.linalg.solve(model._polynomial(np.array([frequency]))[0], shocks)
-        return np.abs(response / model._deviation[:, None]) ** 2
+    def power(frequencies: Array) -> Array:
+        response = np.linalg.solve(model._polynomial(frequencies), shocks[None])
+        return response.real**2 + response.imag**2
 
-    sums = []
-    for name, (low, high) in edges.items():
-        value, _, report = quad_vec(
-            power, low, high, epsrel=1e-7, norm="max", limit=300, full_output=True
-        )
-        if report.status == 1:
-            raise NetspecError(
-                f"The integral over band {name!r} does not settle: the model is all but unstable "
-                f"(spectral radius {model.spectral_radius:.6f})."
-            )
-        sums.append(value)
-    shares = np.array(sums) / np.sum(sums, axis=(0, 2))[:, None]
+    sums = band_integrals(model, power, edges)
+    shares = sums / sums.sum(axis=(0, 2))[:, None]
     labels = model.nodes.to_numpy()
     coords = {"band": list(edges), "receiver": labels, "source": labels}
     return xr.DataArray(shares, coords=coords, dims=list(coords), name="share")

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import quad_vec
 
 from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.models.model import Model
 from netspec.spectra.spectrum import squared_correlation
+from netspec.spillovers._quadrature import band_integrals
 from netspec.spillovers.horizons import band_connectedness, band_edges
-from netspec.spillovers.shares import connectedness
+from netspec.spillovers.shares import flows
 
 Fitter = Callable[[pd.DataFrame], Model]
 
@@ -27,7 +27,7 @@ def rolling_connectedness(
     """
 
     def measure(model: Model) -> Array:
-        totals = [connectedness(band)["from"].mean() for band in band_connectedness(model, periods)]
+        totals = [flows(band)[:, 1].mean() for band in band_connectedness(model, periods).data]
         return np.array([*totals, sum(totals)])
 
     return _roll(panel, fit, window, step, measure, [*band_edges(periods), "all"])
@@ -52,15 +52,17 @@ def rolling_coherence(
         rows, cols = (positions([pair[end] for pair in pairs], nodes) for end in (0, 1))
     if not len(rows):
         raise NetspecError("Coherence needs at least one pair of nodes.")
+    used, places = np.unique(np.append(rows, cols), return_inverse=True)
+    (rows, cols), nodes_used = places.reshape(2, -1), used if len(used) < len(nodes) else None
 
     def measure(model: Model) -> Array:
         model._require_stable("spectrum")
 
-        def mean(frequency: float) -> float:
-            matrix = model._density(np.array([frequency]))[0]
-            return squared_correlation(matrix)[rows, cols].mean()
+        def mean(frequencies: Array) -> Array:
+            coherence = squared_correlation(model._density(frequencies, nodes_used))
+            return coherence[:, rows, cols].mean(axis=1)[:, None, None]
 
-        return np.array([quad_vec(mean, a, b, epsrel=1e-6)[0] / (b - a) for a, b in edges.values()])
+        return band_integrals(model, mean, edges).ravel() / [b - a for a, b in edges.values()]
 
     return _roll(panel, fit, window, step, measure, list(edges))
 

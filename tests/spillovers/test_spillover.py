@@ -71,10 +71,53 @@ def test_bands_match_frequencyconnectedness_and_sum_to_the_whole(var):
     close(bands.sum("band"), ns.gfevd(var, horizon=500))
 
 
-@pytest.mark.parametrize("phi", [0.0, 0.5, -0.8, 0.999])
+@pytest.mark.parametrize("phi", [0.0, 0.5, -0.8, 0.999, -0.9999, 1 - 1e-8])
 def test_bands_of_an_ar1_are_its_exact_integral(phi):
     below = 2 / np.pi * np.arctan((1 + phi) / (1 - phi) * np.tan(np.pi / np.array([5, 20])))
     close(ns.band_connectedness(ns.Model([[[phi]]])).squeeze(), -np.diff([1, *below, 0]), 1e-7)
+
+
+def cycle(period, radius):
+    return [2 * radius * np.cos(2 * np.pi / period), -(radius**2)]
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        np.repeat([0.35, 0.3 / 4, 0.2 / 17, 0.125 / 44], [1, 4, 17, 44]),  # long memory
+        [0.1, *[0] * 50, 0.8],  # a season of 52 steps, with 26 narrow peaks
+        cycle(5, 0.998),  # a peak on the cut between two bands
+        cycle(3.3, 0.998),
+    ],
+)
+def test_bands_and_coherence_follow_narrow_peaks(own):
+    coefs = np.zeros((len(own), 3, 3))
+    coefs[:, 0, 0], coefs[0, 1:] = own, [[0.02, 0.5, 0], [0, 0.4, -0.3]]
+    model = ns.Model(coefs, 0.3 + 0.7 * np.eye(3))
+    grid = (np.arange(100_000) + 0.5) / 200_000
+    u = np.eye(3) - np.fft.fft([0 * coefs[0], *coefs], 400_000, axis=0)[1:200_000:2]
+    response = np.linalg.inv(u)
+    bands = grid > 1 / 5, (grid < 1 / 5) & (grid > 1 / 20), grid < 1 / 20
+    power = np.abs(response @ model.covariance) ** 2
+    sums = np.array([power[band].sum(axis=0) for band in bands])
+    close(ns.band_connectedness(model), sums / sums.sum(axis=(0, 2))[:, None], 1e-7)
+    f = response @ model.covariance @ response.conj().transpose(0, 2, 1)
+    coherence = np.abs(f[:, 0, 2]) ** 2 / (f[:, 0, 0] * f[:, 2, 2]).real
+    rolled = ns.rolling_coherence(np.eye(4, 3), lambda _: model, 4, pairs=[(2, 0)])
+    close(rolled, [[coherence[band].mean() for band in bands]], 1e-7)
+
+
+def test_bands_are_free_of_units_and_unrelated_series_have_no_coherence(var):
+    scale = np.logspace(-14, -8, 10)
+    coefs, covariance = var.coefs * scale[:, None] / scale, var.covariance * np.outer(scale, scale)
+    close(ns.band_connectedness(ns.Model(coefs, covariance)), ns.band_connectedness(var))
+    close(ns.rolling_coherence(np.eye(4, 3), lambda _: ns.Model([0.9 * np.eye(3)]), 4), 0, 1e-20)
+
+
+def test_an_integral_that_does_not_settle_is_an_error(monkeypatch):
+    monkeypatch.setattr("netspec.spillovers._quadrature._MOST_PANELS", 10)
+    with refused("'2 to 5' does not settle", "radius 0.999999"):
+        ns.band_connectedness(ns.Model([[[-0.999999]]]))
 
 
 def test_bands_refuse_bad_cuts(var):
