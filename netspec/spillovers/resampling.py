@@ -97,8 +97,8 @@ def bootstrap_network(
     if not 0.5 <= level < 1:
         raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
     fit = fit_var(panel, lags, folds=folds)
-    nodes, values = fit.nodes, fit.data.to_numpy()
-    design, responses = lagged(values, fit.lags), np.ascontiguousarray(values[fit.lags :])
+    nodes, values = fit.nodes, np.ascontiguousarray(fit.data)
+    design, responses = lagged(values, fit.lags), values[fit.lags :]
     (rows, width), numbers = design.shape, _fold_numbers(folds, len(values), fit.lags)
     block = round(rows**0.5) if block is None else whole(block, "block")
     if block > rows / 2:

@@ -53,13 +53,19 @@ def rolling_coherence(
     if not len(rows):
         raise NetspecError("Coherence needs at least one pair of nodes.")
     used, places = np.unique(np.append(rows, cols), return_inverse=True)
-    (rows, cols), nodes_used = places.reshape(2, -1), used if len(used) < len(nodes) else None
+    rows, cols = places.reshape(2, -1)
 
     def measure(model: Model) -> Array:
         model._require_stable("spectrum")
+        # A window with fewer rows than nodes has fewer independent shocks to solve for.
+        values, vectors = model._eigen
+        root = (
+            model._deviation[:, None] * vectors[:, values > 1e-12] * values[values > 1e-12] ** 0.5
+        )
 
         def mean(frequencies: Array) -> Array:
-            coherence = squared_correlation(model._density(frequencies, nodes_used))
+            response = np.linalg.solve(model._polynomial(frequencies), root[None])[:, used]
+            coherence = squared_correlation(response @ response.conj().transpose(0, 2, 1))
             return coherence[:, rows, cols].mean(axis=1)[:, None, None]
 
         return band_integrals(model, mean, edges).ravel() / [b - a for a, b in edges.values()]

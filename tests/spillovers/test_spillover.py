@@ -139,6 +139,14 @@ def test_one_window_is_the_static_result(panel):
     close(rolled["over 20"], slow.mean(), 1e-6)
 
 
+def test_coherence_holds_in_a_window_with_fewer_rows_than_nodes(panel, graph):
+    rows = panel[:8] - panel[:8].mean()
+    model = ns.fit_gnar(rows, graph, (1,))
+    grid = 0.2 + 0.3 * (np.arange(2000) + 0.5) / 2000
+    coherence = model.spectrum(grid).coherence().data[:, *np.triu_indices(10, 1)]
+    close(ns.rolling_coherence(rows, lambda _: model, 8)["2 to 5"], coherence.mean(), 1e-7)
+
+
 def test_rolling_windows_see_a_change_and_no_future():
     tied, _ = ring_panel(rows=1200)
     tied.iloc[:600] = np.random.default_rng(0).standard_normal((600, 6))
