@@ -1,28 +1,14 @@
 """Connectedness by frequency band (Baruník and Křehlík, 2018)."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import xarray as xr
 
 from netspec._checks import Array
-from netspec.errors import NetspecError
 from netspec.models.model import Model
+from netspec.spectra.spectrum import band_edges
 from netspec.spillovers._quadrature import band_integrals
-
-
-def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
-    """Return each band's name and its lowest and highest frequency, shortest periods first."""
-    cuts = np.atleast_1d(np.asarray(periods, dtype=float))
-    if cuts.ndim != 1 or not np.all(np.diff([2, *cuts]) > 0) or np.isinf(cuts).any():
-        raise NetspecError(
-            f"periods must ascend and be longer than 2 steps, as (5, 20) is, not {periods!r}."
-        )
-    return {
-        f"{short:g} to {long:g}" if long < np.inf else f"over {short:g}": (1 / long, 1 / short)
-        for short, long in pairwise([2.0, *cuts, np.inf])
-    }
 
 
 def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.DataArray:

@@ -9,9 +9,9 @@ import pandas as pd
 from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.models.model import Model
-from netspec.spectra.spectrum import squared_correlation
+from netspec.spectra.spectrum import band_edges, squared_correlation
 from netspec.spillovers._quadrature import band_integrals
-from netspec.spillovers.horizons import band_connectedness, band_edges
+from netspec.spillovers.horizons import band_connectedness
 from netspec.spillovers.shares import flows
 
 Fitter = Callable[[pd.DataFrame], Model]
