@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from scipy.sparse.csgraph import shortest_path
 
 from netspec._checks import Array, positions
+from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError, listing
 from netspec.plots._edges import FIRM, draw_edges
 from netspec.plots._layout import separate, stress_layout
@@ -26,12 +26,13 @@ from netspec.plots.style import (
     one_axes,
     time_axis,
 )
+from netspec.stages import stage_table
 
 MOST_LABELS = 100
 
 
 def network(
-    graph: nx.Graph,
+    graph: GraphLike,
     groups: pd.Series | None = None,
     path: Sequence[Hashable] = (),
     ax: Axes | None = None,
@@ -44,13 +45,14 @@ def network(
     With the `support` of `bootstrap_network`, edges that are in at least 90% of the resamples are
     drawn apart from the others. The edges of a directed graph carry arrowheads.
     """
+    graph = as_graph(graph)
     ax = one_axes(ax, 2.6 if len(graph) <= 10 else 6.0, 5.5 if len(graph) <= 10 else WIDTH)
     _draw(ax, graph, groups, path, support=support)
     return ax
 
 
 def network_with_series(
-    graph: nx.Graph,
+    graph: GraphLike,
     panel: pd.DataFrame,
     groups: pd.Series | None = None,
     label: str = "",
@@ -67,7 +69,7 @@ def network_with_series(
     grid = area.subgridspec(2, panel.shape[1], height_ratios=(5, 1), hspace=0.08)
     main = figure.add_subplot(grid[0, :])
     smalls = [figure.add_subplot(grid[1, at]) for at in range(panel.shape[1])]
-    places, colours = _draw(main, graph, groups, (), panel.columns)
+    places, colours = _draw(main, as_graph(graph), groups, (), panel.columns)
     for small, name in zip(smalls, sorted(panel, key=lambda n: places[n][0]), strict=True):
         small.plot(panel.index, panel[name], color=colours[name], lw=0.35)
         small.set_title(literal(name, 14), size=8.5, pad=8, bbox=_box(colours[name], True))
@@ -104,16 +106,13 @@ def _draw(
     chosen: Sequence[Hashable] = (),
     support: pd.DataFrame | None = None,
 ) -> tuple[dict[Hashable, Array], dict[Hashable, str]]:
-    nodes = pd.Index(list(graph), tupleize_cols=False)
+    nodes = nodes_of(graph)
     steps, marked = positions(path, nodes), np.unique(positions([*path, *chosen], nodes))
     colours, handles = node_colours(list(graph), groups)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()
+    points = stress_layout(stage_table(graph.to_undirected(as_view=True)).to_numpy())
     sent = nx.to_numpy_array(graph) * (1 - np.eye(len(nodes)))
-    if not np.all((sent >= 0) & (sent < np.inf)):
-        raise NetspecError("An edge's weight is negative or not finite; weights must be positive.")
-
-    points = stress_layout(shortest_path(sent > 0, directed=False, unweighted=True))
     labels, size = [literal(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
     em = size / (np.array(ax.bbox.size) * 72 / figure_of(ax).dpi)
     named, boxes = np.arange(len(nodes)), np.zeros((len(nodes), 2))

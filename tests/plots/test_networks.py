@@ -83,13 +83,15 @@ def test_firm_edges_are_solid_and_the_legend_counts_them():
         plots.network(nx.cycle_graph("abd"), support=support)
     with refused("between 0 and 1"):
         plots.network(nx.cycle_graph("abc"), support=100 * support)
+    with refused("weights must be positive"):
+        plots.network(nx.Graph([("a", "b", {"weight": 0})]))
     with refused("no group: c"):
         plots.network(nx.cycle_graph("abc"), pd.Series({"a": "x", "b": "y"}))
 
 
-def test_arrowheads_point_along_directed_edges():
-    graph = nx.DiGraph(["ab", "ba", "cb", "cd", "dd"])
-    ax = plots.network(graph)
+@pytest.mark.parametrize("form", [nx.DiGraph, nx.to_pandas_adjacency])
+def test_arrowheads_point_along_directed_edges(form):
+    ax = plots.network(form(nx.DiGraph(["ab", "ba", "cb", "cd", "dd"])))
     where = {text.get_text(): np.array(text.get_position()) for text in ax.texts}
     heads = ax.collections[-1]
     assert len(heads.U) == 4
