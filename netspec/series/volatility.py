@@ -9,6 +9,8 @@ from netspec.errors import NetspecError, listing
 FIELDS = ("Open", "High", "Low", "Close")
 # Open and Close may lie outside the range by this share of the price, which is rounding.
 ROUNDING = 5e-4
+# A range below this share of the price is left over from adjusting or storing a flat bar.
+FLAT = 1e-6
 
 
 def refuse_where(bad: pd.DataFrame, cause: str) -> None:
@@ -25,7 +27,8 @@ def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
     """Return the Garman–Klass daily variance of log prices, as date × ticker.
 
     `prices` has columns (field, ticker), as from `read_prices`, or just the four fields.
-    A bar with a missing price is missing. So is a flat bar, whose variance has no logarithm.
+    A bar with a missing price is missing. So is a flat bar, whose variance has no logarithm;
+    a range under a millionth of the price counts as flat.
     """
     absent = [field for field in FIELDS if field not in prices.columns.get_level_values(0)]
     if absent:
@@ -43,7 +46,7 @@ def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
     )
     u, d, c = np.log(high / opening), np.log(low / opening), np.log(close / opening)
     variance = 0.511 * (u - d) ** 2 - 0.019 * (c * (u + d) - 2 * u * d) - 0.383 * c**2
-    return variance.where((high > low) & (variance > 0))
+    return variance.where((high > low * (1 + FLAT)) & (variance > 0))
 
 
 def log_volatility(variance: pd.DataFrame) -> pd.DataFrame:

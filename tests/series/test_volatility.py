@@ -37,3 +37,12 @@ def test_impossible_bars_are_refused():
         ns.garman_klass(bar(100, 104, 0, 102))
     with refused("lack High"):
         ns.garman_klass(bar(1, 1, 1, 1).drop(columns="High"))
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_a_bar_that_is_flat_but_for_its_last_bit_is_missing(precision):
+    low = np.random.default_rng(0).lognormal(3, 3, 200).astype(precision)
+    high = np.nextafter(low, precision(np.inf))
+    bars = pd.DataFrame({"Open": low, "High": high, "Low": low, "Close": high})
+    assert ns.garman_klass(bars).isna().all(axis=None)
+    assert ns.garman_klass(bar(5000, 5000.01, 5000, 5000)).iloc[0, 0] > 0
