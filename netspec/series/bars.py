@@ -5,8 +5,9 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
+from netspec.series.outliers import flag_far_values
 from netspec.series.quality import Findings
-from netspec.series.volatility import FIELDS, ROUNDING
+from netspec.series.volatility import FIELDS, FLAT, ROUNDING, garman_klass
 
 
 def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings) -> pd.DataFrame:
@@ -27,17 +28,23 @@ def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings)
 
     slack = np.maximum(ROUNDING * high, 1.001 * _tick(values))
     _require_one_basis(close, high + slack, low - slack, origin)
-    drop(high < low, "High is below Low")
+    drop(high * (1 + FLAT) < low, "High is below Low")
     top, bottom = np.maximum(opening, close), np.minimum(opening, close)
     drop((top > high + slack) | (bottom < low - slack), "Open or Close is outside the range")
     rounded = (top > high) | (bottom < low)
-    visible = (top > high * (1 + 1e-9)) | (bottom < low * (1 - 1e-9))
+    visible = (top > high * (1 + FLAT)) | (bottom < low * (1 - FLAT))
     findings.add(ticker, "changed", "range widened by a rounding error", bars.index[visible])
     high[rounded], low[rounded] = np.maximum(high, top)[rounded], np.minimum(low, bottom)[rounded]
 
-    findings.add(ticker, "flagged", "flat bar, which gives no variance", bars.index[high == low])
-    findings.add(ticker, "flagged", "High is over twice Low; kept", bars.index[high > 2 * low])
-    return pd.DataFrame(values, bars.index, list(FIELDS))
+    flat, wide = high <= low * (1 + FLAT), high > 2 * low
+    findings.add(ticker, "flagged", "flat bar, which gives no variance", bars.index[flat])
+    findings.add(ticker, "flagged", "High is over twice Low; kept", bars.index[wide])
+    cleaned = pd.DataFrame(values, bars.index, list(FIELDS))
+    around = cleaned["Close"].rolling(7, min_periods=4, center=True).median().to_numpy()
+    stray = (low > 5 * around) | (high < around / 5)
+    findings.add(ticker, "flagged", "bar far from the days around it; kept", bars.index[stray])
+    flag_far_values(garman_klass(cleaned[~wide]).set_axis([ticker], axis=1), findings)
+    return cleaned
 
 
 def _unconfirmed(values: Array, wild: Array) -> Array:
