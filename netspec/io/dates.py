@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
+from netspec.io.serials import as_numbers, as_times
 from netspec.io.sheets import ReadOptions, Sheet, as_text
 from netspec.io.words import month_of
 from netspec.series.quality import Findings
@@ -35,11 +36,10 @@ class _Stamp(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def _take_apart(text: str) -> _Stamp | None:
-    if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number
-        return _from_moment(datetime(1899, 12, 30) + timedelta(days=float(text)), None)
-    if re.fullmatch(r"\d{9,10}(000){0,3}", text):  # Unix time
-        seconds = int(text) // 1000 ** ((len(text) - 9) // 3)
-        return _from_moment(datetime.fromtimestamp(seconds, UTC), 0)
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
+        text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
+    if start := _period_start(text):
+        return _Stamp(start, "ymd")
 
     seconds, offset = 0, None
     if time := _TIME.search(text):
@@ -69,9 +69,26 @@ def _take_apart(text: str) -> _Stamp | None:
     return _Stamp((numbers[0], numbers[1], numbers[2]), order, seconds, offset)
 
 
-def _from_moment(moment: datetime, offset: int | None) -> _Stamp:
-    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
-    return _Stamp((moment.year, moment.month, moment.day), "ymd", seconds, offset)
+def _period_start(text: str) -> tuple[int, int, int] | None:
+    """Return the first day of a month, quarter or week, such as Jan-15, 2015Q1 or 2015-W02."""
+    text = re.sub(r"^(\w{1,2}|[^\W\d]+\.?)[-/ ]+(\d{4})$", r"\2-\1", " ".join(text.split()))
+    if short := re.fullmatch(r"([^\W\d]{3,})\.?[-/ ](\d\d)", text):
+        century = 1900 if 2000 + int(short[2]) > date.today().year + 1 else 2000
+        text = f"{century + int(short[2])}-{short[1]}"
+    found = re.fullmatch(
+        r"(?i)([12]\d{3})(?:[-/:年 ]*([MQW])|[-/:年 ]+)(\d\d?|[^\W\d]+\.?)月?", text
+    )
+    if not found:
+        return None
+    year, unit = int(found[1]), (found[2] or "").upper()
+    if not found[3].isdecimal():
+        month = month_of(unit + found[3]) or 0
+    elif unit == "W" and 1 <= int(found[3]) <= 53:
+        monday = date.fromisocalendar(year, 1, 1) + timedelta(weeks=int(found[3]) - 1)
+        return monday.year, monday.month, monday.day
+    else:
+        month = 3 * int(found[3]) - 2 if unit == "Q" else int(found[3])
+    return (year, month, 1) if 1 <= month <= 12 else None
 
 
 def is_date(cell: Any) -> bool:
@@ -90,16 +107,28 @@ def _day_number(stamp: _Stamp, order: str, latest: int) -> int:
         return 0
 
 
-def parse_stamps(sheet: Sheet, rows: Array, column: int, options: ReadOptions) -> pd.DatetimeIndex:
+def parse_stamps(
+    sheet: Sheet, rows: Array, column: int, options: ReadOptions, findings: Findings
+) -> pd.DatetimeIndex:
     """Return each row's time as written, or in `timezone` if that is set and the row has a zone."""
     codes, texts = pd.factorize(np.array([as_text(c) for c in sheet.cells[rows, column]], object))
 
     def where(at: int) -> str:
         return f"{sheet.place(rows[np.argmax(codes == at)])}: {texts[at]!r}"
 
+    numbers = as_numbers(texts)
+    if len(numbers) == len(texts) and (counted := as_times(numbers)):
+        times, form = counted
+        if form == "Unix" and options.timezone:
+            times = times.tz_localize("UTC").tz_convert(options.timezone).tz_localize(None)
+        if form in ("Stata or SAS", "R", "MATLAB"):
+            findings.add(sheet.name, "flagged", f"dates read as the day numbers of {form}")
+        return times[codes].as_unit("us").rename("Date")
     stamps = []
-    for at, text in enumerate(texts):
-        if (stamp := _take_apart(text)) is None:
+    for at in range(len(texts)):
+        if (stamp := _take_apart(texts[at])) is None:
+            if len(numbers) > len(texts) / 2:  # the cell to blame is one that is no number
+                at = next((n for n, text in enumerate(texts) if not len(as_numbers([text]))), at)
             raise NetspecError(f"{where(at)} is not a date. Write dates such as 2021-03-31.")
         stamps.append(stamp)
     days = _choose_order(stamps, options.dayfirst, where)
@@ -124,7 +153,17 @@ def _choose_order(
     elif dayfirst is None and all(stamps[at].numbers[2] < 100 for at in undecided):
         orders.append("ymd")
     latest = date.today().year + 1
-    readings = {o: np.array([_day_number(stamp, o, latest) for stamp in stamps]) for o in orders}
+    tried = _ORDERS if undecided else orders
+    readings = {o: np.array([_day_number(stamp, o, latest) for stamp in stamps]) for o in tried}
+    for right, wrong in (("dmy", "mdy"), ("mdy", "dmy")):
+        if undecided and _months_as_days(readings[right], readings[wrong]):
+            if right in orders:
+                return readings[right]
+            raise NetspecError(
+                f"{where(0)} begins monthly or quarterly rows, which this `dayfirst` would turn "
+                "into a few days of each year. Leave it unset; prices must be daily."
+            )
+    readings = {order: readings[order] for order in orders}
     valid = {order: days for order, days in readings.items() if days.all()}
     if not valid:
         order = max(orders, key=lambda order: np.count_nonzero(readings[order]))
@@ -155,20 +194,28 @@ def _choose_order(
     return first
 
 
+def _months_as_days(right: Array, wrong: Array) -> bool:
+    """Whether one reading steps by months or quarters, and the other in bursts of days."""
+    if len(set(right)) < 5 or not (right.all() and wrong.all()):
+        return False
+    months, days = (np.diff(np.unique(reading)) for reading in (right, wrong))
+    return bool(27 < np.median(months) < 93 and np.median(days) < 5 and days.max() > 200)
+
+
 def exchange_dates(
     stamps: pd.DatetimeIndex, series: str, options: ReadOptions, findings: Findings
 ) -> pd.DatetimeIndex:
     """Return the dates of one series' stamps, undoing a conversion to another time zone.
 
     Midnight in Tokyo is 15:00 UTC the day before. Such stamps give themselves away by having
-    a time of day and falling on Sundays but never on Fridays.
+    a time of day and falling on Sundays, and on Fridays only for a rare Saturday session.
     """
     days = stamps.normalize()
     if options.timezone:
         return days
     timed = stamps != days
     weekdays = days.day_of_week[timed]
-    if (weekdays == 6).any() and not (weekdays == 4).any():
+    if (weekdays == 6).sum() > 2 * (weekdays == 4).sum():
         cause = "dates moved on by a day, as the times show a shift of zone; `timezone` overrides"
         findings.add(series, "changed", cause)
         return days.where(~timed, days + pd.Timedelta(days=1))

@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing, suggestion
+from netspec.io.columns import blocks, holds_times
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_number, is_unit
-from netspec.io.sheets import Sheet
-from netspec.io.words import adjusted_role, plain, role_of
+from netspec.io.serials import as_numbers
+from netspec.io.sheets import Sheet, as_text
+from netspec.io.words import adjusted_role, is_terse, plain, role_of
+from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
 _HEADER_ROWS = 60
@@ -29,9 +34,10 @@ class Layout:
     fields: dict[str, list[int]]
     ticker: int | None = None
     incomplete: Sequence[str] = ()
+    identifier: int | None = None
 
 
-def find_layout(sheet: Sheet, named: Mapping[str, str]) -> Layout:
+def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> Layout:
     """Return the layout: one ticker, long, wide with two header rows, or wide with joined names."""
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
@@ -43,16 +49,68 @@ def find_layout(sheet: Sheet, named: Mapping[str, str]) -> Layout:
         adjusted = {adjusted_role(name): at for at, name in enumerate(names)}
         for columns in (found, adjusted):
             if all(field in columns for field in FIELDS):
-                _refuse_repeats(sheet, row, roles, found)
+                if twice := [f for f in FIELDS if f in found and roles.count(roles[found[f]]) > 1]:
+                    if layout := _joined(sheet, row, named):  # Open (JPM) passes for a unit
+                        return layout
+                    raise NetspecError(
+                        f"{sheet.place(row)}: several columns hold {twice[0]}. "
+                        "Put each one's ticker in a row above, or keep one."
+                    )
                 fields = {sheet.name: [columns[field] for field in FIELDS]}
                 date = _date_column(sheet, row + 1, [row], named)
-                return Layout(names, row + 1, date, fields, found.get("Ticker"))
-        if layout := _wide(sheet, [row], [_split_name(name, named) for name in names], named):
+                ticker = found.get("Ticker", found.get("Id"))
+                return Layout(names, row + 1, date, fields, ticker, identifier=found.get("Id"))
+        if layout := _joined(sheet, row, named):
             return layout
-        spelt = {role: at for role, at in found.items() if role in FIELDS and len(names[at]) > 1}
+        spelt = {f: at for f, at in found.items() if f in FIELDS and not is_terse(names[at])}
         if len(spelt) > len(closest[1]):
             closest = (row, spelt)
+    if not closest[1] and any(map(is_date, sheet.text(0))) and len(as_numbers(sheet.text(0))) > 3:
+        return _headerless(sheet, findings)
     raise _explain(sheet, *closest, named)
+
+
+def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
+    """Return a layout for each block of columns that has dates of its own."""
+    used = sorted(at for columns in layout.fields.values() for at in columns)
+    body, header = sheet.cells[layout.first_row :], layout.header
+    dates = [layout.date] + [
+        at
+        for at, name in enumerate(header)
+        if at not in used
+        and (len(layout.fields) > 1 or name == header[layout.date])
+        and holds_times(name, body[:, at])
+    ]
+    own = {at: date for date, columns in blocks(dates, used).items() for at in columns}
+    parts: dict[int, dict[str, list[int]]] = {}
+    for ticker, columns in layout.fields.items():
+        if any((body[:, own[at]] != body[:, own[columns[0]]]).any() for at in columns):
+            raise NetspecError(
+                f"{sheet.origin}: the four prices of {ticker} stand beside different dates. "
+                "Give each ticker one column of dates, or each field a sheet."
+            )
+        parts.setdefault(own[columns[0]], {})[ticker] = columns
+    return [replace(layout, date=date, fields=fields) for date, fields in parts.items()]
+
+
+def _headerless(sheet: Sheet, findings: Findings) -> Layout:
+    """Take the four numbers after the date for a bar, if the second and third bound the others."""
+    body = sheet.cells[:_HEADER_ROWS]
+    date = next((at for at in range(body.shape[1]) if holds_times("", body[:, at])), None)
+    numbers = [as_numbers(map(as_text, column)) for column in body.T]
+    full = [at for at, column in enumerate(numbers) if len(column) == len(body) and column.all()]
+    if date is not None and len(columns := [at for at in full if at > date][:4]) == 4:
+        bars = np.array([numbers[at] for at in columns])
+        bound = (bars[1] == bars.max(axis=0)) & (bars[2] == bars.min(axis=0))
+        if np.mean(bound & (bars[1] < 1.5 * bars[2])) > 0.9:
+            cause = f"no header, so columns {listing(at + 1 for at in columns)} are taken for"
+            findings.add(sheet.name, "flagged", f"{cause} {listing(FIELDS)}")
+            names = [str(at + 1) for at in range(body.shape[1])]
+            return Layout(names, 0, date, {sheet.name: columns})
+    raise NoPrices(
+        f"{sheet.place(0)}: there is no header. Add a first line such as Date,Open,High,Low,Close "
+        "in the file's order, or set `kind` to levels or variances if it holds ready series."
+    )
 
 
 def _role(name: str, named: Mapping[str, str]) -> tuple[str, int] | None:
@@ -68,28 +126,28 @@ def _best_columns(roles: Sequence[tuple[str, int] | None]) -> dict[str, int]:
     return {role: at for _, at, role in reversed(ranked)}
 
 
-def _refuse_repeats(
-    sheet: Sheet, row: int, roles: Sequence[tuple[str, int] | None], found: Mapping[str, int]
-) -> None:
-    for field in FIELDS:
-        if field in found and roles.count(roles[found[field]]) > 1:
-            raise NetspecError(
-                f"{sheet.place(row)}: several columns hold {field}. "
-                "Put each one's ticker in a row above, or keep one."
-            )
+def _joined(sheet: Sheet, row: int, named: Mapping[str, str]) -> Layout | None:
+    """Recognise names that join ticker and field, in the same order throughout."""
+    for last in (True, False):
+        owned = [split_name(name, named, last) for name in sheet.text(row)]
+        if not all(is_unit(who) for who, _ in owned) and (
+            layout := _wide(sheet, [row], owned, named)
+        ):
+            return layout
+    return None
 
 
-def _split_name(name: str, named: Mapping[str, str]) -> tuple[str, tuple[str, int] | None]:
-    """Split a name such as JPM.Open, Open_JPM or ('Open', 'JPM') into ticker and role."""
-    text = re.sub(r"[()'\"]", "", name)
-    for pattern in (
-        r"(?P<who>.+?)[\s._,:|-]+(?P<what>\w+)",
-        r"(?P<what>\w+?)[\s._,:|-]+(?P<who>.+)",
-    ):
-        for match in filter(None, [re.fullmatch(pattern.replace(r"\w", r"[^\W_]"), text)]):
-            role = _role(match["what"], named)
-            if role and role[0] in FIELDS and len(match["what"]) > 1:
-                return match["who"], role
+def split_name(
+    name: str, named: Mapping[str, str], last: bool
+) -> tuple[str, tuple[str, int] | None]:
+    """Split JPM.Open, JPM(PO) or JPM - PRICE HIGH into ticker and role; Open_JPM if not `last`."""
+    text = re.sub(r"['\"]|^\(|\)(~.*)?$", "", name)
+    cuts = list(re.finditer(r"[\s._,:|(-]+", text))
+    for cut in cuts if last else cuts[::-1]:  # the longest name of a field comes first
+        who, what = (text[: cut.start()], text[cut.end() :])[:: 1 if last else -1]
+        role = _role(what, named)
+        if who and role and role[0] in FIELDS and (len(what) > 1 or "(" in cut[0]):
+            return who + ")" * (who.count("(") - who.count(")")), role
     return "", None
 
 
@@ -107,22 +165,41 @@ def _stacked(
     if not set(FIELDS) <= set(_best_columns(roles)):
         return None
     repeated = len({roles[at] for at in spelt}) < len(spelt)
-    below = sheet.text(row + 1) if row + 1 < len(sheet.cells) else []
+
+    def describes(other: int) -> bool:
+        """Whether a row gives currencies, or the fields again in other words."""
+        text = sheet.text(other)
+        cells, kinds = [text[at] for at in spelt], [roles[at] for at in spelt]
+        again = set(FIELDS) <= set(_best_columns([_role(cell, named) for cell in cells]))
+        pairs = set(zip(cells, kinds, strict=True))
+        again |= repeated and all(cells) and len(pairs) == len(set(cells)) == len(set(kinds))
+        units = any(cells) and all(map(is_unit, cells))
+        return again or units or plain(text[dated]) == "currency"
+
+    last = row
+    while last + 1 < len(sheet.cells) and last < row + 3 and describes(last + 1):
+        last += 1
+    below = sheet.text(last + 1) if last + 1 < len(sheet.cells) else []
     if below and not any(map(is_date, below[: spelt[0]] + below[spelt[-1] + 1 :])):
         tickers = [below[at] for at in spelt]
         numeric = any(re.fullmatch(r"\W*\d+[.,]\d+", ticker) for ticker in tickers)
-        worded = all(tickers) and not numeric and not all(map(is_unit, tickers))
+        worded = all(tickers) and not numeric
         if worded and (repeated or len(set(tickers)) == 1 or not all(names[spelt[0] :])):
             # Merged cells leave a name only in the first column that it covers.
             spread = [_role(name, named) for name in _carried(names)]
             spread[dated] = None
-            if layout := _wide(sheet, [row, row + 1], list(zip(below, spread, strict=True)), named):
+            owned = list(zip(below, spread, strict=True))
+            if layout := _wide(sheet, [row, last + 1], owned, named):
                 return layout
-    if row:
-        above = _carried(sheet.text(row - 1))
-        owner = {sheet.text(row - 1)[at] for at in spelt}
-        if repeated or (len(owner) == 1 and "" not in owner):
-            return _wide(sheet, [row - 1, row], list(zip(above, roles, strict=True)), named)
+    for other in [n for n in range(row - 1, max(row - 8, -1), -1) if not describes(n)]:
+        above = sheet.text(other)
+        if not (repeated or (len({above[at] for at in spelt}) == 1 and above[spelt[0]])):
+            break
+        owned = list(zip(_carried(above), roles, strict=True))
+        if repeated and len({owned[at][0] for at in spelt}) == 1:
+            continue  # a title
+        if layout := _wide(sheet, sorted({other, row, last}), owned, named):
+            return layout
     return None
 
 
@@ -182,14 +259,13 @@ def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str
     if "Date" in named and not titled:
         raise NetspecError(f"{sheet.place(header[0])}: there is no column {named['Date']!r}.")
     for _, at in titled:
-        if any(map(is_date, body[:, at])):
+        if any(map(is_date, body[:, at])) or holds_times("Date", body[:, at]):
             return at
     if (found := _unnamed_dates(body)) is not None:
         return found
-    if not _role(sheet.text(header[-1])[0], named) and 2 * sum(map(is_date, body[:, 0])) > len(
-        body
-    ):
-        return 0  # day numbers, in an untitled first column
+    for at, name in enumerate(sheet.text(header[-1])):
+        if not _role(name, named) and holds_times(name if at else "Date", body[:, at]):
+            return at
     if titled:
         return titled[0][1]  # reading it will name the first cell that is no date
     raise NetspecError(

@@ -1,37 +1,28 @@
 """Read a known network, and a table of node names and groups."""
 
 import io
+import re
 from os import PathLike
 from pathlib import Path
-from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
+from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
-from netspec.io.numbers import is_missing, is_number, parse_numbers
-from netspec.io.sheets import ReadOptions, Sheet, read_bytes, read_sheet
-from netspec.io.words import plain
+from netspec.io.formats import contents
+from netspec.io.links import Links, table_links, weight_column
+from netspec.io.sheets import ReadOptions, decode, read_sheet
+from netspec.io.words import flag_alike, plain
 from netspec.series.quality import Findings
 
-Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
-
-_ENDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("bank1", "bank2"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("lender", "borrower"),
-    ("start", "end"),
-    ("i", "j"),
-    ("u", "v"),
-    ("v1", "v2"),
-)
+_FORMATS = {
+    "GraphML": rb"<graphml",
+    "GEXF": rb"<gexf",
+    "GML": rb"(?m)^\s*graph\s*\[",
+    "Pajek": rb"(?im)^\*vertices\s",
+}
 _NODE_COLUMNS = {
     "node": ("node", "code", "ticker", "symbol", "id", "series", "label"),
     "name": ("name", "fullname", "title"),
@@ -41,151 +32,94 @@ _NODE_COLUMNS = {
 
 
 def read_network(
-    path: str | PathLike[str], *, decimal: str | None = None, encoding: str | None = None
+    path: str | PathLike[str],
+    *,
+    directed: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> nx.Graph:
-    """Return an edge list, a labelled matrix or a GraphML file as a graph with text labels.
+    """Return an edge list, a matrix, or a GraphML, GML, GEXF or Pajek file, with text labels.
 
-    Links given in both directions with different weights get their mean. A warning and
-    `graph.graph["quality"]` list such changes.
+    Links given in both directions with different weights get their mean. With `directed` they
+    stay apart in a DiGraph, where a → b means that a's past enters b's equation: a is the
+    source of an edge list, and the row of a matrix. A warning and `graph.graph["quality"]`
+    list what was changed or assumed.
     """
-    findings = Findings()
-    graph = load_network(Path(path), ReadOptions(decimal=decimal, encoding=encoding), findings)
+    findings, options = Findings(), ReadOptions(decimal=decimal, encoding=encoding)
+    graph = load_network(Path(path), options, findings, directed=directed)
     if findings.rows:
         findings.announce(graph.graph)
     return graph
 
 
-def load_network(path: Path, options: ReadOptions, findings: Findings) -> nx.Graph:
+def load_network(
+    path: Path, options: ReadOptions, findings: Findings, *, directed: bool = False
+) -> nx.Graph:
     """Do the work of `read_network`, with findings going to the caller's record."""
-    raw = read_bytes(path)
-    if path.suffix.lower() == ".graphml" or b"<graphml" in raw[:2000].replace(b"\0", b""):
-        nodes, edges, weighted = _graphml(path, raw, findings)
+    one_of(directed, "directed", (True, False))
+    _, raw = next(contents(path, Findings()), (path, b""))
+    head = raw[:2000].replace(b"\0", b"").replace(b"\r", b"\n").removeprefix(b"\xef\xbb\xbf")
+    if kind := next((kind for kind, mark in _FORMATS.items() if re.search(mark, head)), None):
+        found = _graph_file(path, raw, kind, options, findings)
     else:
-        sheet = read_sheet(path, options.encoding, findings)
-        widths = (sheet.cells != "").sum(axis=1)
-        top = int(np.argmax(widths > 1))  # rows of one cell above it are titles
-        reader = _matrix if _is_matrix(sheet, top) else _edge_list
-        nodes, edges, weighted = reader(sheet, top, options, findings)
+        found = table_links(read_sheet(path, options.encoding, findings), options, findings)
+    if found.one_way and not directed:
+        findings.add(path.name, "changed", "links in one direction read as undirected")
 
     links: dict[tuple[str, str], float] = {}
-    for a, b, weight, place in edges:
+    for a, b, weight, place in found.edges:
+        if found.measure == "distance" and a != b:
+            if not 0 < weight < np.inf:
+                raise NetspecError(f"{place}: the distance of {a}–{b} is missing or not positive.")
+            weight = 1 / weight
         if not 0 <= weight < np.inf:
             raise NetspecError(f"{place}: the weight of {a}–{b} is missing or negative.")
         if a == b and weight:
             findings.add(path.name, "dropped", "link from a node to itself", [a])
         elif weight and links.setdefault((a, b), weight) != weight:
             raise NetspecError(f"{place}: {a}–{b} is given again with another weight.")
-    graph = nx.Graph()
-    graph.add_nodes_from(nodes)
+    if found.measure == "distance":
+        findings.add(path.name, "changed", "weights are the inverse of the distance, 1/distance")
+    graph = nx.DiGraph() if directed else nx.Graph()
+    graph.add_nodes_from(found.nodes)
+    flag_alike(graph, findings)
     for (a, b), weight in links.items():
-        back = links.get((b, a), weight)
+        back = weight if directed else links.get((b, a), weight)
         if not np.isclose(back, weight, rtol=1e-9, atol=0) and a < b:
             findings.add(path.name, "changed", "two directions given their mean", [f"{a}–{b}"])
-        graph.add_edge(a, b, **({"weight": (weight + back) / 2} if weighted else {}))
+        graph.add_edge(a, b, **({"weight": (weight + back) / 2} if found.measure else {}))
     return graph
 
 
-def _graphml(path: Path, raw: bytes, findings: Findings) -> tuple[list[str], list[Edge], bool]:
+def _graph_file(
+    path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
+) -> Links:
+    text = decode(raw, path, options.encoding, findings) if kind in ("GML", "Pajek") else ""
     try:
-        found = nx.read_graphml(io.BytesIO(raw))
-        weights = list(found.edges(data="weight"))
-        # igraph numbers its nodes n0, n1, … and keeps the labels under "name".
-        names = nx.get_node_attributes(found, "name")
-        numbered = list(names) == [f"n{at}" for at in range(len(found))]
-        label = {node: str(names[node]) if numbered else node for node in found}
-        edges = [
-            (label[a], label[b], 1.0 if w is None else float(w), str(path)) for a, b, w in weights
-        ]
-    except (ParseError, nx.NetworkXError, ValueError, KeyError, LookupError) as error:
-        raise NetspecError(f"{path}: is not valid GraphML ({error}).") from None
-    if found.is_directed():
-        findings.add(path.name, "changed", "directed links read as undirected")
-    return list(label.values()), edges, any(w is not None for _, _, w in weights)
-
-
-def _is_matrix(sheet: Sheet, top: int) -> bool:
-    header, stub = sheet.text(top), [sheet.text(row)[0] for row in range(top + 1, len(sheet.cells))]
-    named = [name for name in header if name]
-    body = sheet.cells[top + 1 :, 1:].ravel()
-    numeric = all(is_number(cell) or is_missing(cell) for cell in body[:2000])
-    if not stub or any(
-        set(ends) <= set(map(plain, header)) for ends in _ENDS if not numeric or len(ends[0]) > 2
-    ):
-        return False
-    if header[0] == "" or (numeric and set(stub) in (set(named), set(named[1:])) and len(stub) > 2):
-        return True
-    return numeric and len(header) > 3
-
-
-def _matrix(
-    sheet: Sheet, top: int, options: ReadOptions, findings: Findings
-) -> tuple[list[str], list[Edge], bool]:
-    rows = np.arange(top + 1, len(sheet.cells))
-    header, stub = sheet.text(top), [sheet.text(row)[0] for row in rows]
-    names = header[1:] if header[-1] else header[:-1]  # R writes no corner cell
-    start = 1
-    if len(header) == len(rows) and all(map(is_number, stub)) and not any(map(is_number, header)):
-        names, stub, start = header, header, 0  # labels above the columns only
-    odd = sorted(set(names) ^ set(stub))
-    if odd or len(set(names)) != len(names) or len(stub) != len(names):
-        raise NetspecError(
-            f"{sheet.place(top)}: a matrix needs the same labels, once each, on its rows and "
-            f"columns. On one side only: {listing(odd) or 'none'}."
-        )
-    columns = range(start, start + len(names))
-    values = np.nan_to_num(parse_numbers(sheet, rows, columns, names, options.decimal))
-    edges = [
-        (stub[i], names[j], float(values[i, j]), sheet.place(rows[i]))
-        for i, j in np.argwhere(values)
-    ]
-    pairs = {edge[:2] for edge in edges}
-    if any((b, a) not in pairs for a, b in pairs):
-        findings.add(sheet.name, "changed", "links in one direction read as undirected")
-    return names, edges, not np.isin(values, (0, 1)).all()
-
-
-def _edge_list(
-    sheet: Sheet, top: int, options: ReadOptions, findings: Findings
-) -> tuple[list[str], list[Edge], bool]:
-    header = [plain(name) for name in sheet.text(top)]
-    if len(header) < 2:
-        raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
-    known = next((ends for ends in _ENDS if set(ends) <= set(header)), None)
-    ends = [header.index(name) for name in known] if known else [0, 1]
-    others = [at for at in range(len(header)) if at not in ends and header[at]]
-    titled = bool(known) or (bool(others) and not is_number(sheet.cells[top, others[0]]))
-    if not titled:
-        findings.add(sheet.name, "flagged", "no source,target header, so line 1 is read as a link")
-    rows = np.arange(top + titled, len(sheet.cells))
-    rows = rows[[not titled or sheet.text(row) != sheet.text(top) for row in rows]]
-    if not len(rows):
-        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
-    if not known and set(sheet.text(top)) - {""} == set(sheet.cells[top + 1 :, -1]):
-        raise NetspecError(
-            f"{sheet.place(top)}: a matrix needs its row labels in the first column."
-        )
-    sheet.refuse_overflow(rows, header)
-    numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
-    weight = header.index("weight") if "weight" in header else next(iter(numeric), None)
-    if len(numeric) > 1 and "weight" not in header:
-        raise NetspecError(f"{sheet.place(top)}: several columns hold numbers. Call one `weight`.")
-    weights = np.ones(len(rows))
-    if weight is not None:
-        weights = parse_numbers(sheet, rows, [weight], ["weight"], options.decimal)[:, 0]
-    nodes: list[str] = []
-    edges = []
-    for row, value in zip(rows, weights, strict=True):
-        a, b = (sheet.text(row)[at] for at in ends)
-        nodes += filter(None, (a, b))
-        if a and b:
-            edges.append((a, b, float(value), sheet.place(row)))
-        elif weight is not None and value > 0:
-            raise NetspecError(
-                f"{sheet.place(row)}: there is a weight, but only one end of a link."
-            )
+        if text:
+            graph = nx.parse_gml(text, label=None) if kind == "GML" else nx.parse_pajek(text)
         else:
-            findings.add(sheet.name, "flagged", "row with one end, read as a lone node", [a or b])
-    return nodes, edges, weight is not None
+            graph = (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(raw))
+    except Exception as error:  # the parsers fail in many ways on a damaged file
+        raise NetspecError(f"{path}: is not valid {kind} ({error}).") from None
+    # Programs that number their nodes, as 0, 1, … or n0, n1, …, keep the labels beside them.
+    label = {node: str(node) for node in graph}
+    counts = ([f"{n}{at + one}" for at in range(len(graph))] for n in ("", "n") for one in (0, 1))
+    if kind in ("GML", "GEXF") or list(label.values()) in counts:
+        for key in ("label", "name"):
+            names = {node: str(name) for node, name in nx.get_node_attributes(graph, key).items()}
+            if len(set(names.values())) == len(graph):
+                label = names
+    edges = list((graph if graph.is_directed() else graph.to_directed()).edges(data=True))
+    given = (item for *_, data in edges for item in data.items())
+    numeric = {key for key, value in given if key == "weight" or isinstance(value, int | float)}
+    column, measure = weight_column(sorted(numeric), str(path), path.name, findings)
+    absent = np.nan if measure == "distance" else 1.0
+    try:
+        found = [(label[a], label[b], float(d.get(column, absent)), str(path)) for a, b, d in edges]
+    except ValueError as error:
+        raise NetspecError(f"{path}: a weight is not a number ({error}).") from None
+    return Links(list(label.values()), found, measure, graph.is_directed())
 
 
 def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:

@@ -12,22 +12,10 @@ from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.sheets import Sheet
 
-_MISSING = {
-    "",
-    "null",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "#na",
-    "<na>",
-    "none",
-    "nil",
-    "n.a.",
-    "n/d",
-    ".",
-}
-_MISSING |= {"-", "--", "–", "—", "#n/a n/a", "#nv"}
+_MISSING = (
+    r"|null|nan|nat|#?n/?a|<na>|none|nil|n\.a\.?|n/d|\.{1,3}|\.[a-z]|--?|[–—:?]|#nv"
+    r"|#n/a .*|\$\$er.*"  # Bloomberg and Datastream add the reason
+)
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|Rs\.?|kr\.?|zł|USD|EUR|GB[PpX]|CHF|JPY|INR|CAD|AUD|SEK|PLN)"
 # Strip spacing and currency signs, and spell every negative number with a leading hyphen.
 _TIDYING = (
@@ -63,7 +51,7 @@ def is_unit(cell: str) -> bool:
 
 def is_missing(cell: Any) -> bool:
     """Whether a cell is empty or holds a usual word for no value."""
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and bool(re.fullmatch(_MISSING, cell.lower()))
 
 
 def is_number(cell: Any) -> bool:
@@ -87,7 +75,7 @@ def parse_numbers(
         written = np.fromiter((isinstance(cell, str) for cell in flat), bool, len(flat))
         values[~written] = flat[~written]
     text = pd.Series(flat[written], np.flatnonzero(written), dtype="string[pyarrow]")
-    text = text[~text.str.lower().isin(_MISSING)]
+    text = text[~text.str.lower().str.fullmatch(f"(?:{_MISSING})")]
 
     def where(at: int) -> str:
         row, column = divmod(at, len(columns))

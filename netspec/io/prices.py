@@ -10,18 +10,22 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
+from netspec.io.columns import firms, owner_column
 from netspec.io.dates import exchange_dates, parse_stamps
 from netspec.io.files import MARKER
-from netspec.io.layouts import Layout, NoPrices, find_layout
-from netspec.io.numbers import parse_numbers
+from netspec.io.formats import SUFFIXES, is_table
+from netspec.io.layouts import Layout, NoPrices, find_layout, split_blocks, split_name
+from netspec.io.numbers import is_missing, parse_numbers
+from netspec.io.panels import sheet_panel
 from netspec.io.rows import data_rows, one_row_a_date
-from netspec.io.sheets import SUFFIXES, ReadOptions, Sheet, as_text, read_sheets
-from netspec.io.words import plain
+from netspec.io.sheets import ReadOptions, Sheet, read_sheets
+from netspec.io.words import flag_alike, is_terse, plain, role_of
 from netspec.series.bars import clean_bars
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
 MOST_SERIES = 2000
+_NO_PRICES = "series, as it has no prices (a failed download?)"
 
 
 class _Piece(NamedTuple):
@@ -43,7 +47,7 @@ def read_prices(
 ) -> pd.DataFrame:
     """Return Open, High, Low and Close with ascending dates and columns (field, ticker).
 
-    `path` is a text, xlsx or Parquet file, or a folder of them. The options settle what the
+    `path` is a table file, or a folder or zip archive of them. The options settle what the
     file cannot: `columns` maps Date, Ticker, Open, High, Low or Close to the file's own names.
     Bars that cannot be right become missing; a warning and `.attrs["quality"]` list them.
     """
@@ -69,8 +73,7 @@ def table_files(path: Path, findings: Findings, skip: Collection[Path] = ()) -> 
             or (entry / MARKER).exists()
         ):
             continue
-        about = plain(entry.stem) in ("readme", "license", "licence")
-        if entry.is_file() and entry.suffix.lower() in SUFFIXES and not about:
+        if entry.is_file() and is_table(entry):
             files.append(entry)
         else:
             findings.add(entry.name, "flagged", "not read, as it is not a table file")
@@ -84,16 +87,11 @@ def load_prices(
 ) -> pd.DataFrame:
     """Do the work of `read_prices`, with findings going to the caller's record."""
     pieces: dict[str, list[_Piece]] = {}
-    for file in table_files(path, findings, skip):
-        for sheet, layout in _price_sheets(file, options, findings):
-            for ticker, piece in _pieces(sheet, layout, options, findings):
-                pieces.setdefault(ticker, []).append(piece)
+    for ticker, piece in _all_pieces(table_files(path, findings, skip), options, findings):
+        pieces.setdefault(ticker, []).append(piece)
         if len(pieces) > MOST_SERIES:
             raise NetspecError(f"{path}: there are over {MOST_SERIES} tickers, which is the limit.")
-    spellings: dict[str, str] = {}
-    for ticker in pieces:
-        if (other := spellings.setdefault(plain(ticker), ticker)) != ticker:
-            findings.add(ticker, "flagged", f"kept apart from {other}, which is spelt almost alike")
+    flag_alike(pieces, findings)
     bars = {}
     for ticker, parts in pieces.items():
         places = [(part.origin, line) for part in parts for line in part.lines.tolist()]
@@ -102,6 +100,7 @@ def load_prices(
     if not any(table.notna().any(axis=None) for table in bars.values()):
         causes = listing(dict.fromkeys(row[2] for row in findings.rows), 3)
         raise NetspecError(f"{path}: there is no usable price bar ({causes}).")
+    _flag_successors(bars, findings)
     return side_by_side(bars)
 
 
@@ -112,52 +111,100 @@ def side_by_side(bars: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return joined.reindex(columns=order).rename_axis(index="Date")
 
 
-def _price_sheets(
-    file: Path, options: ReadOptions, findings: Findings
-) -> list[tuple[Sheet, Layout]]:
-    """Return the sheets that hold prices; a workbook may have others beside them."""
-    found, refusals = [], []
-    for sheet in read_sheets(file, options.encoding, findings):
-        try:
-            found.append((sheet, find_layout(sheet, options.columns)))
-        except NoPrices as error:
-            refusals.append(error)
+def _flag_successors(bars: Mapping[str, pd.DataFrame], findings: Findings) -> None:
+    """Record a ticker that begins just after another ends, and at its price."""
+    closes = {name: close for name in bars if len(close := bars[name]["Close"].dropna())}
+    ends = pd.DataFrame([(c.index[-1], c.iloc[-1]) for c in closes.values()], list(closes))
+    for name, close in closes.items():
+        soon = (close.index[0] - ends[0]).dt.days.between(1, 5)
+        for old in ends.index[soon & (ends[1] / close.iloc[0]).between(0.9, 1.1)]:
+            findings.add(name, "flagged", f"begins where {old} ends; if renamed, use one ticker")
+
+
+def _all_pieces(
+    files: list[Path], options: ReadOptions, findings: Findings
+) -> Iterator[tuple[str, _Piece]]:
+    """Yield the bars in every file. A workbook may have other sheets beside its prices."""
+    by_field: dict[str, Sheet] = {}
+    refusals = []
+    for file in files:
+        sheets, unread = read_sheets(file, options.encoding, findings), []
+        for sheet in sheets:
+            try:
+                layout = find_layout(sheet, options.columns, findings)
+            except NetspecError as error:
+                if (field := _field_of(sheet.name, options)) and field not in by_field:
+                    by_field[field] = sheet
+                elif not isinstance(error, NoPrices):
+                    raise
+                unread.append((sheet, error))
+                continue
+            for name in layout.incomplete:
+                cause = "columns that do not make up Open, High, Low and Close"
+                findings.add(name, "dropped", cause)
+            for block in split_blocks(sheet, layout):
+                yield from _pieces(sheet, block, len(layout.fields) > 1, options, findings)
+        refusals += [(file, *pair, len(unread) == len(sheets)) for pair in unread]
+    whole = len(by_field) == len(FIELDS)
+    for file, sheet, refusal, alone in refusals:
+        if not whole and (alone or not isinstance(refusal, NoPrices)):
+            raise refusal
+        if not (whole and any(sheet is used for used in by_field.values())):
             findings.add(file.name, "flagged", f"sheet {sheet.name!r} not read; it has no prices")
-    if not found:
-        raise refusals[0]
-    return found
+    if whole:
+        panels = {field: sheet_panel(by_field[field], options, findings) for field in FIELDS}
+        table, origin = pd.concat(panels, axis=1, sort=True), by_field["Open"].origin
+        if not all(isinstance(panel.index, pd.DatetimeIndex) for panel in panels.values()):
+            raise NetspecError(f"{origin}: the table of each field needs a column of dates.")
+        for ticker in table.columns.unique(1):
+            bars = table.xs(ticker, axis=1, level=1).reindex(columns=FIELDS).dropna(how="all")
+            if bars.empty:
+                findings.add(ticker, "dropped", _NO_PRICES)
+            else:
+                yield ticker, _Piece(origin, bars, np.arange(len(bars)))
+
+
+def _field_of(name: str, options: ReadOptions) -> str | None:
+    """Return the field after which a sheet or file is named, as in Open or banks_open."""
+    roles = [role_of(name), *(split_name(name, options.columns, last)[1] for last in (True, False))]
+    fields = [role[0] for role in roles if role and role[0] in FIELDS]
+    adjusted = "adj" in name.lower()
+    return min(fields, key=FIELDS.index) if fields and not (adjusted or is_terse(name)) else None
 
 
 def _pieces(
-    sheet: Sheet, layout: Layout, options: ReadOptions, findings: Findings
+    sheet: Sheet, layout: Layout, wide: bool, options: ReadOptions, findings: Findings
 ) -> Iterator[tuple[str, _Piece]]:
     if "Ticker" in options.columns and layout.ticker is None:
         raise NetspecError(f"{sheet.origin}: there is no column {options.columns['Ticker']!r}.")
-    for name in layout.incomplete:
-        findings.add(name, "dropped", "columns that do not make up Open, High, Low and Close")
     used = [at for columns in layout.fields.values() for at in columns]
+    if wide and all(map(is_missing, sheet.cells[layout.first_row :, used].flat)):
+        for ticker in layout.fields:
+            findings.add(ticker, "dropped", _NO_PRICES)
+        return
     rows = data_rows(sheet, layout.first_row, layout.date, used, findings)
     rows = _ordinary_shares(
         sheet, _without_events(sheet, rows, min(used), findings), layout, findings
     )
     sheet.refuse_overflow(rows, layout.header)
-    stamps = parse_stamps(sheet, rows, layout.date, options)
+    stamps = parse_stamps(sheet, rows, layout.date, options, findings)
     values = parse_numbers(sheet, rows, used, [layout.header[at] for at in used], options.decimal)
 
     blocks = values.reshape(len(rows), -1, len(FIELDS))
-    if layout.ticker is None:
-        owners = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
+    column = layout.ticker
+    if column is None and not wide:
+        column = owner_column(sheet, rows, stamps, layout.header, [layout.date, *used], findings)
+    if column is None:
+        tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
     else:
-        names = pd.Series([as_text(cell) for cell in sheet.cells[rows, layout.ticker]])
-        if (names == "").any():
-            raise NetspecError(f"{sheet.place(rows[(names == '').argmax()])}: the ticker is empty.")
-        owners = {name: (at, 0) for name, at in names.groupby(names, sort=False).indices.items()}
-    for ticker, (own, block) in owners.items():
+        found = firms(sheet, rows, stamps, column, layout.identifier, findings)
+        tickers = {name: (at, 0) for name, at in found.items()}
+    for ticker, (own, block) in tickers.items():
         traded = ~np.isnan(blocks[own, block]).all(axis=1)
         if not traded.any():
-            findings.add(ticker, "dropped", "series, as it has no prices (a failed download?)")
+            findings.add(ticker, "dropped", _NO_PRICES)
             continue
-        if len(layout.fields) == 1:  # in a wide table, an empty bar is just another's trading day
+        if not wide:  # in a wide table, an empty bar is just another's trading day
             findings.add(ticker, "dropped", "row without prices", stamps[own[~traded]].normalize())
         own = own[traded]
         dates = exchange_dates(stamps[own], ticker, options, findings)

@@ -9,6 +9,7 @@ from netspec._checks import Array, row_name
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number
+from netspec.io.serials import as_numbers
 from netspec.io.sheets import Sheet
 from netspec.io.words import plain, role_of
 from netspec.series.quality import Findings
@@ -26,12 +27,16 @@ def data_rows(
     rows = np.arange(first, len(sheet.cells))
     keep = np.full(len(rows), True)
     probe = sheet.cells[first:, values[0] if date is None else date]
-    usual = is_number if date is None else is_date
-    for at in np.flatnonzero([not usual(cell) for cell in probe]):
+    usual = [(date is not None and is_date(cell)) or is_number(cell) for cell in probe]
+    for at in np.flatnonzero(np.logical_not(usual)):
         row, text = rows[at], sheet.text(rows[at])
         cells = sheet.cells[row, values]
         if date is None and all(is_missing(cell) for cell in cells):
             continue
+        if date is not None and is_missing(probe[at]) and all(map(is_missing, cells)):
+            keep[at] = False
+            if len(as_numbers(text)) or any(map(is_date, text)):  # a longer block goes on
+                continue
         repeated = any(text == sheet.text(above) for above in range(max(0, first - 3), first))
         total = plain(text[0]) in _TOTALS and row >= len(sheet.cells) - 5
         if repeated or total or not any(is_number(cell) for cell in cells):

@@ -18,13 +18,18 @@ import pandas as pd
 
 from netspec._checks import Array, one_of
 from netspec.errors import NetspecError
+from netspec.io.formats import contents
 from netspec.io.words import role_of
 from netspec.series.quality import Findings
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".parquet", ".pq")
-LARGEST_FILE = 300 * 2**20
 MOST_CELLS = 30_000_000
 
+_BINARY = {
+    "xlsx": rb"PK\x03\x04",
+    "Parquet": rb"PAR1",
+    "Feather": rb"ARROW1",
+    "Stata": rb"<stata_dta>|[n-s][\x01\x02]\x01",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,8 +63,9 @@ class ReadOptions:
     def __post_init__(self) -> None:
         one_of(self.dayfirst, "dayfirst", (None, True, False))
         one_of(self.decimal, "decimal", (None, ".", ","))
+        roles = ("Date", "Ticker", "Open", "High", "Low", "Close", "Value")
         for role in self.columns:
-            one_of(role, "A key of columns", ("Date", "Ticker", "Open", "High", "Low", "Close"))
+            one_of(role, "A key of columns", roles)
         try:
             pd.Timestamp(0, tz=self.timezone)
         except (KeyError, ValueError, TypeError):
@@ -101,37 +107,27 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def read_bytes(path: Path) -> bytes:
-    """Return a file's content, or say why not."""
-    try:
-        if (size := path.stat().st_size) > LARGEST_FILE:
-            raise NetspecError(
-                f"{path}: the file has {size >> 20} MB, and the limit is {LARGEST_FILE >> 20} MB. "
-                "Split it, or leave out columns and dates that you do not need."
-            )
-        return path.read_bytes()
-    except OSError as error:
-        raise NetspecError(f"{path}: cannot be read ({error.strerror}).") from None
-
-
 def read_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
-    """Return the tables of a text, xlsx or Parquet file, told apart by content."""
-    raw = read_bytes(path)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise NetspecError(f"{path}: an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    if raw.startswith((b"PK\x03\x04", b"PAR1")):
-        kind, reader = ("xlsx", _excel) if raw.startswith(b"PK") else ("Parquet", _parquet)
-        try:
-            sheets = reader(path, raw)
-        except NetspecError:
-            raise
-        except Exception as error:  # both libraries fail in many ways on a damaged file
-            raise NetspecError(f"{path}: is not a readable {kind} file ({error}).") from None
-    else:
-        sheets = [_delimited(path, decode(raw, path, encoding, findings))]
-    sheets = [sheet for sheet in sheets if len(sheet.cells)]
+    """Return the tables of a file or an archive. Formats are told apart by content."""
+    sheets = []
+    for inner, raw in contents(path, findings):
+        stem = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
+        kind = next((kind for kind, start in _BINARY.items() if re.match(start, raw)), None)
+        if kind is None:
+            found = [_delimited(inner, decode(raw, inner, encoding, findings))]
+        else:
+            try:
+                found = _excel(inner, raw) if kind == "xlsx" else [_frame(inner, raw, kind)]
+            except NetspecError:
+                raise
+            except Exception as error:  # the libraries fail in many ways on a damaged file
+                raise NetspecError(f"{inner}: is not a readable {kind} file ({error}).") from None
+        found = [sheet for sheet in found if len(sheet.cells)]
+        if len(found) == 1:
+            found[0].name = stem
+        sheets += found
     if not sheets:
-        raise NetspecError(f"{path}: the file is empty.")
+        raise NetspecError(f"{path}: the file is empty, or holds no table.")
     return sheets
 
 
@@ -277,26 +273,27 @@ def _excel(path: Path, raw: bytes) -> list[Sheet]:
         page.reset_dimensions()  # some writers record a wrong size
         rows = enumerate(([_typed(v) for v in row] for row in page.iter_rows(values_only=True)), 1)
         sheets.append(_grid(f"{path}, sheet {page.title!r}", page.title, rows))
-    sheets = [sheet for sheet in sheets if len(sheet.cells)]
-    if len(sheets) == 1:
-        sheets[0].name = path.stem
     return sheets
 
 
-def _parquet(path: Path, raw: bytes) -> list[Sheet]:
-    from pyarrow.parquet import read_metadata
+def _frame(path: Path, raw: bytes, kind: str) -> Sheet:
+    if kind == "Parquet":
+        from pyarrow.parquet import read_metadata
 
-    size = read_metadata(io.BytesIO(raw))
-    _require_few_cells(str(path), size.num_rows * size.num_columns)
-    frame = pd.read_parquet(io.BytesIO(raw))
+        size = read_metadata(io.BytesIO(raw))
+        _require_few_cells(str(path), size.num_rows * size.num_columns)
+    frame = getattr(pd, f"read_{kind.lower()}")(io.BytesIO(raw))
+    _require_few_cells(str(path), frame.size)
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(names=[name or "Date" for name in frame.index.names])
     levels = frame.columns.nlevels
     cells = np.empty((levels + len(frame), frame.shape[1]), dtype=object)
     for at, (name, column) in enumerate(frame.items()):
         cells[:levels, at] = [str(part) for part in (name if levels > 1 else [name])]
+        if column.dtype == np.float32:  # Stata's default; its 1184.83 is not 1184.829956
+            column = pd.Series(column.to_numpy().astype(str).astype(float))
         if column.dtype.kind in "fiu":
             cells[levels:, at] = column.astype(float).astype(object).where(column.notna(), "")
         else:
             cells[levels:, at] = [_typed(value) for value in column]
-    return [Sheet(str(path), path.stem, cells, np.arange(1, len(cells) + 1))]
+    return Sheet(str(path), path.stem, cells, np.arange(1, len(cells) + 1))

@@ -1,29 +1,35 @@
 """The words that exports use for columns and months.
 
 Column names are matched whole, so "Prev Close", "Adj Close" and "52W High" are never taken for
-the day's prices.
+the day's prices. Vendors' own names are in resources/vendor_names.csv.
 """
 
+import csv
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
+from pathlib import Path
+
+from netspec.series.quality import Findings
 
 # Earlier spellings win: a file with both Close and Last means Close.
 _SPELLINGS = {
-    "Date": "date, trade date, trading date, trad dt, date1, datetime, date time, timestamp, "
+    "Date": "date, trade date, trading date, date1, datetime, date time, timestamp, "
     "datum, fecha, data, dato, paivamaara, tarih, дата, ημερομηνια, 日付, 日期, day, time, index",
-    "Ticker": "ticker, symbol, tckr symb, stock, code, sc code, secid, instrument, security, "
-    "bank, company, name, isin",
-    "Open": "open, opening, opn pric, px open, o, apertura, ouverture, ouv, eroffnung, eroffn, "
+    "Ticker": "ticker, symbol, stock, code, sc code, secid, instrument, security, "
+    "bank, company, name",
+    "Id": "permno, cusip, sedol",
+    "Open": "open, opening, o, apertura, ouverture, ouv, eroffnung, eroffn, "
     "eroffnungskurs, erster, abertura, otwarcie, oppen, oppning, oppningskurs, aben, abning, "
     "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, 始値, 开盘, 开盘价",
-    "High": "high, highest, hgh pric, px high, day high, h, max, maximum, maximo, maxima, "
+    "High": "high, highest, day high, h, max, maximum, maximo, maxima, "
     "massimo, plus haut, haut, hoch, tageshoch, hochst, hoog, najwyzszy, maks, hogst, hogsta, hog, "
     "høj, ylin, yuksek, макс, максимум, υψηλο, 高値, 最高, 最高价",
-    "Low": "low, lowest, lw pric, px low, day low, l, min, minimum, minimo, minima, plus bas, "
+    "Low": "low, lowest, day low, l, min, minimum, minimo, minima, plus bas, "
     "bas, tief, tagestief, tiefst, laag, najnizszy, lagst, lagsta, lag, lav, alin, dusuk, мин, "
     "минимум, χαμηλο, 安値, 最低, 最低价",
-    "Close": "close, closing, close last, cls pric, px last, c, cierre, cloture, schluss, "
+    "Close": "close, closing, close last, c, cierre, cloture, schluss, "
     "schlusskurs, chiusura, fechamento, fecho, slot, slotkoers, zamkniecie, stangning, slutkurs, "
     "kapanis, закрытие, 終値, 收盘, 收盘价, last, price, ultimo, dernier, zuletzt, laatste, "
     "ostatnio, senaste, seneste, sidste, viimeisin, viim, simdi, цена, τελευταια, kurs",
@@ -45,6 +51,7 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro grudzien grudnia aralik декабрь "
     "декабря",
 )
+_TIMES = {"year", "quarter", "month", "week", "hour", "minute", "period", "yearmonth", "yyyymm"}
 _UNIT = re.compile(
     r"[(\[]\s*(in\s+)?([$€£¥₹]|Rs\.?|GB[pX]|(?!ADJ|YTD|PRE)[A-Z]{3}|[a-z]?[$])\s*[)\]]"
 )
@@ -57,19 +64,52 @@ def plain(text: str) -> str:
     return "".join(c for c in letters if c.isalnum())
 
 
-_RANKED = {
-    plain(word): (role, rank)
-    for role, words in _SPELLINGS.items()
-    for rank, word in enumerate(words.split(", "))
-}
+def _ranked() -> dict[str, tuple[str, int]]:
+    """Rank a role's usual word first, then vendors' names, and codes of a letter or two last."""
+    table = Path(__file__).parents[1] / "resources" / "vendor_names.csv"
+    vendors = list(csv.DictReader(table.read_text("utf-8").splitlines()))
+    ranked: dict[str, tuple[str, int]] = {}
+    for role, spellings in _SPELLINGS.items():
+        usual, *others = spellings.split(", ")
+        words = [usual, *(vendor[role] for vendor in vendors if vendor[role]), *others]
+        for rank, word in enumerate(sorted(words, key=is_terse)):
+            ranked.setdefault(plain(word), (role, rank))
+    return ranked
+
+
+def is_terse(name: str) -> bool:
+    """Whether a name is so short that it could as well be a ticker."""
+    return name.isascii() and len(name) < 3
+
+
+_RANKED = _ranked()
 
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> tuple[str, int] | None:
     """Return what a column name stands for, and the rank of that spelling."""
-    word = plain(_UNIT.sub("", name))
+    word = plain(re.sub(r"^\d[a-z]?\.\s", "", _UNIT.sub("", name)))  # as in "1. open"
     bare = re.sub(r"(?<=...)(price|prices|value)$", "", word)
     return _RANKED.get(word) or _RANKED.get(bare)
+
+
+def words_of(name: str) -> set[str]:
+    """Return the words of a name such as "trade_date" or "distanceKm"."""
+    return set(map(plain, re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))))
+
+
+def names_time(name: str) -> bool:
+    """Whether a name speaks of time, as "Date AAA", "obsdate" and "Month" do."""
+    dated = any(re.fullmatch(r".*date|dates|datum", word) for word in words_of(name))
+    return dated or plain(name) in _TIMES or (role_of(name) or ("",))[0] == "Date"
+
+
+def flag_alike(labels: Iterable[str], findings: Findings) -> None:
+    """Record labels that differ only in case, accents or punctuation."""
+    spellings: dict[str, str] = {}
+    for label in labels:
+        if (other := spellings.setdefault(plain(label), label)) != label:
+            findings.add(label, "flagged", f"kept apart from {other}, which is spelt almost alike")
 
 
 def adjusted_role(name: str) -> str | None:

@@ -9,10 +9,12 @@ import pandas as pd
 from netspec.errors import NetspecError, suggestion
 from netspec.io import ddly, yahoo
 from netspec.io.files import digest
+from netspec.io.formats import read_bytes
 from netspec.io.layouts import NoPrices
 from netspec.io.panels import load_panel
 from netspec.io.prices import MOST_SERIES, load_prices, table_files
-from netspec.io.sheets import ReadOptions, read_bytes
+from netspec.io.sheets import ReadOptions
+from netspec.series.outliers import flag_far_values
 from netspec.series.quality import Findings
 from netspec.series.volatility import garman_klass, log_volatility
 from netspec.workflow.parameters import BUILT_IN, Parameters
@@ -85,6 +87,7 @@ def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFram
             f"{source.credit}: there are {len(table):,} rows of {table.shape[1]:,} series, and the "
             f"limits are {MOST_ROWS:,} and {MOST_SERIES:,}. Rows must be times, and columns series."
         )
+    flag_far_values(table, findings)
     if kind != "levels":
         for name, zero in (table == 0).items():
             findings.add(name, "dropped", "variance of zero, which has no log", table.index[zero])

@@ -1,0 +1,231 @@
+"""Read the links of a network from a table: an edge list or a matrix."""
+
+import re
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from netspec.errors import NetspecError, listing
+from netspec.io.numbers import is_missing, is_number, parse_numbers
+from netspec.io.serials import as_numbers
+from netspec.io.sheets import ReadOptions, Sheet, as_text
+from netspec.io.words import plain, words_of
+from netspec.series.quality import Findings
+
+Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
+
+_ENDS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("bank1", "bank2"),
+    ("origin", "destination"),
+    ("sender", "receiver"),
+    ("lender", "borrower"),
+    ("start", "end"),
+    ("i", "j"),
+    ("u", "v"),
+    ("v1", "v2"),
+)
+_STRENGTHS = {"weight", "weights", "w", "strength", "value", "count", "flow", "exposure", "amount"}
+_DISTANCES = {"distance", "distances", "dist", "km", "miles", "length", "cost"}
+
+
+class Links(NamedTuple):
+    """What a file lists. `measure` is "strength", "distance", or empty for equal weights."""
+
+    nodes: list[str]
+    edges: list[Edge]
+    measure: str
+    one_way: bool = False
+
+
+def table_links(sheet: Sheet, options: ReadOptions, findings: Findings) -> Links:
+    """Return the links of a matrix or an edge list."""
+    top = int(np.argmax((sheet.cells != "").sum(axis=1) > 1))  # rows of one cell are titles
+    below = sheet.cells[top + 1 : top + 2]
+    if below.size > 2 and not any(map(is_number, below[0])) and not _ends(sheet, top):
+        top += bool(_ends(sheet, top + 1))  # a row that groups the columns is a title too
+    return (_matrix if _is_matrix(sheet, top) else _edge_list)(sheet, top, options, findings)
+
+
+def _measure(name: str) -> str:
+    words = words_of(name)
+    if words & _DISTANCES:
+        return "strength" if words & {"inverse", "inv", "weight", "weights"} else "distance"
+    return "strength" if words & _STRENGTHS else ""
+
+
+def weight_column(
+    names: list[str], place: str, file: str, findings: Findings
+) -> tuple[str | None, str]:
+    """Return which of these numeric columns weighs the links, by its name, and as what."""
+    named = [n for n in names if plain(n) == "weight"] or [n for n in names if _measure(n)]
+    if len(named) > 1:
+        raise NetspecError(f"{place}: {listing(named)} could each weigh a link. Call one `weight`.")
+    if named:
+        if plain(named[0]) != "weight" and _measure(named[0]) == "strength":
+            findings.add(file, "flagged", f"column {named[0]!r} taken for the strength of a link")
+        return named[0], _measure(named[0])
+    cause = "numbers not used, so links weigh the same; call a column `weight` or `distance`"
+    findings.add(file, "flagged", cause, [name for name in names if "id" not in words_of(name)])
+    return None, ""
+
+
+def _ends(sheet: Sheet, top: int) -> list[int] | None:
+    """Return the columns named as a link's ends: source and target, or name_1 and name_2."""
+    header = [plain(name) for name in sheet.text(top)]
+    for ends in _ENDS:
+        if set(ends) <= set(header):
+            return [header.index(name) for name in ends]
+    body, found = sheet.cells[top + 1 : top + 200], []
+    for pair in combinations(range(min(len(header), 8)), 2):
+        for one, other in (*_ENDS[:3], ("1", "2"), ("a", "b"), ("i", "j"), ("x", "y")):
+            for a, b in (pair, pair[::-1]):
+                stem = re.sub(f"^{one}|{one}$", "", header[a], count=1)
+                if (
+                    len(stem) > 1
+                    and stem != header[a]
+                    and header[b] in (stem + other, other + stem)
+                ):
+                    cells = [str(cell) for cell in body[:, [a, b]].flat]
+                    if not any(re.fullmatch(rf"{stem}(\d+|.)", plain(cell)) for cell in cells):
+                        found.append((all(map(is_number, cells)), [a, b]))
+    return min(found)[1] if found else None
+
+
+def _worded(sheet: Sheet, top: int) -> list[int]:
+    """Return the columns that hold text and no number."""
+    columns = [set(filter(None, column)) for column in sheet.cells[top + 1 : top + 50].T]
+    worded = (not any(map(is_number, c)) and not all(map(is_missing, c)) for c in columns)
+    return [at for at, text in enumerate(worded) if text]
+
+
+def _is_matrix(sheet: Sheet, top: int) -> bool:
+    header, stub = sheet.text(top), [sheet.text(row)[0] for row in range(top + 1, len(sheet.cells))]
+    named = [name for name in header if name]
+    body = sheet.cells[top + 1 :, 1:].ravel()
+    numeric = all(is_number(cell) or is_missing(cell) for cell in body[:2000])
+    square = numeric and len(named) - len(stub) in (0, 1)
+    if not stub:
+        return False
+    if "V4" in header:  # R's names for columns; two or three of them may be an edge list
+        return True
+    spelt = any(set(ends) <= set(map(plain, header)) for ends in _ENDS if len(ends[0]) > 2)
+    if spelt or (not square and (_ends(sheet, top) or len(_worded(sheet, top)) > 1)):
+        return False
+    if header[0] == "" or (numeric and set(stub) in (set(named), set(named[1:])) and len(stub) > 2):
+        return True
+    return _is_bare(sheet, top) or _is_bare(sheet, top + 1) or (numeric and len(header) > 3)
+
+
+def _is_bare(sheet: Sheet, top: int) -> bool:
+    """Whether a table is a square of numbers with no labels, which its even diagonal shows."""
+    cells = sheet.cells[top:]
+    if cells.shape[0] != cells.shape[1] or not all(map(is_number, cells[0])):
+        return False
+    diagonal = {as_text(cell) for cell in cells.diagonal()}
+    plausible = (cells == cells.T).all() or not as_numbers(diagonal).any()
+    return bool(len(cells) > 2 and len(diagonal) == 1 and plausible)
+
+
+def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
+    bare = _is_bare(sheet, top)
+    rows = np.arange(top + (not bare), len(sheet.cells))
+    header, stub = sheet.text(top), [sheet.text(row)[0] for row in rows]
+    names = header[1:] if header[-1] else header[:-1]  # R writes no corner cell
+    start, counts = 1, [[str(at + one) for at in range(len(rows))] for one in (0, 1)]
+    if bare:
+        names = stub = [f"V{n}" for n in counts[1]]
+        start = 0
+    elif _is_bare(sheet, top + 1) or (
+        len(header) == len(rows) and all(map(is_number, stub)) and not any(map(is_number, header))
+    ):
+        names, stub, start = header, header, 0  # labels above the columns only
+    elif (
+        [n.removesuffix(".0") for n in stub] in counts
+        and len(names) == len(stub)
+        and not any(map(is_number, names))
+    ):
+        stub = names  # rows that are only numbered follow the columns
+    odd = sorted(set(names) ^ set(stub))
+    if odd or len(set(names)) != len(names) or len(stub) != len(names):
+        raise NetspecError(
+            f"{sheet.place(top)}: a matrix needs the same labels, once each, on its rows and "
+            f"columns. On one side only: {listing(odd) or 'none'}."
+        )
+    columns = range(start, start + len(names))
+    values = np.nan_to_num(parse_numbers(sheet, rows, columns, names, options.decimal))
+    edges = [
+        (stub[i], names[j], float(values[i, j]), sheet.place(rows[i]))
+        for i, j in np.argwhere(values)
+    ]
+    pairs = {edge[:2] for edge in edges}
+    measure = "" if np.isin(values, (0, 1)).all() else "strength"
+    if measure and start and header[-1] and _measure(header[0]) == "distance":
+        measure = "distance"
+    elif measure and _measure(sheet.name) == "distance":
+        cause = "read as strengths; if these are distances, write `distance` in the corner cell"
+        findings.add(sheet.name, "flagged", cause)
+    return Links(names, edges, measure, any((b, a) not in pairs for a, b in pairs))
+
+
+def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
+    header = sheet.text(top)
+    if len(header) < 2:
+        raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
+    known = _ends(sheet, top)
+    worded = _worded(sheet, top)
+    ends = known or (worded[:2] if len(worded) > 1 else [0, 1])
+    others = [at for at in range(len(header)) if at not in ends and header[at]]
+    titled = bool(known) or (bool(others) and not is_number(sheet.cells[top, others[0]]))
+    if not titled:
+        findings.add(sheet.name, "flagged", "no source,target header, so line 1 is read as a link")
+    elif not known:
+        cause = f"no source,target header, so links join {header[ends[0]]} to {header[ends[1]]}"
+        findings.add(sheet.name, "flagged", cause)
+    rows = np.arange(top + titled, len(sheet.cells))
+    rows = rows[[not titled or sheet.text(row) != sheet.text(top) for row in rows]]
+    if not len(rows):
+        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
+    if not known and set(sheet.text(top)) - {""} == set(sheet.cells[top + 1 :, -1]):
+        raise NetspecError(
+            f"{sheet.place(top)}: a matrix needs its row labels in the first column."
+        )
+    sheet.refuse_overflow(rows, header)
+    numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
+    if titled:
+        names = [header[at] for at in others if at in numeric or plain(header[at]) == "weight"]
+        name, measure = weight_column(names, sheet.place(top), sheet.name, findings)
+        weight = header.index(name) if name else None
+    elif len(numeric) > 1:
+        raise NetspecError(f"{sheet.place(top)}: several columns hold numbers. Call one `weight`.")
+    else:
+        weight, measure = (numeric[0], "strength") if numeric else (None, "")
+        findings.add(
+            sheet.name, "flagged", "unnamed numbers taken for strengths", [""] * len(numeric)
+        )
+    weights = np.ones(len(rows))
+    if weight is not None:
+        weights = parse_numbers(
+            sheet, rows, [weight], [header[weight] if titled else "weight"], options.decimal
+        )[:, 0]
+    nodes: list[str] = []
+    edges = []
+    for row, value in zip(rows, weights, strict=True):
+        a, b = (sheet.text(row)[at] for at in ends)
+        nodes += filter(None, (a, b))
+        if a and b:
+            edges.append((a, b, float(value), sheet.place(row)))
+            if "undirected" in map(plain, sheet.text(row)):  # Gephi's column of types
+                edges.append((b, a, float(value), sheet.place(row)))
+        elif weight is not None and value > 0:
+            raise NetspecError(
+                f"{sheet.place(row)}: there is a weight, but only one end of a link."
+            )
+        else:
+            findings.add(sheet.name, "flagged", "row with one end, read as a lone node", [a or b])
+    return Links(nodes, edges, measure)
