@@ -14,15 +14,6 @@ from netspec.series.quality import Findings
 DATED, RING = ring_panel(4, 60)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="file.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return save
-
-
 def test_reference_panel_with_gaps():
     path = REFERENCE / "panel_gaps.csv"
     pd.testing.assert_frame_equal(ns.read_panel(path), pd.read_csv(path), check_column_type=False)
