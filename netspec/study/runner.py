@@ -1,8 +1,9 @@
 """Spread the study's cells over workers, keep each as it finishes, and gather the tables."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import closing
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -69,10 +70,11 @@ def run_study(
             _on_dask(work, pending, scheduler) if scheduler else _on_joblib(work, pending, workers)
         )
         bar = {"total": len(cells()), "initial": len(done), "unit": "cell", "disable": not progress}
-        for cell, rows in tqdm(results, **bar):
-            done[cell] = rows
-            if checkpoints:
-                write_json(path(cell), {"format": FORMAT, "settings": settings, "rows": rows})
+        with closing(results):  # ends the workers, also if an interrupt comes between two cells
+            for cell, rows in tqdm(results, **bar):
+                done[cell] = rows
+                if checkpoints:
+                    write_json(path(cell), {"format": FORMAT, "settings": settings, "rows": rows})
 
     def table(experiment: str) -> pd.DataFrame:
         rows = pd.DataFrame(row for c in cells() if c.experiment == experiment for row in done[c])
@@ -108,7 +110,7 @@ def _labelled(cell: Cell, **settings: Any) -> Finished:
 
 def _on_joblib(
     work: Callable[[Cell], Finished], pending: Sequence[Cell], workers: int | None
-) -> Iterator[Finished]:
+) -> Generator[Finished, None, None]:
     pool = joblib.Parallel(workers or -1, batch_size=1, return_as="generator_unordered")
     try:
         yield from pool(joblib.delayed(work)(cell) for cell in pending)
@@ -118,7 +120,7 @@ def _on_joblib(
 
 def _on_dask(
     work: Callable[[Cell], Finished], pending: Sequence[Cell], address: str
-) -> Iterator[Finished]:
+) -> Generator[Finished, None, None]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:

@@ -3,20 +3,23 @@ import os
 import signal
 import subprocess
 import threading
-from functools import partial
+from contextlib import suppress
 
 import networkx as nx
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from support import REFERENCE, close, command, netspec, quietly, refused, wait_for
 
 import netspec as ns
+from netspec import cli
 from netspec.study import runner, study_graph, study_model
 from netspec.study.design import Cell, cells
 from netspec.study.experiments import run_cell
 
 FILES = ("rmse.csv", "rmse_bic.csv", "rmse_wavelet.csv")
+STUDY = ("study", "--replications", "2")
 
 
 def test_ten_node_network_is_the_reference_graph(graph):
@@ -61,10 +64,10 @@ def test_a_cell_equals_the_public_one_liners(covariance):
 
 
 @pytest.mark.slow
-def test_500_replications_match_a_separate_implementation():
-    work = partial(runner._labelled, replications=500, seed=0, covariance="identity")
+def test_errors_match_a_separate_implementation():
+    """Chance misses more cells here than with the 500 replications of `make benchmarks`."""
     every = [cell for cell in cells() if cell.experiment == "rmse"]
-    rows = [row for _, found in runner._on_joblib(work, every, None) for row in found]
+    rows = [row for cell in every for row in run_cell(cell, 100, 0, "identity")]
     table = pd.DataFrame(rows).merge(pd.read_csv(REFERENCE / "rmse.csv"))
     assert len(table) == 840
     assert ((table["rmse"] / table["recomputed"] - 1).abs() <= 0.1).mean() >= 0.97
@@ -84,10 +87,32 @@ def test_wavelet_experiment_shows_the_role_of_the_covariance():
 
 
 @pytest.fixture(scope="module")
-def small_study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("study")
-    assert "88/88" in netspec("study", "--replications", 4, "--workers", 1, "--out", folder).stderr
-    return folder
+def small_study(shared_run):
+    folder, printed = shared_run("small-study", *STUDY, "--workers", 1)
+    assert "88/88" in printed
+    return folder / "study"
+
+
+def assert_same_tables(first, second):
+    assert all((first / name).read_bytes() == (second / name).read_bytes() for name in FILES)
+
+
+def stopped_study(out, stop):
+    """Stop a study once it has added some cells, and see its workers go; return its status."""
+    before = len(list(out.glob("cells/*.json")))
+    arguments = command(*STUDY, "--workers", 2, "--out", out)
+    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        wait_for(lambda: len(list(out.glob("cells/*.json"))) >= before + 2)
+        workers = psutil.Process(process.pid).children()
+        stop(process)
+    assert len(workers) >= 2
+
+    def alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.status() != "zombie"
+
+    wait_for(lambda: not any(map(alive, workers)))  # left alone, they would wait five minutes
+    return process.returncode
 
 
 @pytest.mark.slow
@@ -100,22 +125,16 @@ def test_tables_are_whole_and_carry_the_published_figures(small_study):
 
 @pytest.mark.slow
 def test_killed_study_resumes_to_the_same_numbers_on_two_workers(small_study, tmp_path):
-    arguments = ("study", "--replications", 4, "--workers", 2, "--out", tmp_path)
-    process = subprocess.Popen(
-        command(*arguments), stderr=subprocess.DEVNULL, start_new_session=True
-    )
-    wait_for(lambda: len(list(tmp_path.glob("cells/*.json"))) >= 3)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
+    assert stopped_study(tmp_path, subprocess.Popen.terminate) == 143
+    assert stopped_study(tmp_path, lambda process: os.killpg(process.pid, signal.SIGKILL)) == -9
     damaged, *kept = sorted(tmp_path.glob("cells/*.json"))
     assert not (tmp_path / "rmse.csv").exists()
     damaged.write_text('{"format": 1, "ro')
     stamps = [path.stat().st_mtime_ns for path in kept]
-    assert f"{len(kept)} of 88 cells are already finished" in netspec(*arguments).stderr
+    printed = netspec(*STUDY, "--workers", 2, "--out", tmp_path).stderr
+    assert f"{len(kept)} of 88 cells are already finished" in printed
     assert stamps == [path.stat().st_mtime_ns for path in kept]
-    assert all(
-        (tmp_path / name).read_bytes() == (small_study / name).read_bytes() for name in FILES
-    )
+    assert_same_tables(tmp_path, small_study)
 
 
 @pytest.mark.slow
@@ -125,13 +144,13 @@ def test_checkpoints_of_other_settings_or_a_newer_format_are_not_used(
     monkeypatch.setattr(
         runner, "_on_joblib", lambda work, pending, workers: pytest.fail(str(len(pending)))
     )
-    assert len(ns.run_study(4, small_study / "cells").rmse) == 840
+    assert len(ns.run_study(2, small_study / "cells").rmse) == 840
     with pytest.raises(pytest.fail.Exception, match="88"):
-        ns.run_study(4, small_study / "cells", seed=1)
+        ns.run_study(2, small_study / "cells", seed=1)
     first = next((small_study / "cells").iterdir())
     (tmp_path / first.name).write_text(json.dumps({"format": 2}))
     with refused("format 2", "Upgrade"):
-        ns.run_study(4, tmp_path)
+        ns.run_study(2, tmp_path)
 
 
 @pytest.mark.slow
@@ -154,24 +173,17 @@ def test_dask_cluster_survives_a_killed_worker(small_study, tmp_path):
 
         killer = threading.Thread(target=kill)
         killer.start()
-        netspec(
-            "study",
-            "--replications",
-            4,
-            "--scheduler",
-            cluster.scheduler_address,
-            "--out",
-            tmp_path,
+        status = cli.main(
+            [*STUDY, "--scheduler", cluster.scheduler_address, "--out", str(tmp_path)]
         )
         killer.join()
+    assert status == 0
     assert killed_at[0] < 88
-    assert all(
-        (tmp_path / name).read_bytes() == (small_study / name).read_bytes() for name in FILES
-    )
+    assert_same_tables(tmp_path, small_study)
 
 
-@pytest.mark.slow
-def test_study_leaves_other_folders_alone(tmp_path):
+def test_study_leaves_other_folders_alone(tmp_path, capsys):
     (tmp_path / "rmse.csv").write_text("mine")
-    assert "not a netspec study's own" in netspec("study", "--out", tmp_path, status=1).stderr
+    assert cli.main(["study", "--out", str(tmp_path)]) == 1
+    assert "not a netspec study's own" in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
