@@ -7,6 +7,7 @@ import warnings
 from contextlib import ExitStack, chdir
 from typing import Any
 
+import matplotlib as mpl  # here, so that its remarks on a read-only home reach no chapter
 import numpy as np
 
 _undo = ExitStack()
@@ -18,7 +19,7 @@ def wipe(shell: Any) -> None:
     shell.init_display_formatter()
     if plt := sys.modules.get("matplotlib.pyplot"):
         plt.close("all")
-        plt.matplotlib.rc_file_defaults()
+    mpl.rc_file_defaults()
     if pd := sys.modules.get("pandas"):
         with warnings.catch_warnings(action="ignore"):  # of each deprecated option
             pd.reset_option("all")

@@ -71,7 +71,8 @@ def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, mai
 
 
 @pytest.mark.slow
-def test_a_chapter_finds_no_trace_of_the_one_before(stand_ins, main):
+def test_a_chapter_finds_no_trace_of_the_one_before(stand_ins, main, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "a.csv/unwritable"))
     look = """
         import sys, warnings, weakref
         import matplotlib.pyplot as plt, numpy as np, pandas as pd
