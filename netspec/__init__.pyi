@@ -8,6 +8,7 @@ from netspec.inference.autocorrelation import nacf as nacf
 from netspec.inference.autocorrelation import pnacf as pnacf
 from netspec.inference.bootstrap import bootstrap_bands as bootstrap_bands
 from netspec.inference.residuals import residual_checks as residual_checks
+from netspec.io.chickenpox import chickenpox_files as chickenpox_files
 from netspec.io.networks import read_network as read_network
 from netspec.io.panels import read_panel as read_panel
 from netspec.io.prices import read_prices as read_prices
@@ -28,6 +29,7 @@ from netspec.series.volatility import log_volatility as log_volatility
 from netspec.spectra.periodogram import smoothed_periodogram as smoothed_periodogram
 from netspec.spectra.spectrum import Spectrum as Spectrum
 from netspec.spillovers.horizons import band_connectedness as band_connectedness
+from netspec.spillovers.resampling import bootstrap_network as bootstrap_network
 from netspec.spillovers.rolling import rolling_coherence as rolling_coherence
 from netspec.spillovers.rolling import rolling_connectedness as rolling_connectedness
 from netspec.spillovers.shares import connectedness as connectedness

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from netspec.errors import NetspecError
-from netspec.io.ddly import cache_folder
+from netspec.io.downloads import cache_folder
 from netspec.io.files import digest, read_record, write_json
 from netspec.io.prices import MOST_SERIES, side_by_side
 from netspec.series.bars import clean_bars

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from netspec.errors import NetspecError, suggestion
-from netspec.io import ddly, yahoo
+from netspec.io import chickenpox, ddly, yahoo
 from netspec.io.files import digest
 from netspec.io.formats import read_bytes
 from netspec.io.layouts import NoPrices
@@ -28,29 +28,33 @@ REAL_DATA_HINT = (
 
 @dataclass(frozen=True)
 class Source:
-    """A data set that is known to be at hand. `name` is ddly, sample, yahoo or file."""
+    """A data set that is at hand. `name` is ddly, chickenpox, sample, yahoo or file."""
 
     name: str
     credit: str
     fingerprint: str
     path: Path | None = None
     records: dict[str, Any] = field(default_factory=dict, repr=False)
+    network: Path | None = None  # that the data bring along
 
 
 def locate(p: Parameters) -> Source:
-    """Find the data. Only `tickers` and `data="ddly"` may use the network."""
+    """Find the data. Only `tickers`, and a data set that `data` names, may use the network."""
     if p.tickers:
         records = yahoo.fetch(p.tickers, p.start, p.end)
         day = min(record["downloaded"] for record in records.values())
         bars = [(name, record["bars"]) for name, record in records.items()]
         return Source("yahoo", f"Yahoo Finance, downloaded {day}", digest(bars), records=records)
+    if p.data == "chickenpox":
+        cases, borders = chickenpox.chickenpox_files(download=True)
+        return Source(p.data, chickenpox.CREDIT, chickenpox.FILES[0].sha256, cases, network=borders)
     path = {"ddly": ddly.fetch, "auto": ddly.find}.get(p.data, lambda: None)()
     if p.data not in BUILT_IN:
         path = Path(p.data).expanduser()
         if not path.exists():
             raise NetspecError(
-                f"{path}: there is no such file or folder. data takes auto, sample, ddly or a path."
-                + suggestion(path.name, BUILT_IN)
+                f"{path}: there is no such file or folder. data takes a path, or one of "
+                f"{', '.join(BUILT_IN)}." + suggestion(path.name, BUILT_IN)
             )
     if path is None:
         return Source("sample", "simulated sample of fictional banks", digest("sample", p.seed))
@@ -109,6 +113,8 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         return sample_banks(p.seed).prices, "prices"
     if source.name == "ddly":
         return ddly.variances(source.path), "variances"
+    if source.name == "chickenpox":  # square roots make the noise of counts even
+        return load_panel(source.path, ReadOptions(dayfirst=True), findings) ** 0.5, "levels"
     options = read_options(p)
     if p.kind in ("variances", "levels"):
         if source.path.is_dir():

@@ -1,0 +1,70 @@
+"""Find a published file on this machine, or download it, and check it either way."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from platformdirs import user_cache_path
+
+from netspec.errors import NetspecError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def cache_folder() -> Path:
+    """Return where downloads go: NETSPEC_CACHE, else a clone's data/, else the user's cache."""
+    if chosen := os.environ.get("NETSPEC_CACHE"):
+        return Path(chosen).expanduser()
+    in_clone = (PACKAGE.parent / "pyproject.toml").is_file() and (PACKAGE.parent / "data").is_dir()
+    return PACKAGE.parent / "data" if in_clone else user_cache_path("netspec")
+
+
+class Published(NamedTuple):
+    """A file's `name` inside a data folder, its address and its checksum."""
+
+    name: str
+    url: str
+    sha256: str
+
+    def matches(self, path: Path) -> bool:
+        """Whether a file is this one, byte for byte."""
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest() == self.sha256
+
+    def find(self) -> Path | None:
+        """Return the file if NETSPEC_DATA or the cache has it. Never uses the network."""
+        folders = [
+            Path(f).expanduser() for f in (os.environ.get("NETSPEC_DATA"), cache_folder()) if f
+        ]
+        names = dict.fromkeys([self.name, Path(self.name).name])
+        copies = [path for f in folders for name in names if (path := f / name).is_file()]
+        good = next(filter(self.matches, copies), None)
+        if copies and not good:
+            raise NetspecError(
+                f"{copies[0]}: the checksum is not SHA-256 {self.sha256}, so the file is damaged "
+                f"or edited. Move it away, or replace it with {self.url}"
+            )
+        return good
+
+    def fetch(self) -> Path:
+        """Return the file, downloading it first if the machine does not have it."""
+        if found := self.find():
+            return found
+        import pooch
+
+        target = cache_folder() / self.name
+        pooch.get_logger().setLevel("WARNING")
+        try:
+            where = {"fname": target.name, "path": target.parent}
+            download = pooch.HTTPDownloader(timeout=30)
+            pooch.retrieve(self.url, f"sha256:{self.sha256}", downloader=download, **where)
+        except (OSError, ValueError) as error:
+            cause = "its checksum is wrong" if "SHA256" in str(error) else type(error).__name__
+            raise NetspecError(
+                f"{target.name} could not be downloaded ({cause}). Get {self.url} and save it as "
+                f"{target}, or in a folder that NETSPEC_DATA names."
+            ) from None
+        return target
