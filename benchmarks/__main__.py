@@ -5,7 +5,7 @@ import platform
 
 from joblib import cpu_count
 
-from benchmarks import adequacy, solvers, uncertainty, whole_runs
+from benchmarks import adequacy, networks, solvers, uncertainty, whole_runs
 
 BENCHMARKS = {
     "lasso": solvers.lasso,
@@ -13,6 +13,8 @@ BENCHMARKS = {
     "constrain": solvers.constrain,
     "bootstrap": uncertainty.speed,
     "coverage": uncertainty.coverage,
+    "network": networks.speed,
+    "network-coverage": networks.coverage,
     "memory": adequacy.speed,
     "alarms": adequacy.false_alarms,
     "run": whole_runs.banks,

@@ -32,8 +32,8 @@ def check_fit(
     `coherency_error` is the root mean square over pairs of the difference in complex coherency,
     so it sees phase too. Each has a p-value, and the range from `…_lower` to `…_upper` that holds
     95% of panels simulated from the fit. `pvalue` is the band's, allowing for all checks in the
-    table, so the model is rejected where it is small. A band with under three frequencies is not
-    judged, and its `note` says so.
+    table, so the model is rejected where it is small. A band runs from its `shortest` to its
+    `longest` period; one with under three frequencies is not judged, and its `note` says so.
 
     Each simulated panel is fitted again, as the data were. In a large panel the test would see
     errors too small to matter, so the simulations carry a further error of `tolerance` (0.01 is 1%
@@ -68,6 +68,8 @@ def check_fit(
         draws[:, 1] = np.hypot(draws[:, 1], tolerance)
         found = _tested(np.concatenate([seen[None], draws]))
     table = table.join(pd.DataFrame(found, list(judged)))
+    table["shortest"] = [1 / high for _, high in edges.values()]
+    table["longest"] = [1 / (low or 1 / len(fit.data)) for low, _ in edges.values()]
     table["note"] = ["" if name in judged else "too few frequencies" for name in edges]
     table.attrs = {"model": fit.name, "resamples": resamples}
     return table

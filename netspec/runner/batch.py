@@ -18,6 +18,7 @@ from netspec.runner.site import write_page
 from netspec.workflow import folders
 
 _COMPARED = ("data", "rows", "nodes", "var_lags", "threshold", "edges", "diameter")
+_FITS = {True: "yes", False: "no", None: "not checked"}
 
 
 class Outcome(NamedTuple):
@@ -67,7 +68,11 @@ def _write_comparison(
             row |= {
                 key: summary[key] for key in _COMPARED if f"set {key}" not in row or key != "data"
             }
-            row |= {"stationary": len(summary["stationary"]), **summary["gnar"]}
+            # A run that netspec 0.1 finished was never checked, and shows no verdict.
+            row |= {"stationary": len(summary["stationary"]), "read": summary.get("read")}
+            row |= {"kept": len(summary["analysed"]), "fits": _FITS[summary.get("fits")]}
+            row |= {"misfit periods": "; ".join(summary.get("misfit_periods", ())) or None}
+            row |= summary["gnar"]
         rows[name] = row
     columns = list(dict.fromkeys(key for row in rows.values() for key in row))
     table = pd.DataFrame(
@@ -83,6 +88,7 @@ def _write_comparison(
         lines.append(f"<tr><th>{title}</th>{cells}</tr>")
         picture = f'<img src="runs/{name}/figures/0_spectra.png" alt="The spectra of run {name}.">'
         note = "<p>Simulated data.</p>" * summary.get("simulated", False)
+        note += f"<p>{escape(summary['verdict'])}</p>" if "verdict" in summary else ""
         content = f"<blockquote>{escape(error)}</blockquote>" if error else picture
         cards.append(f"<section><h3>{title}</h3>{note}{content}</section>")
     head = "".join(f"<th>{escape(column)}</th>" for column in ["run", *columns])

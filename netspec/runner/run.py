@@ -100,12 +100,12 @@ def _made_by(out: Path, p: Parameters, source: Source, chapters: Sequence[Chapte
 @contextmanager
 def _checked_and_locked(out: Path, p: Parameters, watcher: Watcher) -> Iterator[None]:
     """Read the files and check the labels, and only then make the folder and hold it."""
-    from netspec.workflow.analysis import Analysis  # slow to import, so mistakes come first
+    from netspec.workflow.dataset import Dataset  # slow to import, so mistakes come first
 
     with tempfile.TemporaryDirectory() as spare:
         own = (folders.record_of(out) or {}).get("kind") == "run"
         cache = (out if own else Path(spare)) / "cache"
-        for line in Analysis(p, cache).preflight():
+        for line in Dataset(p, cache).preflight():
             watcher.alert(out, line)
         with folders.locked(out, "run"):
             if not own and cache.exists():

@@ -201,10 +201,12 @@ class Spectrum(Tabular):
             caution=self._caution,
         )
 
-    def coherence_threshold(self, level: float = 0.05) -> float:
+    def coherence_threshold(self, level: float = 0.05, partial: bool = False) -> float:
         """Return the squared coherence that two unrelated series exceed with chance `level`.
 
-        It holds at each single frequency of a smoothed periodogram, away from 0 and ½.
+        It holds at each single frequency of a smoothed periodogram, away from 0 and ½, where the
+        spectrum is nearly flat across the smoother. With long memory, it is too low near 0.
+        With `partial` it is the line for partial coherence, and 1 if the ordinates are too few.
         """
         if self._ordinates is None or self._ordinates <= 1:
             raise NetspecError(
@@ -213,7 +215,8 @@ class Spectrum(Tabular):
             )
         if not 0 < level < 1:
             raise NetspecError(f"level must lie between 0 and 1, as 0.05 does, not {level!r}.")
-        return 1 - level ** (1 / (self._ordinates - 1))
+        freedom = self._ordinates - 1 - partial * (len(self.nodes) - 2)
+        return 1 - level ** (1 / freedom) if freedom > 0 else 1.0
 
     def table(self) -> pd.DataFrame:
         """Return mean power and mean coherence at five frequencies."""

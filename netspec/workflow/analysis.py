@@ -1,9 +1,6 @@
 """The stages of the analysis, each computed when first needed from the one before."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -11,76 +8,26 @@ import numpy as np
 import pandas as pd
 
 from netspec import __version__
-from netspec._checks import Array, row_name
-from netspec._graphs import match_labels
-from netspec.errors import NetspecError, listing, suggestion
-from netspec.io import ddly
-from netspec.io.networks import load_network, load_nodes
-from netspec.io.sheets import ReadOptions
+from netspec._checks import Array
+from netspec.errors import NetspecError
+from netspec.inference.adequacy import check_fit
+from netspec.io.files import digest
 from netspec.models.gnar import GnarFit, fit_gnar
 from netspec.models.var import VarFit, fit_var
-from netspec.series.calendars import align
-from netspec.series.quality import Findings
-from netspec.series.stationarity import screen
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter
 from netspec.workflow import pairs as pairing
+from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, fingerprint, remembered
+from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import Parameters
-from netspec.workflow.sample import sample_banks
-from netspec.workflow.source import Source, load, locate, read_options
 
-FEWEST_SERIES = 3
-FEWEST_ROWS = 40
 SUMMARY_FORMAT = 1
 
 
-def _span(panel: pd.DataFrame) -> str:
-    return f"{row_name(panel.index[0])} to {row_name(panel.index[-1])}"
-
-
-class Analysis:
-    """All results for one set of parameters `p`. Costly ones are kept in `cache`."""
-
-    def __init__(self, p: Parameters, cache: Path | None = None) -> None:
-        self.p = p
-        self.cache = cache
-
-    @cached_property
-    def source(self) -> Source:
-        """Where the data come from."""
-        return locate(self.p)
-
-    @cached_property
-    def _loaded(self) -> Entry:
-        p = self.p
-        inputs = {name: getattr(p, name) for name in ("kind", "start", "end", "calendar")}
-        inputs |= {"min_coverage": p.min_coverage, "data": self.source.fingerprint}
-        return remembered(self.cache, "panel", inputs | asdict(read_options(p)), self._load)
-
-    def _load(self) -> Entry:
-        p, findings = self.p, Findings()
-        raw, kind = load(self.source, p, findings)
-        dated = isinstance(raw.index, pd.DatetimeIndex)
-        if (p.start or p.end) and not dated:
-            raise NetspecError(f"{self.source.credit}: start and end need a column of dates.")
-        chosen = raw.loc[p.start : p.end]
-        panel = align(chosen, p.calendar, p.min_coverage, findings)
-        if len(panel) < FEWEST_ROWS or panel.shape[1] < FEWEST_SERIES:
-            dropped = [
-                f"{row[0]} ({row[2]})" for row in findings.rows if row[2].startswith("series")
-            ]
-            raise NetspecError(
-                f"{self.source.credit}: {len(panel)} rows of {panel.shape[1]} series are usable, "
-                f"and the analysis needs {FEWEST_ROWS} rows of {FEWEST_SERIES}. The data have "
-                f"{raw.shape[1]} series from {_span(raw)}. "
-                + (f"Dropped: {listing(dropped, 4)}. " if dropped else "")
-                + "Bring more data, widen start and end, or relax calendar and min_coverage."
-            )
-        empty = [row[0] for row in findings.rows if row[2].startswith("series")]
-        facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *empty]))}
-        return {"values": panel, "findings": findings.table()}, facts
+class Analysis(Dataset):
+    """All results for one set of parameters."""
 
     def variant(self, p: Parameters, panel: pd.DataFrame | None = None) -> "Analysis":
         """Return an analysis of the same data, or of a `panel` made from them, under `p`."""
@@ -88,86 +35,9 @@ class Analysis:
         other.source, (tables, facts) = self.source, self._loaded
         other._loaded = tables | {"values": self.panel if panel is None else panel}, facts
         other._described = self._described
+        if panel is None and p.level == self.p.level:
+            other.screen = self.screen
         return other
-
-    @property
-    def panel(self) -> pd.DataFrame:
-        """Every usable series on one calendar: log volatility, or the levels that were given."""
-        return self._loaded[0]["values"]
-
-    @property
-    def kind(self) -> str:
-        """What the data held: prices, variances or levels."""
-        return self._loaded[1]["kind"]
-
-    @cached_property
-    def quality(self) -> Findings:
-        """All that was dropped, filled, changed or flagged in the data, nodes and network."""
-        rows = list(self._loaded[0]["findings"].itertuples(index=False, name=None))
-        return Findings(rows + self._described[1].rows + self._known[1].rows)
-
-    @cached_property
-    def _described(self) -> tuple[pd.DataFrame, Findings]:
-        given, findings, labels = self.p.nodes, Findings(), self.panel.columns
-        table = pd.DataFrame(index=labels)
-        if self.source.name in ("ddly", "sample"):
-            table = ddly.banks() if self.source.name == "ddly" else sample_banks(self.p.seed).nodes
-        if given is not None:
-            if isinstance(given, str):
-                options = ReadOptions(encoding=self.p.encoding)
-                table = load_nodes(Path(given).expanduser(), options, findings)
-            else:
-                table = pd.Series(given, name="group").to_frame()
-            if not labels.isin(table.index).any():
-                raise NetspecError(
-                    f"No label in `nodes` ({listing(table.index, 5)}) is that of a series "
-                    f"({listing(labels, 5)})."
-                )
-            for label in labels.difference(table.index):
-                findings.add(label, "flagged", "not in the table of nodes, so in group 'other'")
-            for label in table.index.difference(self._loaded[1]["read"]):
-                findings.add(label, "flagged", "in the table of nodes, but not in the data")
-        table = table.reindex(labels).dropna(axis=1, how="all")
-        groups = table.get("group", table.get("country", pd.Series("all", labels))).fillna("other")
-        table = table.assign(name=table.get("name", labels.to_series()), group=groups)
-        table["name"] = table["name"].fillna(labels.to_series())
-        return table.filter(["name", "group", "country"]).rename_axis("node"), findings
-
-    @property
-    def nodes(self) -> pd.DataFrame:
-        """Each series' `name`, `group` and, if known, `country`."""
-        return self._described[0]
-
-    @cached_property
-    def screen(self) -> pd.DataFrame:
-        """The stationarity test of every series."""
-        return screen(self.panel, self.p.level)
-
-    @cached_property
-    def series(self) -> pd.DataFrame:
-        """The centred series that are analysed."""
-        passed = self.screen["stationary"].to_numpy()
-        if self.p.screening == "drop" and passed.sum() < FEWEST_SERIES:
-            raise NetspecError(
-                f"Only {passed.sum()} of {len(passed)} series pass the stationarity screen "
-                f"({self.span}), and a network needs {FEWEST_SERIES}. Either choose a shorter or "
-                "calmer period with `start` and `end`, or keep all series and flag the failures "
-                "with `-p screening report`."
-            )
-        kept = self.panel.loc[:, passed] if self.p.screening == "drop" else self.panel
-        return kept - kept.mean()
-
-    def preflight(self) -> list[str]:
-        """Read every file and check every label; return what the user should hear at once."""
-        self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
-        self._require_analysed(self.p.highlight, "highlight")
-        _ = self.quality
-        return []
-
-    @property
-    def span(self) -> str:
-        """The first and last row, in words."""
-        return _span(self.panel)
 
     def fit_var(
         self, panel: pd.DataFrame, lags: int | str, folds: Any, max_lags: int = 10
@@ -190,30 +60,33 @@ class Analysis:
     @cached_property
     def var(self) -> VarFit:
         """The Lasso VAR of the analysed series."""
-        return self.fit_var(self.series, self.p.lags, self.p.folds, self.p.max_lags)
+        # Beside a given network it only serves as a comparison, so it is kept small.
+        lags = 1 if self.p.lags == "bic" and not self.estimated else self.p.lags
+        return self.fit_var(self.series, lags, self.p.folds, self.p.max_lags)
+
+    @cached_property
+    def first_step(self) -> int:
+        """The step from which shares are summed: as set, or 0 if that leaves a series nothing."""
+        try:
+            gfevd(self.var, self.p.horizon, self.p.first_step)
+        except NetspecError:
+            return 0
+        return self.p.first_step
+
+    @property
+    def why_step_zero(self) -> str:
+        """A sentence if the shares do not start at the step that was set."""
+        if self.first_step == self.p.first_step:
+            return ""
+        return (
+            f"In the VAR some series depend on no past value, so from step {self.p.first_step} on "
+            "they have no variance to share. The shares are therefore summed from step 0."
+        )
 
     @cached_property
     def shares(self) -> pd.DataFrame:
         """The VAR's variance decomposition."""
-        return gfevd(self.var, self.p.horizon, self.p.first_step)
-
-    @cached_property
-    def _known(self) -> tuple[nx.Graph | None, Findings]:
-        findings = Findings()
-        if self.p.network is None:
-            return None, findings
-        options = ReadOptions(decimal=self.p.decimal, encoding=self.p.encoding)
-        graph = load_network(Path(self.p.network).expanduser(), options, findings)
-        unused = [name for name in self._loaded[1]["read"] if name not in self.panel]
-        graph.remove_nodes_from(unused)
-        try:
-            match_labels(graph, self.panel.columns)
-        except NetspecError as error:
-            raise NetspecError(
-                f"{self.p.network}: {error} Make the labels agree; in an edge list, a node "
-                "without neighbours gets a row with an empty target."
-            ) from None
-        return graph, findings
+        return gfevd(self.var, self.p.horizon, self.first_step)
 
     @cached_property
     def graph(self) -> nx.Graph:
@@ -231,10 +104,46 @@ class Analysis:
         )
         return graph
 
+    @property
+    def has_memory(self) -> bool:
+        """Whether the model goes beyond the paper's form, by windows or a common term."""
+        return bool(self.p.windows) or self.p.common != "none"
+
+    @property
+    def model_options(self) -> dict[str, Any]:
+        """The arguments `windows` and `common` of `fit_gnar`."""
+        common = self.nodes["group"] if self.p.common == "groups" else self.p.common == "all"
+        return {"windows": self.p.windows or None, "common": common}
+
     @cached_property
     def fit(self) -> GnarFit:
-        """The GNAR model."""
-        return fit_gnar(self.series, self.graph, self.p.stages)
+        """The GNAR model. With windows, the default stages mean one stage for each."""
+        stages = self.p.stages
+        if self.p.windows and stages == Parameters.stages:
+            stages = (1,) * len(self.p.windows)
+        return fit_gnar(self.series, self.graph, stages, **self.model_options)
+
+    @property
+    def simulations(self) -> int:
+        """How many panels a check of fit simulates; a light run has fewer on large data."""
+        light = int(np.clip(1.6e7 / self.series.size, 19, 99))
+        return self.p.resamples if self.p.effort == "full" else min(self.p.resamples, light)
+
+    def checked(self, fit: GnarFit) -> pd.DataFrame:
+        """Return `netspec.check_fit` for a fit to the series, remembered for exactly that fit."""
+        options = {"periods": self.step.cuts, "resamples": self.simulations, "seed": self.p.seed}
+        model = digest(fit._blocks.matrices.tobytes(), fit.name, list(fit.params.index))
+        inputs = options | {"panel": fingerprint(fit.data), "model": model}
+        arguments = (fit, self.step.cuts, self.simulations, self.p.seed)
+        entry = remembered(
+            self.cache, "check", inputs, lambda: ({"table": check_fit(*arguments)}, {})
+        )
+        return entry[0]["table"]
+
+    @cached_property
+    def check(self) -> pd.DataFrame:
+        """The comparison of this run's model with the data."""
+        return self.checked(self.fit)
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -261,19 +170,6 @@ class Analysis:
         turn = ranked.groupby(self.nodes.loc[ranked.index, "group"]).cumcount()
         return list(dict.fromkeys(self.p.highlight or turn.sort_values(kind="stable").index[:4]))
 
-    def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
-        for label in labels:
-            if label in self.panel and label not in self.series:
-                raise NetspecError(
-                    f"{parameter} names {label!r}, which failed the stationarity screen. "
-                    "Choose another, or set screening to report."
-                )
-            if label not in self.panel:
-                raise NetspecError(
-                    f"{parameter} names {label!r}, which is not among the usable series."
-                    + suggestion(label, self.panel.columns)
-                )
-
     @cached_property
     def frequencies(self) -> Array:
         """The Fourier frequencies; on large data a selection, closer together near zero."""
@@ -287,7 +183,7 @@ class Analysis:
 
     def summary(self) -> dict[str, Any]:
         """Return the content of summary.json."""
-        estimated = self.p.network is None
+        estimated = self.estimated
         return {
             "format": SUMMARY_FORMAT,
             "netspec": __version__,
@@ -308,4 +204,11 @@ class Analysis:
             "gnar": self.fit.params.to_dict(),
             "spectral_radius": self.fit.spectral_radius,
             "parameters": self.p.plain(),
+            "kind": self.kind,
+            "read": len(self.read),
+            "kept": self.series.shape[1],
+            "screening": self.screening,
+            "persistent": self.persistent,
+            "first_step": self.first_step if estimated else None,
+            **verdict.record(self.check, self.fit.name, self.unit),
         }

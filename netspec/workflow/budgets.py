@@ -30,15 +30,35 @@ def smoothable(base: Analysis) -> tuple[Analysis, int]:
 
 
 def windows(base: Analysis) -> tuple[int, int]:
-    """Return the rolling window, at most half the rows, and the step between windows."""
+    """Return the rolling window, and the step between windows.
+
+    The window is at least eight times the model's lags, and at most half the rows.
+    """
     rows, size = base.series.shape
-    window = min(base.p.window, rows // 2)
-    count = int(np.clip(8e6 / size**3, 3, 32)) * (8 if base.p.effort == "full" else 1)
+    window = min(max(base.p.window, 8 * base.fit.lags), rows // 2)
+    count = int(np.clip(8e6 / size**3, 3, 16 if base.p.windows else 32)) * (
+        8 if base.p.effort == "full" else 1
+    )
     return window, max(1, (rows - window) // (count - 1))
 
 
-def resamples(base: Analysis) -> tuple[int, np.ndarray | None]:
+def resamples(base: Analysis) -> tuple[int, np.ndarray]:
     """Return the number of resamples and their frequencies; a light run on large data has fewer."""
     if base.p.effort == "full" or base.series.shape[1] <= 150:
-        return base.p.resamples, None
-    return min(base.p.resamples, 40), np.linspace(0.05, 0.999, 12) ** 2 / 2
+        return base.p.resamples, slow_frequencies(base, 40)
+    return min(base.p.resamples, 40), slow_frequencies(base)
+
+
+def networks(base: Analysis) -> int:
+    """Return the number of resamples of the network; a light run affords 19 to 39, or none."""
+    if base.p.effort == "full":
+        return base.p.resamples
+    rows, size = base.series.shape
+    affordable = 4e8 / (rows * size**2 * base.var.lags**2)
+    return int(np.clip(affordable, 19, 39)) if affordable > 3 else 0
+
+
+def slow_frequencies(base: Analysis, count: int = 72) -> np.ndarray:
+    """Return frequencies that lie evenly on a logarithmic axis, from one cycle in the data to ½."""
+    rows, size = base.series.shape
+    return np.geomspace(1 / rows, 0.4995, count if size <= 150 else 12)

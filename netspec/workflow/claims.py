@@ -18,13 +18,15 @@ RULES = {
     "Within > cross > distant": "Mean coherence ranks adjacent pairs of one country (or group) "
     "first, other adjacent pairs second, and all other pairs last.",
     "Modulus decays": "Every drawn pair has a larger modulus at periods over 20 than under 5.",
-    "Coherence decays": "The same for squared coherence.",
+    "Coherence decays": "The same for squared coherence, in the drawn pairs where it reaches 0.01.",
     "Decay with stage": "Mean coherence falls from each stage to the next.",
     "Drawn neighbours in phase": "Every drawn adjacent pair has a mean |phase| under π/8.",
     "All neighbours in phase": "The same for at least 90% of all adjacent pairs.",
     "Inversion at stage 5": "Stage-5 pairs have |phase| over 3π/4 at 90% of frequencies or more.",
     "Inversion of the paper's pair": "The same for cmb1.cn–shzb.jp, whatever its stage.",
 }
+
+OF_THE_STUDY = ("57 banks", "Inversion of the paper's pair")  # these mean nothing on other data
 
 
 class Verdict(NamedTuple):
@@ -58,7 +60,9 @@ def judge(
 
     def at(values: Array, chosen: list[Pair]) -> Array:
         known = [pair for pair in chosen if set(pair) <= set(graph)]
-        return np.array([values[tuple(positions(pair, model.nodes))] for pair in known])
+        return np.array(
+            [values[tuple(positions(pair, model.nodes))] for pair in known], values.dtype
+        )
 
     verdicts = (
         Verdict(None) if passed is None else Verdict(passed == 57, str(passed)),
@@ -66,7 +70,7 @@ def judge(
         Verdict(diameter(graph) == 5, str(diameter(graph))),
         _ranking(pairs),
         _share(at(falls(modulus), drawn), 1.0),
-        _share(at(falls(coherence), drawn), 1.0),
+        _share(at(falls(coherence), drawn)[at(coherence.max(axis=0) >= 0.01, drawn)], 1.0),
         _falling(pairs[np.isfinite(pairs["stage"])].groupby("stage")["coherence"].mean()),
         _share(at(in_phase, [pair for pair in drawn if graph.has_edge(*pair)]), 1.0),
         _share(in_phase[i, j][pairs["stage"] == 1], 0.9),

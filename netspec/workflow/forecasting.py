@@ -1,7 +1,8 @@
 """Does the network help to forecast? Fit on the early rows, and score on the rest."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -9,9 +10,9 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.models._recursion import recurse
-from netspec.models.gnar import fit_gnar
+from netspec.models.gnar import fit_gnar, gnar_name
 from netspec.models.model import Model
+from netspec.workflow import rivals
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.robustness import LIGHT_SERIES
 
@@ -19,21 +20,38 @@ TRAINING_SHARE = 0.7
 HORIZONS = (1, 5)
 
 
-class Contest(NamedTuple):
-    """The `scores`, the analysis of the `training` rows, and how many graphs were `rewired`."""
-
+class _Scores(NamedTuple):
     scores: pd.DataFrame
     training: Analysis
     rewired: int
 
 
+class Contest(_Scores):
+    """The `scores`, the analysis of the `training` rows, and how many graphs were `rewired`.
+
+    `by_series` has each rival's one-step error above GNAR's, in percent, for each series.
+    """
+
+    by_series: pd.DataFrame
+
+
 def squared_errors(model: Model, values: Array, first: int, steps: int) -> Array:
     """Return the mean squared error over nodes for each row from `first` + `steps` − 1 on."""
-    origins = np.arange(first, len(values) - steps + 1)  # the first row that is not yet known
-    paths = np.empty((model.lags + steps, len(origins), values.shape[1]))
-    paths[: model.lags] = values[origins + np.arange(-model.lags, 0)[:, None]]
-    paths[model.lags :] = model.intercept
-    return ((recurse(model.coefs, paths)[-1] - values[origins + steps - 1]) ** 2).mean(axis=1)
+    return _squares(model, values, first, steps).mean(axis=1)
+
+
+def _squares(model: Model, values: Array, first: int, steps: int) -> Array:
+    """Return the squared errors as (row, node).
+
+    A forecast's error is the sum of the one-step errors since its origin, each carried forward.
+    """
+    edges, matrices = model._blocks
+    rows, sums = np.arange(first, len(values)), np.pad(values.cumsum(axis=0), ((1, 0), (0, 0)))
+    shocks = values[first:] - model.intercept
+    for near, far, matrix in zip(edges[:-1], edges[1:], matrices, strict=True):
+        shocks -= (sums[rows - near] - sums[rows - far]) @ matrix.T
+    carried = Model(model.coefs[:steps]).moving_average(steps - 1)
+    return sum(shocks[steps - 1 - h : len(shocks) - h] @ carried[h].T for h in range(steps)) ** 2
 
 
 def mean_error(differences: Array) -> float:
@@ -44,49 +62,84 @@ def mean_error(differences: Array) -> float:
     return float(np.sqrt(centred @ centred + sum(terms)) / rows)
 
 
+def _training(base: Analysis) -> Analysis:
+    """Return the analysis of the early rows of the same series."""
+    most = base.p.max_lags
+    if base.p.effort != "full":
+        most = min(most, 3 if base.series.shape[1] <= LIGHT_SERIES else 1)
+    settings = replace(base.p, screening="report", max_lags=most)
+    return base.variant(settings, base.series.iloc[: int(TRAINING_SHARE * len(base.series))])
+
+
+def ladder(base: Analysis, models: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
+    """Return the mean squared error at each horizon of GNAR models with these options.
+
+    The split and the network are those of `contest`. If the early rows give no network on which
+    all can be fitted, the network is that of all rows.
+    """
+    training = _training(base)
+    values = (base.series - base.series.iloc[: len(training.series)].mean()).to_numpy()
+
+    def scored(graph: nx.Graph) -> pd.DataFrame:
+        fits = (fit_gnar(training.series, graph, **options) for options in models.values())
+        rows = [[_squares(fit, values, len(fit.data), h).mean() for h in HORIZONS] for fit in fits]
+        return pd.DataFrame(rows, list(models), [f"{h} ahead" for h in HORIZONS])
+
+    try:
+        return scored(training.graph)
+    except NetspecError:
+        return scored(base.graph)
+
+
 def contest(base: Analysis) -> Contest:
-    """Compare GNAR, AR, Lasso VAR and GNAR on rewired graphs out of sample.
+    """Compare this run's GNAR out of sample with itself on rewired graphs, AR, VAR and HAR.
 
     The means, the VAR's lag, the network and all coefficients come from the training rows alone.
     The series are those of the main analysis, for every model alike.
     """
-    full, split = base.p.effort == "full", int(TRAINING_SHARE * len(base.series))
+    training, full = _training(base), base.p.effort == "full"
+    split, small = len(training.series), base.series.shape[1] <= LIGHT_SERIES
     if len(base.series) - split < 4 * max(HORIZONS):
         raise NetspecError(f"{len(base.series)} rows leave too few on which to score forecasts.")
-    small = base.series.shape[1] <= LIGHT_SERIES
-    most = base.p.max_lags if full else min(base.p.max_lags, 3 if small else 1)
-    settings = replace(base.p, screening="report", max_lags=most)
-    training = base.variant(settings, base.series.iloc[:split])
     series, graph, stages = training.series, training.graph, training.fit.stages
 
-    rng, rewired = np.random.default_rng(base.p.seed), []
-    for _ in range(20 if full else 5):
-        # The same shape and weights, with the series dealt to the nodes at random.
-        dealt = dict(zip(graph, rng.permutation(series.columns), strict=True))
-        rewired.append(fit_gnar(series, nx.relabel_nodes(graph, dealt), stages))
-    entries: dict[str, list[Model]] = {
-        "GNAR": [training.fit],
-        "GNAR, rewired": [*rewired],
-        "AR": [fit_gnar(series, graph, [0] * len(stages), "local")],
-        "Lasso VAR": [training.var],
+    values, options = (base.series - base.series.iloc[:split].mean()).to_numpy(), base.model_options
+
+    def losses(models: Iterable[Model]) -> list[Array]:
+        """Return the squared errors at each horizon; one model at a time is held in memory."""
+        found = [[_squares(model, values, split, h) for h in HORIZONS] for model in models]
+        return [np.mean(part, axis=0) for part in zip(*found, strict=True)]
+
+    rng, count = np.random.default_rng(base.p.seed), 20 if full else 5
+    rewired = (
+        fit_gnar(series, rivals.rewired(graph, rng), stages, **options) for _ in range(count)
+    )
+    entries = {
+        "GNAR": losses([training.fit]),
+        "GNAR, rewired": losses(rewired),
+        "AR": losses([fit_gnar(series, graph, [0] * len(stages), "local")]),
+        "Lasso VAR": losses([training.var]),
     }
     if training.var.lags != len(stages) and (small or full):
-        entries["Lasso VAR, GNAR's lags"] = [training.fit_var(series, len(stages), base.p.folds)]
+        longer = training.fit_var(series, len(stages), base.p.folds)
+        entries["Lasso VAR, GNAR's lags"] = losses([longer])
+    ends, depth = base.p.windows or training.step.windows, min(1, max(stages))
+    others = {"HAR, no network": ((0,) * len(ends), ends)}
+    others |= {"HAR with the network": ((depth,) * len(ends), ends)} if depth else {}
+    others |= {gnar_name((depth,) * 2): ((depth,) * 2, (1, 2))} if base.has_memory else {}
+    for name, (order, windows) in others.items():
+        if (order, windows) != (stages, training.fit.windows) or options["common"] is not False:
+            entries[name] = losses([fit_gnar(series, graph, order, windows=windows)])
 
-    values, columns = (base.series - base.series.iloc[:split].mean()).to_numpy(), {}
-    for steps in HORIZONS:
-        losses = {
-            name: np.mean([squared_errors(model, values, split, steps) for model in models], axis=0)
-            for name, models in entries.items()
-        }
-        own = losses["GNAR"]
-        columns[steps, "MSE"] = {name: loss.mean() for name, loss in losses.items()}
-        columns[steps, "% above GNAR"] = {
-            n: 100 * (x - own).mean() / own.mean() for n, x in losses.items()
-        }
-        columns[steps, "SE"] = {
-            n: 100 * mean_error(x - own) / own.mean() for n, x in losses.items()
-        }
-    return Contest(
-        pd.DataFrame(columns).rename_axis(columns=["steps ahead", None]), training, len(rewired)
-    )
+    columns = {}
+    for at, steps in enumerate(HORIZONS):
+        daily = pd.DataFrame({name: both[at].mean(axis=1) for name, both in entries.items()})
+        excess = 100 * daily.sub(daily["GNAR"], axis=0) / daily["GNAR"].mean()
+        columns[steps, "MSE"], columns[steps, "% above GNAR"] = daily.mean(), excess.mean()
+        columns[steps, "SE"] = excess.apply(lambda column: mean_error(column.to_numpy()))
+    scores = pd.DataFrame(columns).rename_axis(columns=["steps ahead", None])
+    each = pd.DataFrame({name: both[0].mean(axis=0) for name, both in entries.items()})
+    result = Contest(scores, training, count)
+    above = 100 * (each.div(each.pop("GNAR"), axis=0) - 1)
+    result.by_series = above.set_axis(series.columns.rename("node"))
+    return result

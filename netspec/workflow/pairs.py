@@ -47,7 +47,22 @@ def describe(
     )
     names = chosen["row"] + "–" + chosen["col"]
     hops = [f"r = {stage:.0f}" if np.isfinite(stage) else "no path" for stage in chosen["stage"]]
-    return chosen.assign(label=names + ", " + hops).set_axis(names.rename("pair"))
+    first, second = (chosen[end].map(_short_names(nodes)) for end in ("row", "col"))
+    return chosen.assign(label=first + " – " + second + ", " + hops).set_axis(names.rename("pair"))
+
+
+def _short_names(nodes: pd.DataFrame, most: int = 20) -> pd.Series:
+    """Return names cut at a word to fit a legend, or a node's label where that leaves two alike."""
+
+    def cut(name: str) -> str:
+        words = name[: most + 1].split()[:-1] if len(name) > most else name.split()
+        while len(name) > most and words and (words[-1] in ("&", "-") or words[-1].islower()):
+            words.pop()
+        return " ".join(words) or name
+
+    labels = nodes.index.to_series().astype(str)
+    names = nodes.get("name", labels).astype(str).map(cut)
+    return names.mask(names.duplicated(keep=False), labels)
 
 
 def choose(graph: nx.Graph, nodes: pd.DataFrame) -> list[tuple[str, str]]:

@@ -98,7 +98,7 @@ def _items(value: Any, name: str) -> list[Any]:
 
 def _list(parser: Parser, least: int = 0, most: int = 10_000) -> Parser:
     def parse(value: Any, name: str) -> tuple[Any, ...]:
-        items = [] if value is None else _items(value, name)
+        items = [] if str(value).lower() == "none" else _items(value, name)
         if not least <= len(items) <= most:
             raise NetspecError(f"{name} takes from {least} to {most} items, not {len(items)}.")
         return tuple(parser(item, f"Each of {name}") for item in items)
@@ -152,6 +152,11 @@ def _nodes(value: Any, name: str) -> Any:
     return _text(value, name)
 
 
+def _common(value: Any, name: str) -> str:
+    spellings = {"none": "none", "false": "none", "true": "all"}
+    return _choice("none", "all", "groups")(spellings.get(str(value).lower(), value), name)
+
+
 def _parameter(default: Any, parser: Parser) -> Any:
     return field(default=default, metadata={"parser": parser})
 
@@ -175,7 +180,7 @@ class Parameters:
     nodes: str | dict[str, str] | None = _parameter(None, _optional(_nodes))
     network: str | None = _parameter(None, _optional(_text))
     level: float = _parameter(0.05, _share(closed=False))
-    screening: str = _parameter("drop", _choice("drop", "report"))
+    screening: str = _parameter("auto", _choice("auto", "drop", "report"))
     lags: int | str = _parameter("bic", _or_bic(_count(1)))
     max_lags: int = _parameter(10, _count(1))
     folds: int = _parameter(10, _count(2))
@@ -193,6 +198,8 @@ class Parameters:
     window: int = _parameter(250, _count(30))
     seed: int = _parameter(0, _count(0))
     out: str = _parameter("output", _text)
+    windows: tuple[int, ...] = _parameter((), _list(_count(1), 0, 30))
+    common: str = _parameter("none", _common)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":
@@ -206,8 +213,13 @@ class Parameters:
             raise NetspecError(f"start ({p.start}) is after end ({p.end}).")
         if p.tickers and p.data != "auto":
             raise NetspecError(f"Give tickers or data ({p.data!r}), not both.")
-        if list(p.periods) != sorted(set(p.periods)):
-            raise NetspecError(f"periods must ascend, as 5,20 does, not {p.periods}.")
+        for name, values in (("periods", p.periods), ("windows", p.windows)):
+            if list(values) != sorted(set(values)):
+                raise NetspecError(f"{name} must ascend, as 5,20 does, not {values}.")
+        if p.windows and p.stages not in (cls.stages, "bic") and len(p.stages) != len(p.windows):
+            raise NetspecError(
+                f"stages needs a depth for each of the {len(p.windows)} windows, not {p.stages}."
+            )
         return p
 
     def plain(self) -> dict[str, Any]:
@@ -221,7 +233,7 @@ class Parameters:
 
 NAMES = tuple(entry.name for entry in fields(Parameters))
 PATHS = ("data", "network", "nodes")
-BUILT_IN = ("auto", "sample", "ddly")
+BUILT_IN = ("auto", "sample", "ddly", "chickenpox")
 
 
 def read_yaml(path: Path) -> Any:

@@ -1,7 +1,9 @@
 """Repeat the analysis with one choice changed at a time, and judge the paper's claims each time."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -9,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from netspec.errors import NetspecError
+from netspec.models._memory import Common
 from netspec.models._regression import lag_matrices
-from netspec.models.gnar import GnarFit, gnar_terms
+from netspec.models.gnar import GnarFit, gnar_name
 from netspec.models.model import Model
 from netspec.models.var import MOST_REGRESSORS
 from netspec.stages import diameter, stage_weights
@@ -46,6 +49,13 @@ def repeats(panel: pd.DataFrame) -> pd.DataFrame:
 
 def vary(base: Analysis) -> Robustness:
     """Run every choice that applies to these data. One that cannot be computed says why."""
+    _ = base.fit  # the data's own warnings are shown, but not those of removing holidays
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Many dates are missing")
+        return _varied(base)
+
+
+def _varied(base: Analysis) -> Robustness:
     networks, verdicts, failures = {}, {}, {}
     for choice in _choices(base):
         try:
@@ -59,7 +69,7 @@ def vary(base: Analysis) -> Robustness:
         verdicts[choice.name] = found
         networks[choice.name] = {
             "series": len(graph),
-            "VAR lags": analysis.var.lags if base.p.network is None else np.nan,
+            "VAR lags": analysis.var.lags if base.estimated else np.nan,
             "threshold": graph.graph.get("threshold", np.nan),
             "edges": graph.number_of_edges(),
             "parts": nx.number_connected_components(graph),
@@ -76,10 +86,10 @@ def vary(base: Analysis) -> Robustness:
 
 def _choices(base: Analysis) -> Iterator[Choice]:
     p, full = base.p, base.p.effort == "full"
-    estimated, size = p.network is None, base.series.shape[1]
+    estimated, size = base.estimated, base.series.shape[1]
     refit = full or not estimated or base.panel.shape[1] <= LIGHT_SERIES
     # A light run keeps the lag that BIC chose here; a full one lets BIC choose again.
-    held = {"lags": base.var.lags} if estimated and not full else {}
+    held: dict[str, Any] = {"lags": base.var.lags} if estimated and not full else {}
 
     def variant(panel: pd.DataFrame | None = None, **changes: Any) -> Callable[[], Analysis]:
         return lambda: base.variant(replace(p, **(held | changes)), panel)
@@ -92,7 +102,7 @@ def _choices(base: Analysis) -> Iterator[Choice]:
         if refit:
             folds = 5 if p.folds != 5 else 10
             yield Choice(f"{folds} folds", variant(folds=folds))
-        step = int(p.first_step == 0)
+        step = int(base.first_step == 0)
         yield Choice(f"First step {step}", variant(first_step=step))
         for factor in (0.5, 1.25):
             threshold = min(1.0, factor * base.graph.graph["threshold"])
@@ -100,16 +110,17 @@ def _choices(base: Analysis) -> Iterator[Choice]:
     other = "equal" if p.weights == "edge" else "edge"
     yield Choice(f"{other.title()} weights", variant(weights=other))
     yield Choice("Weights not normalised", variant(weights="edge"), _raw_weights)
+    yield from _models(base)
     if refit:
-        screening = "report" if p.screening == "drop" else "drop"
+        screening = "report" if base.screening == "drop" else "drop"
         yield Choice(
             "No screen" if screening == "report" else "With screen", variant(screening=screening)
         )
         for level in (0.01, 0.1) if full else (0.01,):
-            if level != p.level and p.screening == "drop":
+            if level != p.level and base.screening == "drop":
                 yield Choice(f"Screen at {level:.0%}", variant(level=level))
         repeated = repeats(base.panel)
-        if repeated.any(axis=None):
+        if base.kind != "levels" and repeated.any(axis=None):
             yield Choice("Holidays interpolated", variant(base.panel.mask(repeated).interpolate()))
             yield Choice("Holidays removed", variant(base.panel[repeated.mean(axis=1) < 0.1]))
     if estimated and base.source.name == "ddly":
@@ -119,15 +130,37 @@ def _choices(base: Analysis) -> Iterator[Choice]:
         )
 
 
+def _models(base: Analysis) -> Iterator[Choice]:
+    """Yield other orders, and models with and without memory, all on this run's network."""
+    depth, ends = min(1, diameter(base.graph)), base.step.windows
+    orders = [(depth,), (depth,) * 2, (depth,) * 5] + [(2, 2)] * (diameter(base.graph) > 1)
+    models: dict[str, dict[str, Any]] = {gnar_name(order): {"stages": order} for order in orders}
+    memory = {"stages": (depth,) * len(ends), "windows": ends}
+    models |= {"Memory": memory, "Memory and a common term": memory | {"common": "all"}}
+    own = {"stages": base.fit.stages, "windows": base.p.windows, "common": base.p.common}
+    for name, changes in models.items():
+        changes = {"windows": (), "common": "none"} | changes
+        if changes != own:
+            yield Choice(name, lambda: base, partial(_refitted, changes))
+
+
+def _refitted(changes: dict[str, Any], base: Analysis) -> Model:
+    other = base.variant(replace(base.p, **changes))
+    other.series, other.graph = base.series, base.graph
+    return other.fit
+
+
 def _raw_weights(analysis: Analysis) -> Model:
     stages = analysis.fit.stages
     weights = stage_weights(analysis.graph, analysis.series.columns, max(stages), normalise=False)
-    return GnarFit(analysis.series, weights, stages, "global", "ols")
+    common = Common.of(analysis.model_options["common"], analysis.series.columns)
+    return GnarFit(analysis.series, weights, stages, "global", "ols", analysis.fit.windows, common)
 
 
 def _mixed_weights(analysis: Analysis) -> Model:
     """Fit with equal weights, then build the lag matrices with raw ones, as the authors do."""
     fit = analysis.variant(replace(analysis.p, weights="equal")).fit
     raw = stage_weights(analysis.graph, fit.nodes, max(fit.stages), normalise=False)
-    coefs = lag_matrices(gnar_terms(fit.stages), fit.params.to_numpy(), raw)
+    layers = np.concatenate([raw, fit._weights[len(raw) :]])
+    coefs = lag_matrices(fit._terms, np.append(fit.params, 0)[fit._slots], layers)
     return Model(coefs, fit.covariance, fit.nodes)

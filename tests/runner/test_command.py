@@ -16,7 +16,7 @@ from support import ring_panel, snapshot, summary, wait_for
 import netspec as ns
 from netspec.runner import chapters
 from netspec.workflow import folders
-from netspec.workflow.analysis import Analysis
+from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import NAMES
 
 RUN = ("run", "--data", "a.csv", "--out", "out", "-p", "screening", "report")
@@ -55,7 +55,7 @@ def shown(notebook):
 @pytest.mark.slow
 def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, main, monkeypatch):
     stand_ins(dict.fromkeys((1, 5, 8, 11), ""))
-    monkeypatch.setattr(Analysis, "preflight", lambda self: [f"{self.panel.shape[1]} are left"])
+    monkeypatch.setattr(Dataset, "preflight", lambda self: [f"{self.panel.shape[1]} are left"])
     console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", console)
     printed = main(*RUN, "--workers", 1, "--out", "報告")

@@ -1,0 +1,89 @@
+"""Take coherence apart: by band, by stage and by kind of pair, in the data and in models."""
+
+from collections.abc import Sequence
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from netspec._checks import Array, Pair, positions
+from netspec.models.model import Model
+from netspec.spectra.periodogram import split_cosine
+from netspec.spectra.spectrum import squared_correlation
+from netspec.workflow.pairs import all_pairs
+
+Band = tuple[float, float]  # the shortest and the longest period
+
+
+def _fourier(series: pd.DataFrame) -> Array:
+    level = (series - series.mean()).to_numpy()
+    return np.fft.rfft(level * split_cosine(len(series), 0.1)[:, None], axis=0)
+
+
+def coherency(source: pd.DataFrame | Model, band: Band) -> pd.DataFrame:
+    """Return the complex coherency in a band of periods, of a panel's periodogram or of a model."""
+    low, high = 1 / band[1], 1 / band[0]
+    if isinstance(source, Model):
+        labels, count = source.nodes, 12 if len(source.nodes) <= 150 else 3
+        matrix = source._density(low + (high - low) * (np.arange(count) + 0.5) / count).sum(axis=0)
+    else:
+        labels, frequencies = source.columns, np.fft.rfftfreq(len(source))
+        part = _fourier(source)[(frequencies >= low) & (frequencies < high)]
+        matrix = part.T @ part.conj()
+    deviation = np.sqrt(np.diag(matrix).real)
+    return pd.DataFrame(matrix / np.outer(deviation, deviation), labels, labels)
+
+
+def by_stage(matrix: pd.DataFrame, graph: nx.Graph, nodes: pd.DataFrame) -> pd.Series:
+    """Return the mean real part of a coherency matrix over the pairs at each stage."""
+    pairs = all_pairs(graph, nodes)
+    i, j = (matrix.index.get_indexer(pairs[end]) for end in ("row", "col"))
+    means = pd.Series(matrix.to_numpy().real[i, j]).groupby(pairs["stage"]).mean()
+    return means.rename(lambda stage: f"{stage:g}" if stage < np.inf else "no path")
+
+
+def phase_by_group(matrix: pd.DataFrame, groups: pd.Series) -> pd.Series:
+    """Return the angle of the mean coherency of every two groups; positive if the first leads."""
+    member = pd.get_dummies(groups[matrix.index], dtype=float)
+    names, sums = member.columns, member.to_numpy().T @ matrix.to_numpy() @ member.to_numpy()
+    i, j = np.triu_indices(len(names), 1)
+    return pd.Series(
+        np.angle(sums[i, j]), [f"{a} – {b}" for a, b in zip(names[i], names[j], strict=True)]
+    )
+
+
+def by_kind(model: Model, graph: nx.Graph, nodes: pd.DataFrame) -> pd.Series:
+    """Return squared coherence, averaged over all frequencies and over the pairs of each kind."""
+    pairs, count = all_pairs(graph, nodes), 25 if len(graph) <= 150 else 4
+    i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
+    mean = squared_correlation(model._density((np.arange(count) + 0.5) / (2 * count))).mean(axis=0)
+    kinds = pd.Series(mean[i, j]).groupby(pairs["kind"]).mean()
+    return kinds.sort_index(key=lambda names: names.str[0].map("sacd".index))
+
+
+def hub_share(matrix: pd.DataFrame, graph: nx.Graph) -> float:
+    """Return the share of edges with ends of unequal degree on which the larger degree leads."""
+    degree = np.array([graph.degree[node] for node in matrix.index])
+    linked = nx.to_numpy_array(graph, list(matrix.index)) > 0
+    chosen = linked & (degree[:, None] > degree)
+    return float((matrix.to_numpy().imag[chosen] > 0).mean()) if chosen.any() else np.nan
+
+
+def octaves(series: pd.DataFrame, pairs: Sequence[Pair]) -> xr.Dataset:
+    """Return the pairs' squared coherence in bands that each double the frequency.
+
+    A fixed smoother would blur all slow cycles into one. The first band has ten frequencies.
+    """
+    fourier, last = _fourier(series)[1:], (len(series) - 1) // 2
+    first, second = (
+        fourier[:last, positions([p[end] for p in pairs], series.columns)] for end in (0, 1)
+    )
+    starts = [0, *(10 * 2**k for k in range(20) if 15 * 2**k <= last)]
+    cross, left, right = (
+        np.add.reduceat(a * b.conj(), starts)
+        for a, b in ((first, second), (first, first), (second, second))
+    )
+    centres = (np.add(starts, [*starts[1:], last]) + 1) / (2 * len(series))
+    coherence = np.abs(cross) ** 2 / (left * right).real
+    return xr.Dataset({"coherence": (("frequency", "pair"), coherence)}, {"frequency": centres})

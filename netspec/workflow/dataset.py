@@ -1,0 +1,284 @@
+"""The data of one analysis: read, put on a calendar, labelled and screened."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+
+from netspec._checks import row_name
+from netspec._graphs import by_position, match_labels, position_note
+from netspec.errors import NetspecError, listing, suggestion
+from netspec.io import ddly
+from netspec.io.networks import load_network, load_nodes
+from netspec.io.sheets import ReadOptions
+from netspec.series.calendars import align
+from netspec.series.persistence import persistence
+from netspec.series.quality import Findings
+from netspec.series.stationarity import screen
+from netspec.workflow import verdict
+from netspec.workflow.cache import Entry, remembered
+from netspec.workflow.parameters import Parameters
+from netspec.workflow.source import Source, load, locate, read_options
+from netspec.workflow.steps import Step, step_of
+
+FEWEST_SERIES = 3
+FEWEST_ROWS = 40
+MOST_COEFFICIENTS = 66 * 600**2  # of the lag matrices, which keeps a report under 4 GB
+
+
+def _span(panel: pd.DataFrame) -> str:
+    return f"{row_name(panel.index[0])} to {row_name(panel.index[-1])}"
+
+
+class Dataset:
+    """The series that the parameters `p` lead to. Costly results are kept in `cache`."""
+
+    def __init__(self, p: Parameters, cache: Path | None = None) -> None:
+        self.p = p
+        self.cache = cache
+
+    @cached_property
+    def source(self) -> Source:
+        """Where the data come from."""
+        return locate(self.p)
+
+    @cached_property
+    def _loaded(self) -> Entry:
+        p = self.p
+        inputs = {name: getattr(p, name) for name in ("kind", "start", "end", "calendar")}
+        inputs |= {"min_coverage": p.min_coverage, "data": self.source.fingerprint}
+        return remembered(self.cache, "panel", inputs | asdict(read_options(p)), self._load)
+
+    def _load(self) -> Entry:
+        p, findings = self.p, Findings()
+        raw, kind = load(self.source, p, findings)
+        dated = isinstance(raw.index, pd.DatetimeIndex)
+        if (p.start or p.end) and not dated:
+            raise NetspecError(f"{self.source.credit}: start and end need a column of dates.")
+        chosen = raw.loc[p.start : p.end]
+        panel = align(chosen, p.calendar, p.min_coverage, findings)
+        if len(panel) < FEWEST_ROWS or panel.shape[1] < FEWEST_SERIES:
+            dropped = [
+                f"{row[0]} ({row[2]})" for row in findings.rows if row[2].startswith("series")
+            ]
+            raise NetspecError(
+                f"{self.source.credit}: {len(panel)} rows of {panel.shape[1]} series are usable, "
+                f"and the analysis needs {FEWEST_ROWS} rows of {FEWEST_SERIES}. The data have "
+                f"{raw.shape[1]} series from {_span(raw)}. "
+                + (f"Dropped: {listing(dropped, 4)}. " if dropped else "")
+                + "Bring more data, widen start and end, or relax calendar and min_coverage."
+            )
+        empty = [row[0] for row in findings.rows if row[2].startswith("series")]
+        facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *empty]))}
+        return {"values": panel, "findings": findings.table()}, facts
+
+    @property
+    def panel(self) -> pd.DataFrame:
+        """Every usable series on one calendar: log volatility, or the levels that were given."""
+        return self._loaded[0]["values"]
+
+    @property
+    def kind(self) -> str:
+        """What the data held: prices, variances or levels."""
+        return self._loaded[1]["kind"]
+
+    @cached_property
+    def quality(self) -> Findings:
+        """All that was dropped, filled, changed or flagged in the data, nodes and network."""
+        rows = list(self._loaded[0]["findings"].itertuples(index=False, name=None))
+        return Findings(rows + self._described[1].rows + self._known[1].rows)
+
+    @property
+    def assumed(self) -> list[str]:
+        """What was assumed about the network's file."""
+        return [f"{row[0]}: {row[2]}" for row in self._known[1].rows if row[1] == "flagged"]
+
+    @cached_property
+    def _described(self) -> tuple[pd.DataFrame, Findings]:
+        given, findings, labels = self.p.nodes, Findings(), self.panel.columns
+        table = pd.DataFrame(index=labels)
+        if self.source.name == "ddly":
+            table = ddly.banks()
+        elif self.source.name == "sample":
+            from netspec.workflow.sample import sample_banks  # slow to import
+
+            table = sample_banks(self.p.seed).nodes
+        if given is not None:
+            if isinstance(given, str):
+                options = ReadOptions(encoding=self.p.encoding)
+                table = load_nodes(Path(given).expanduser(), options, findings)
+            else:
+                table = pd.Series(given, name="group").to_frame()
+            if not labels.isin(table.index).any():
+                raise NetspecError(
+                    f"No label in `nodes` ({listing(table.index, 5)}) is that of a series "
+                    f"({listing(labels, 5)})."
+                )
+            for label in labels.difference(table.index):
+                findings.add(label, "flagged", "not in the table of nodes, so in group 'other'")
+            for label in table.index.difference(self.read):
+                findings.add(label, "flagged", "in the table of nodes, but not in the data")
+        table = table.reindex(labels).dropna(axis=1, how="all")
+        groups = table.get("group", table.get("country", pd.Series("all", labels))).fillna("other")
+        table = table.assign(name=table.get("name", labels.to_series()), group=groups)
+        table["name"] = table["name"].fillna(labels.to_series())
+        return table.filter(["name", "group", "country"]).rename_axis("node"), findings
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """Each series' `name`, `group` and, if known, `country`."""
+        return self._described[0]
+
+    @cached_property
+    def screen(self) -> pd.DataFrame:
+        """The stationarity test of every series."""
+        return screen(self.panel, self.p.level)
+
+    @property
+    def failures(self) -> list[str]:
+        """The series that fail the stationarity screen."""
+        return list(self.screen.index[~self.screen["stationary"]])
+
+    @cached_property
+    def why_kept(self) -> str:
+        """A sentence if `screening = auto` keeps series that fail, because dropping would harm."""
+        failed, size = self.failures, self.panel.shape[1]
+        if self.p.screening != "auto" or not failed:
+            return ""
+        known = self._known[0]
+        if size - len(failed) < FEWEST_SERIES:
+            harm = f"leave fewer than {FEWEST_SERIES}"
+        elif known is not None and (cut := len(known.edges(failed))):
+            harm = f"cut {cut} of the network's {len(known.edges)} edges"
+        else:
+            return ""
+        return (
+            f"{len(failed)} of {size} series fail the stationarity screen. They are kept, since "
+            f"dropping them would {harm}; `-p screening drop` insists."
+        )
+
+    @property
+    def screening(self) -> str:
+        """What is done with the series that fail: "drop" or "report"."""
+        return "report" if self.p.screening == "report" or self.why_kept else "drop"
+
+    @property
+    def read(self) -> list[str]:
+        """Every series that the data hold, usable or not."""
+        return self._loaded[1]["read"]
+
+    @property
+    def losses(self) -> str:
+        """How many series were read and kept, and why the others were not, in words."""
+        found = self._loaded[0]["findings"]
+        whole = found[found["cause"].str.startswith("series")]
+        causes = dict(zip(whole["series"], whole["cause"].str.removeprefix("series"), strict=True))
+        unusable = [
+            f"{name} ({causes.get(name, 'see chapter 1').removeprefix(', as').strip(', ')})"
+            for name in self.read
+            if name not in self.panel
+        ]
+        return verdict.losses(
+            len(self.read), unusable, [name for name in self.panel if name not in self.series]
+        )
+
+    @cached_property
+    def persistent(self) -> list[str]:
+        """The analysed series whose level wanders, trends or shifts."""
+        found = persistence(self.series)
+        return list(found.index[found["caution"]])
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """The centred series that are analysed."""
+        passed = self.screen["stationary"].to_numpy()
+        if self.screening == "drop" and passed.sum() < FEWEST_SERIES:
+            raise NetspecError(
+                f"Only {passed.sum()} of {len(passed)} series pass the stationarity screen "
+                f"({self.span}), and a network needs {FEWEST_SERIES}. Either choose a shorter or "
+                "calmer period with `start` and `end`, or keep all series and flag the failures "
+                "with `-p screening report`."
+            )
+        kept = self.panel.loc[:, passed] if self.screening == "drop" else self.panel
+        return kept - kept.mean()
+
+    @property
+    def span(self) -> str:
+        """The first and last row, in words."""
+        return _span(self.panel)
+
+    @cached_property
+    def step(self) -> Step:
+        """What one row spans."""
+        return step_of(self.panel.index)
+
+    @property
+    def unit(self) -> str:
+        """What to call one row."""
+        return self.step.name
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the network is estimated, as none is given and the data bring none."""
+        return self._network_file is None
+
+    @property
+    def _network_file(self) -> Path | None:
+        return Path(self.p.network).expanduser() if self.p.network else self.source.network
+
+    @cached_property
+    def _known(self) -> tuple[nx.Graph | None, Findings]:
+        findings = Findings()
+        if (path := self._network_file) is None:
+            return None, findings
+        options = ReadOptions(decimal=self.p.decimal, encoding=self.p.encoding)
+        graph = load_network(path, options, findings)
+        if renamed := by_position(graph, pd.Index(self.read)):
+            findings.add(path.name, "flagged", position_note(renamed))
+            graph = nx.relabel_nodes(graph, renamed)
+        unused = [name for name in self.read if name not in self.panel]
+        graph.remove_nodes_from(unused)
+        try:
+            match_labels(graph, self.panel.columns)
+        except NetspecError as error:
+            raise NetspecError(
+                f"{path}: {error} Make the labels agree; in an edge list, a node "
+                "without neighbours gets a row with an empty target."
+            ) from None
+        return graph, findings
+
+    def preflight(self) -> list[str]:
+        """Read every file and check every label; return what the user should hear at once."""
+        self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
+        self._require_analysed(self.p.highlight, "highlight")
+        _ = self.quality
+        rows, longest = len(self.series), max(self.p.windows, default=0)
+        if 3 * longest > rows:
+            raise NetspecError(
+                f"A window of {longest} needs {3 * longest} rows, and there are {rows}. Windows "
+                f"that suit these data: -p windows {','.join(map(str, self.step.windows))}"
+            )
+        most = int((MOST_COEFFICIENTS / max(longest, 1)) ** 0.5)
+        if self.series.shape[1] > most:
+            raise NetspecError(
+                f"With a window of {longest}, the limit is {most} series, and there are "
+                f"{self.series.shape[1]}. Use shorter windows or fewer series."
+            )
+        lost = self.series.shape[1] < len(self.read)
+        return [line for line in (self.losses * lost, self.why_kept, *self.assumed) if line]
+
+    def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
+        for label in labels:
+            if label in self.panel and label not in self.series:
+                raise NetspecError(
+                    f"{parameter} names {label!r}, which failed the stationarity screen. "
+                    "Choose another, or set screening to report."
+                )
+            if label not in self.panel:
+                raise NetspecError(
+                    f"{parameter} names {label!r}, which is not among the usable series."
+                    + suggestion(label, self.panel.columns)
+                )

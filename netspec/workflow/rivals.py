@@ -1,0 +1,58 @@
+"""Models with more memory than the paper's, and graphs with less meaning than the network."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from netspec.errors import NetspecError
+from netspec.models.gnar import GnarFit, fit_gnar
+from netspec.stages import diameter
+from netspec.workflow.analysis import Analysis
+
+MOST_GROUPS = 6
+
+
+def rewired(graph: nx.Graph, rng: np.random.Generator) -> nx.Graph:
+    """Return the same shape and weights, with the series dealt to the nodes at random."""
+    labels = list(graph)
+    dealt = (labels[at] for at in rng.permutation(len(labels)))
+    return nx.relabel_nodes(graph, dict(zip(labels, dealt, strict=True)))
+
+
+def plain_stages(base: Analysis) -> tuple[int, ...]:
+    """Return the order of this run's model if it has the paper's form, and else the paper's."""
+    return (min(1, diameter(base.graph)),) * 2 if base.has_memory else base.fit.stages
+
+
+def memory(base: Analysis) -> dict[str, Any]:
+    """Return the options of a model with windows and a common term, as far as the data allow.
+
+    It is this run's own model if that has windows. A common term is left out where it repeats
+    the network's, and the longest windows where they make the fit unstable.
+    """
+    if base.p.windows:
+        return {"stages": base.fit.stages, **base.model_options}
+    ends, depth = base.step.windows, min(1, diameter(base.graph))
+    for count in range(len(ends), 0, -1):
+        for common in (base.model_options["common"] or True, False):
+            options = {"stages": (depth,) * count, "windows": ends[:count], "common": common}
+            if stable_fit(base, options):
+                return options
+    return {"stages": base.fit.stages, "windows": base.fit.windows, "common": False}
+
+
+def by_group(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
+    """Return the fit with a common term for each pair of groups, if there are a few groups."""
+    groups = base.nodes["group"][base.series.columns]
+    few = 1 < groups.nunique() <= MOST_GROUPS and (len(groups) <= 150 or base.p.effort == "full")
+    return stable_fit(base, options | {"common": groups}) if few else None
+
+
+def stable_fit(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
+    """Return the fit with these options, unless it is impossible or has no spectrum."""
+    try:
+        fit = fit_gnar(base.series, base.graph, **options)
+    except NetspecError:
+        return None
+    return fit if fit._is_stable() else None
