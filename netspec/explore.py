@@ -56,7 +56,7 @@ def draw_pair(
     plots.network(graph, groups, path, ax=above)
     route = " → ".join(literal(node, 14) for node in path[:8]) + " …" * (len(path) > 8)
     above.figure.suptitle(f"Stage {len(path) - 1}: {route}" if path else "No path joins them")
-    return plots.pair_spectra(values, unit=unit, ax=below)
+    return plots.pair_spectra(values, unit=unit, ax=below, log=True)
 
 
 def _explorer(draw: Callable[..., Any], caption: str, **controls: Any) -> widgets.VBox:

@@ -3,13 +3,13 @@
 from typing import Any
 
 import matplotlib as mpl
-import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, Normalize, PowerNorm, SymLogNorm
 from matplotlib.ticker import FuncFormatter
 
+from netspec._graphs import GraphLike
 from netspec.plots.style import (
     BLUE,
     GREY,
@@ -60,11 +60,14 @@ def matrix(
     """Draw a node × node table of values from zero up, on a square-root colour scale."""
     ax, image = _node_map(table, groups, ax, norm=PowerNorm(0.5, vmin=0))
     ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
-    figure_of(ax).colorbar(image, ax=ax, label=label, shrink=0.7)
+    top = np.nanmax(table)  # on this scale, ticks that double lie about evenly
+    rounded = np.outer(10.0 ** (np.floor(np.log10(top or 1)) + np.arange(-2, 1)), (1, 2, 5)).ravel()
+    ticks = [0, *rounded[(rounded <= top) & (rounded > top / 60)]]
+    figure_of(ax).colorbar(image, ax=ax, label=label, shrink=0.7, ticks=ticks, format="{x:g}")
     return ax
 
 
-def stage_map(graph: nx.Graph, groups: pd.Series | None = None, ax: Axes | None = None) -> Axes:
+def stage_map(graph: GraphLike, groups: pd.Series | None = None, ax: Axes | None = None) -> Axes:
     """Draw the number of hops between every two nodes. White is the node itself, or no path."""
     stages = stage_table(graph)
     stages = stages.where(np.isfinite(stages) & (stages > 0))
@@ -95,7 +98,10 @@ def connectivity(curve: pd.DataFrame, threshold: float, ax: Any = None) -> np.nd
 
 
 def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> Axes:
-    """Draw a lag × stage table as a Corbit plot: lags run clockwise and stages outward."""
+    """Draw a lag × stage table as a Corbit plot: lags run clockwise and stages outward.
+
+    A cross marks each value that is no larger than the noise that `nacf` or `pnacf` reports.
+    """
     ax = one_axes(ax, 5.0, 6.2)
     lags, stages = table.shape
     angle, ring = np.meshgrid(2 * np.pi * np.arange(lags) / (lags + 1), np.arange(stages) + 3.0)
@@ -116,7 +122,12 @@ def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> 
     x, y = ring * np.sin(angle), ring * np.cos(angle)
     sizes = 14 + 150 * np.sqrt(np.abs(values) / top)
     dots = ax.scatter(x, y, sizes, values, cmap="RdBu_r", norm=norm, ec=GREY, lw=0.4)
-    ax.text(0, 0, f"{label}\nlag clockwise\nstage outward", ha="center", va="center", size=8)
+    key = f"{label}\nlag clockwise\nstage outward"
+    if len(noise := table.attrs.get("noise", ())) == stages:
+        small = np.abs(values) <= np.array(noise)[:, None]
+        ax.plot(x[small], y[small], "x", color="black", ms=4, mew=0.7)
+        key += "\n× within noise"
+    ax.text(0, 0, key, ha="center", va="center", size=8)
     ax.set(aspect="equal", xlim=(-outer - 0.6, outer + 0.6), ylim=(-outer - 0.6, outer + 0.6))
     ax.set_axis_off()
     ticks = top * np.array([-1, -0.1, 0, 0.1, 1]) if steep else None

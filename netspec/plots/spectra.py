@@ -19,7 +19,10 @@ from netspec.plots.style import (
     grid_axes,
     literal,
     log_scale,
+    period_axis,
     shared_legend,
+    side_legend,
+    top_legend,
 )
 from netspec.plots.traces import lines
 
@@ -29,14 +32,52 @@ LABELS = {
     "coherence": "Squared coherence",
     "partial_coherence": "Squared partial coherence",
 }
+FAINT = 0.01
+FLOOR: dict[str, Any] = {"color": "black", "lw": 0.9, "ls": (0, (1, 1.5))}
 _KIND_COLOURS = {"same": RED, "cross": BLUE, "adjacent": BLUE, "distant": GREY}
 
 
-def curves(table: pd.DataFrame, ylabel: str, unit: str = "day", ax: Axes | None = None) -> Axes:
-    """Draw the columns of a table whose index is frequency."""
-    ax = lines(table, ylabel=ylabel, ax=ax)
-    frequency_axis(ax, unit)
+def curves(
+    table: pd.DataFrame,
+    ylabel: str,
+    unit: str = "day",
+    ax: Axes | None = None,
+    *,
+    log: bool = False,
+) -> Axes:
+    """Draw the columns of a table whose index is frequency; with `log`, against log period."""
+    ax = lines(table[table.index > 0] if log else table, ylabel=ylabel, ax=ax)
+    spectral_axis(ax, table.index, unit, log)
     return ax
+
+
+def power(
+    table: pd.DataFrame, unit: str = "day", ax: Axes | None = None, *, log: bool = True
+) -> Axes:
+    """Draw columns of power on a logarithmic scale; those named "periodogram" are drawn as dots."""
+    ax = curves(table, "Power", unit, ax, log=log)
+    for line, (_, column) in zip(ax.lines[-table.shape[1] :], table.items(), strict=True):
+        known = column[column.notna() & (column.index > 0)]  # columns may have their own grids
+        line.set_data(known.index, known)
+        if str(line.get_label()).lower().endswith("periodogram"):
+            line.set(ls="", marker="o", ms=2.2, mew=0, color="#aaaaaa", zorder=1.5)
+    values = table[table.index > 0].to_numpy()
+    values = values[values > 0]
+    ax.set_ylim(np.quantile(values, 0.005) / 1.5, values.max() * 1.5)
+    log_scale(ax)
+    if table.shape[1] > 1:
+        side_legend(ax, ax.lines)
+    return ax
+
+
+def spectral_axis(
+    ax: Axes, frequencies: Any, unit: str, log: bool, below: bool = True, above: bool = True
+) -> None:
+    """Label the horizontal axis with log periods, or as the paper does with frequencies."""
+    if log:
+        period_axis(ax, np.asarray(frequencies)[np.asarray(frequencies) > 0], unit, below)
+    else:
+        frequency_axis(ax, unit, below, above)
 
 
 def pair_spectra(
@@ -45,14 +86,19 @@ def pair_spectra(
     labels: Sequence[str] | None = None,
     unit: str = "day",
     ax: Any = None,
+    *,
+    log: bool = False,
+    floor: float | None = None,
 ) -> np.ndarray:
     """Draw the four panels of `Spectrum.pairs`: modulus, phase and both coherences.
 
-    `kinds` that begin with "same", "cross" or "distant" get the paper's red, blue and grey.
+    `kinds` that begin with "same", "cross" or "distant" get the paper's red, blue and grey. A phase
+    is faded where squared coherence is under 0.01. `floor` is drawn as the level of noise in the
+    coherences, and `log` makes the horizontal axis one of log periods.
     """
-    axes = grid_axes(ax, 2, 2, 6.0, sharex=True)
-    names = [literal(n, 36) for n in (values["pair"].to_numpy() if labels is None else labels)]
-    styles = _pair_styles(kinds, len(names))
+    axes = grid_axes(ax, 2, 2, 6.2, sharex=True)
+    names = [literal(n, 52) for n in (values["pair"].to_numpy() if labels is None else labels)]
+    styles, x = _pair_styles(kinds, len(names)), values["frequency"].to_numpy()
     for at, (axis, quantity) in enumerate(zip(axes, LABELS, strict=True)):
         if quantity not in values:
             axis.set_axis_off()
@@ -60,18 +106,42 @@ def pair_spectra(
         drawn = values[quantity].to_numpy()
         if quantity == "phase":
             drawn = np.unwrap(drawn, axis=0)
-        for curve, name, style in zip(drawn.T, names, styles, strict=True):
-            axis.plot(values["frequency"], curve, label=name, **style)
+            faded(axis, x, drawn.T, values["coherence"].data.T, styles)
+        else:
+            for curve, name, style in zip(drawn.T, names, styles, strict=True):
+                axis.plot(x, curve, label=name, **style)
+        if floor and at >= 2:
+            drawn = np.append(drawn, floor)
+            noise = axis.axhline(floor, label="Noise floor", **FLOOR)
         dress(axis, quantity, drawn)
-        frequency_axis(axis, unit, below=at >= 2, above=at < 2)
-    shared_legend(axes, axes[0].get_lines())
+        spectral_axis(axis, x, unit, log, below=at >= 2, above=at < 2)
+    if (values["coherence"] < FAINT).any():
+        axes[1].set_ylabel(f"{LABELS['phase']}\nfaint where coherence² < {FAINT}")
+    handles = [*axes[0].get_lines(), *([noise] if floor else [])]
+    if max(map(len, names)) > 18:
+        top_legend(axes, handles)
+    else:
+        shared_legend(axes, handles)
     return axes
+
+
+def faded(ax: Axes, x: Any, phases: Any, coherences: Any, styles: Sequence[dict[str, Any]]) -> None:
+    """Draw phase curves, faintly where their coherence is too small to give them meaning."""
+    for phase, style in zip(phases, styles, strict=True):
+        ax.plot(x, phase, **style | {"alpha": 0.18, "label": None})
+    for phase, coherence, style in zip(phases, coherences, styles, strict=True):
+        ax.plot(x, np.where(coherence >= FAINT, phase, np.nan), **style)
 
 
 def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
     """Give the vertical axis the label and scale that suit a spectral quantity."""
     ax.set_ylabel(LABELS[quantity])
-    if quantity == "phase":
+    if quantity == "phase" and np.ptp(np.append(values, 0)) < np.pi / 2:
+        low, high = min(0, values.min()), max(0, values.max())
+        margin = 0.08 * max(high - low, 0.01)
+        ax.set_ylim(low - margin, high + margin)
+        ax.locator_params(axis="y", nbins=4)
+    elif quantity == "phase":
         low, high = min(-0.5, values.min() / np.pi), max(0.5, values.max() / np.pi)
         step = 0.5 * np.ceil((high - low) / 3)
         ticks = step * np.arange(np.ceil(low / step - 0.2), np.floor(high / step + 0.2) + 1)
@@ -84,6 +154,7 @@ def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
         log_scale(ax)
     else:
         ax.set_ylim(0, max(1.05 * values.max(), 1e-6))
+        ax.locator_params(axis="y", nbins=5)
 
 
 def _pair_styles(kinds: Sequence[str] | None, count: int) -> list[dict[str, Any]]:
@@ -98,8 +169,15 @@ def _pair_styles(kinds: Sequence[str] | None, count: int) -> list[dict[str, Any]
     return [{"color": PALETTE[at % 7], "ls": DASHES[at % 4]} for at in range(count)]
 
 
-def stage_coherence(means: xr.Dataset, unit: str = "day", ax: Any = None) -> np.ndarray:
-    """Draw the result of `Spectrum.by_stage`, for the nearest ten stages."""
+def stage_coherence(
+    means: xr.Dataset,
+    unit: str = "day",
+    ax: Any = None,
+    *,
+    log: bool = False,
+    floor: float | None = None,
+) -> np.ndarray:
+    """Draw the result of `Spectrum.by_stage` for the nearest ten stages, above a noise `floor`."""
     axes = grid_axes(ax, 1, 2, 3.6)
     means = means.isel(stage=slice(10))
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, means.sizes["stage"]))
@@ -109,9 +187,12 @@ def stage_coherence(means: xr.Dataset, unit: str = "day", ax: Any = None) -> np.
             label = f"r = {int(one['stage'])} ({int(one['pairs']):,})"
             axis.plot(one["frequency"], one[quantity], color=colour, ls=DASHES[at % 4], label=label)
         axis.set_ylabel(f"Mean {LABELS[quantity].lower()}")
-        top = max(float(means[quantity].max()), 1e-12)
-        axis.set_ylim(max(float(means[quantity].min()), top * 1e-6) / 1.5, top * 1.5)
+        top, least = max(float(means[quantity].max()), 1e-12), float(means[quantity].min())
+        if floor:
+            axis.axhline(floor, label="Noise floor", **FLOOR)
+            top, least = max(top, floor), min(least, floor)
+        axis.set_ylim(max(least, top * 1e-6) / 1.5, top * 1.5)
         log_scale(axis)
-        frequency_axis(axis, unit)
+        spectral_axis(axis, means["frequency"], unit, log)
     shared_legend(axes, title="Stage (pairs)")
     return axes

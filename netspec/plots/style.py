@@ -160,6 +160,36 @@ def frequency_axis(ax: Axes, unit: str = "day", below: bool = True, above: bool 
         top.set_xlabel(f"Period ({unit}s)")
 
 
+def period_axis(ax: Axes, frequencies: Any, unit: str = "day", below: bool = True) -> None:
+    """Make a horizontal axis of frequency logarithmic, and label it with periods."""
+    low, high = np.min(frequencies), np.max(frequencies)
+    ax.set_xscale("log")
+    wide = ax.bbox.width > 3.2 * figure_of(ax).dpi or high < 60 * low
+    periods = np.outer(10 ** np.arange(7), (1, 2, 5) if wide else (1,)).ravel()
+    periods = np.union1d(periods, [2])
+    periods = periods[(periods * low < 1.001) & (periods * high > 0.99)]
+    periods = periods[:: 1 + len(periods) // 9]
+    ax.set_xticks(1 / periods, [f"{period:,}" for period in periods])
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set_xlim(low, 0.5 if high > 0.49 else high)
+    ax.grid(axis="y")
+    if below:
+        ax.set_xlabel(f"Period ({unit}s)")
+
+
+def top_legend(axes: Any, handles: Sequence[Any] | None = None, columns: int = 3) -> None:
+    """Put one legend above all panels, where long names have room."""
+    chosen = np.ravel(axes)[0].get_legend_handles_labels()[0] if handles is None else handles
+    labels = [handle.get_label() for handle in chosen]
+    figure, room = np.ravel(axes)[0].figure, figure_of(axes).bbox.width
+    for count, size in ((columns, 8), (columns, 7), *((n, 8) for n in range(columns - 1, 0, -1))):
+        look = {"fontsize": size, "columnspacing": 1.0, "handletextpad": 0.5, "borderpad": 0}
+        legend = figure.legend(chosen, labels, loc="outside upper center", ncols=count, **look)
+        if count == 1 or legend.get_window_extent().width < 0.99 * room:
+            return
+        legend.remove()
+
+
 def group_handles(palette: dict[str, str], shown: Iterable[str]) -> list[Patch]:
     """Return legend entries for the groups that are shown; none if there is only one group."""
     present, colours = set(shown), list(palette.values())

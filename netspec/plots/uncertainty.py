@@ -8,18 +8,18 @@ import pandas as pd
 import xarray as xr
 from matplotlib.lines import Line2D
 
-from netspec.plots.spectra import LABELS, dress
+from netspec.plots.spectra import FLOOR, LABELS, dress, faded, spectral_axis
 from netspec.plots.style import (
     BLUE,
     DASHES,
     GREY,
     MARKERS,
     PALETTE,
-    frequency_axis,
     grid_axes,
     literal,
     log_scale,
-    shared_legend,
+    period_axis,
+    top_legend,
 )
 
 _SHORT = {
@@ -31,7 +31,12 @@ _SHORT = {
 
 
 def bands(
-    result: xr.Dataset, labels: Sequence[str] | None = None, unit: str = "day", ax: Any = None
+    result: xr.Dataset,
+    labels: Sequence[str] | None = None,
+    unit: str = "day",
+    ax: Any = None,
+    *,
+    log: bool = False,
 ) -> np.ndarray:
     """Draw the result of `bootstrap_bands`: a column for each pair, a row for each quantity."""
     count, x = result.sizes["pair"], result["frequency"]
@@ -43,17 +48,27 @@ def bands(
             values = result[quantity].isel(pair=column).to_numpy()
             if quantity == "phase":
                 values = values + np.unwrap(values[0]) - values[0]
-            axis.plot(x, values[0], color="black", lw=1.1, label="Estimate")
+                strength = result["coherence"].data[0, :, column]
+                faded(axis, x, values[:1], [strength], [{"color": "black", "lw": 1.1}])
+            else:
+                axis.plot(x, values[0], color="black", lw=1.1, label="Estimate")
             shade = {"color": BLUE, "lw": 0}
-            axis.fill_between(x, *values[1:3], alpha=0.45, label=f"{level}\npointwise", **shade)
-            axis.fill_between(x, *values[3:], alpha=0.2, label=f"{level}\nsimultaneous", **shade)
+            axis.fill_between(x, *values[1:3], alpha=0.45, label=f"{level} pointwise", **shade)
+            axis.fill_between(x, *values[3:], alpha=0.2, label=f"{level} simultaneous", **shade)
             dress(axis, quantity, values.clip(values[0].min() / 5) if row == 0 else values)
             axis.set_ylabel("" if column else _SHORT[quantity])
-            frequency_axis(axis, unit, below=row == 3, above=row == 0)
+            spectral_axis(axis, x, unit, log, below=row == 3, above=row == 0)
     for axis, name in zip(axes[0], names, strict=True):
-        axis.set_title(literal(name, 26), fontsize=9)
-    shared_legend(axes)
+        axis.set_title(_two_lines(name), fontsize=9)
+    top_legend(axes)
     return axes
+
+
+def _two_lines(name: object) -> str:
+    label = literal(name, 56)
+    return (
+        label.replace(" – ", " –\n", 1) if len(label) > 28 and " – " in label else literal(name, 30)
+    )
 
 
 def compare(
@@ -63,63 +78,132 @@ def compare(
     threshold: float | None = None,
     unit: str = "day",
     ax: Any = None,
+    *,
+    log: bool = False,
 ) -> np.ndarray:
-    """Draw one quantity from several `Spectrum.pairs`, a panel for each pair.
+    """Draw one quantity from several `Spectrum.pairs`, a panel for each pair, three to a row.
 
     The first is drawn boldly in black, and `threshold` as a line of significance.
     """
     first = next(iter(estimates.values()))
     count = first.sizes["pair"]
-    axes = grid_axes(ax, 1, count, 3.3)
+    rows, columns = (-(-count // 3), 3) if count > 3 and ax is None else (1, count)
+    axes = grid_axes(ax, rows, columns, 1.2 + 2.1 * rows, sharex=True)
     names = first["pair"].to_numpy() if labels is None else labels
-    for column, (axis, name) in enumerate(zip(axes, names, strict=True)):
-        drawn = [values[quantity].isel(pair=column) for values in estimates.values()]
-        for at, (label, curve) in enumerate(zip(estimates, drawn, strict=True)):
-            style = {"color": PALETTE[(at - 1) % 6], "ls": DASHES[(at - 1) % 4], "lw": 1.2}
-            style = style if at else {"color": "black", "lw": 2.0}
-            axis.plot(curve["frequency"], curve, label=literal(label), **style)
+    for place, (axis, name) in enumerate(zip(axes[:count], names, strict=True)):
+        drawn = [values.isel(pair=place) for values in estimates.values()]
+        for at, (label, one) in enumerate(zip(estimates, drawn, strict=True)):
+            style = {"color": PALETTE[(at - 1) % 6], "ls": DASHES[(at - 1) % 4], "lw": 1.3}
+            style = (style if at else {"color": "black", "lw": 2.0}) | {"label": literal(label, 44)}
+            if quantity == "phase":
+                faded(axis, one["frequency"], [one["phase"]], [one["coherence"]], [style])
+            else:
+                axis.plot(one["frequency"], one[quantity], **style)
         if threshold is not None:
-            axis.axhline(threshold, color=GREY, lw=0.9, ls=(0, (1, 1)), label="Significance line")
-        dress(axis, quantity, np.concatenate([*drawn, [threshold or drawn[0][0]]]))
-        axis.set_ylabel("" if column else LABELS[quantity])
-        axis.set_title(literal(name, 24), fontsize=9)
-        frequency_axis(axis, unit)
-    shared_legend(axes)
+            axis.axhline(threshold, label="Significance line", **FLOOR)
+        heights = [one[quantity].data for one in drawn]
+        dress(axis, quantity, np.concatenate([*heights, [threshold or heights[0][0]]]))
+        axis.set_ylabel("" if place % columns else LABELS[quantity])
+        axis.set_title(_two_lines(name), fontsize=9)
+        lowest = place >= count - columns
+        every = np.concatenate([one["frequency"] for one in drawn])
+        spectral_axis(axis, every, unit, log, below=lowest, above=place < columns)
+        axis.xaxis.set_tick_params(labelbottom=lowest)
+    for axis in axes[count:]:
+        axis.set_axis_off()
+    top_legend(axes, columns=5)
+    return axes[:count]
+
+
+def adequacy(
+    checks: pd.DataFrame | Mapping[str, pd.DataFrame], unit: str = "day", ax: Any = None
+) -> np.ndarray:
+    """Draw one `check_fit` table, or several by name, on a logarithmic period axis.
+
+    A bar is the range that chance allows in a band, and a mark the data; filled if it is outside.
+    """
+    if isinstance(checks, pd.DataFrame):
+        checks = {checks.attrs.get("model", "Model"): checks}
+    axes, handles = grid_axes(ax, 1, 2, 3.6, sharex=True), []
+    for at, (name, whole) in enumerate(checks.items()):
+        table, colour = (
+            whole.dropna(subset="power_ratio"),
+            PALETTE[(at + 1) % 2 if at < 2 else at % 8],
+        )
+        place = (at + 1) / (len(checks) + 1)  # side by side within each band
+        x = 1 / (table["longest"] ** (1 - place) * table["shortest"] ** place)
+        style: dict[str, Any] = {"color": colour, "marker": MARKERS[at % 8]}
+        for axis, size in zip(axes, ("power_ratio", "coherency_error"), strict=True):
+            kind = size.split("_")[0]
+            axis.plot(x, table[size], lw=0.8, mfc="white", **style)
+            if f"{kind}_pvalue" in table:
+                ends = table[f"{kind}_lower"], table[f"{kind}_upper"]
+                axis.vlines(x, *ends, color=colour, lw=9, alpha=0.25)
+                outside = table[f"{kind}_pvalue"] <= 0.05
+                axis.plot(x[outside], table[size][outside], ls="", **style)
+        handles.append(Line2D([], [], lw=0.8, mfc="white", label=literal(name, 70), **style))
+    axes[0].axhline(1, color="black", lw=0.8, zorder=0)
+    cuts = np.unique(table[["shortest", "longest"]])
+    for axis, label in zip(axes, ("Power: data ÷ model", "Error in coherency"), strict=True):
+        period_axis(axis, 1 / cuts, unit)
+        axis.set_xticks(1 / cuts, [f"{round(cut, 1):,g}" for cut in cuts])
+        axis.grid(axis="x")
+        axis.set_ylabel(label)
+    high = axes[0].get_ylim()[1]
+    axes[0].set_ylim(min(axes[0].dataLim.y0 / 1.15, 0.48), max(high, 2.1))
+    log_scale(axes[0])
+    axes[1].set_ylim(0)
+    chance = Line2D([], [], color=GREY, lw=8, alpha=0.3, label="95% of simulated panels")
+    rejected = Line2D([], [], color=GREY, marker="o", ls="", label="Filled: p ≤ 0.05")
+    top_legend(axes, [*handles, chance, rejected], 2 if len(handles) == 2 else 3)
     return axes
 
 
 def error_curves(
-    table: pd.DataFrame, rows: str, columns: str, lines: str = "method", ax: Any = None
+    table: pd.DataFrame,
+    rows: str,
+    columns: str,
+    lines: str = "method",
+    ax: Any = None,
+    *,
+    label: str = "RMSE × 100",
 ) -> np.ndarray:
-    """Draw a study table's `rmse` against `T`, with two standard errors and published figures."""
+    """Draw a study table's `rmse` against `T`, with two standard errors and published figures.
+
+    The kinds of line stand side by side at each T, so that equal errors do not hide each other.
+    """
     down, across, kinds = (list(table[key].unique()) for key in (rows, columns, lines))
-    height = 0.8 + 2.3 * len(down)
+    height = 1.2 + (2.3 if len(down) < 3 else 1.65) * len(down)
     axes = grid_axes(ax, len(down), len(across), height, sharex=True, sharey="row")
     axes = axes.reshape(len(down), len(across))
-    styles: dict[Any, dict[str, Any]] = {
-        k: {"color": PALETTE[at % 8], "marker": MARKERS[at % 8]} for at, k in enumerate(kinds)
-    }
     for (row, column, kind), part in table.groupby([rows, columns, lines], sort=False):
-        axis = axes[down.index(row), across.index(column)]
-        axis.errorbar(part["T"], part["rmse"], 2 * part["se"], ms=3, lw=1, **styles[kind])
-        axis.plot(
-            part["T"] * 1.1, part["published"], ls="", ms=4.5, mfc="none", mew=0.7, **styles[kind]
-        )
-        axis.set_title(f"{literal(column)}\n{literal(row)}", fontsize=9)
+        axis, at = axes[down.index(row), across.index(column)], kinds.index(kind)
+        x, y, error, published = part[["T", "rmse", "se", "published"]].to_numpy(dtype=float).T
+        x = x * 1.075 ** (at - (len(kinds) - 1) / 2)
+        bars = np.column_stack([y - 2 * error, y + 2 * error, np.nan * y]).ravel()
+        axis.plot([*x, np.nan, *x.repeat(3)], [*y, np.nan, *bars], color=PALETTE[at % 8], lw=1)
+        axis.plot(x, published, MARKERS[at % 8], color=PALETTE[at % 8], ms=4.5, mfc="none", mew=0.7)
     lengths = sorted(table["T"].unique())
-    for axis in axes.flat:
-        axis.set(xscale="log", yscale="log")
-        axis.set_xticks(lengths, [str(length) for length in lengths], fontsize=7.5)
-        axis.xaxis.set_ticks([], minor=True)
-        log_scale(axis)
+    axes[0, 0].set_xscale("log")
+    axes[0, 0].set_xticks(lengths, [f"{length:,}" for length in lengths])
+    axes[0, 0].set_xticks([], minor=True)
+    for (row, column), axis in np.ndenumerate(axes):
+        axis.set_title(f"{literal(down[row])}, {literal(across[column])}", fontsize=9)
         axis.grid(axis="y")
-    for axis in axes[-1]:
-        axis.set_xlabel("Length T")
-    for axis in axes[:, 0]:
-        axis.set_ylabel("RMSE × 100")
-    handles = [Line2D([], [], ms=4, label=literal(kind), **style) for kind, style in styles.items()]
-    paper = Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label="Hollow:\npublished")
-    shared_legend(axes, [*handles, paper])
+        if not column:
+            axis.set_yscale("log")
+            log_scale(axis)
+        if row == len(down) - 1:
+            axis.set_xlabel("Length T")
+    axes[0, 0].figure.supylabel(label, size="medium")
+    handles = [
+        Line2D(
+            [], [], color=PALETTE[at % 8], marker=MARKERS[at % 8], mfc="none", label=literal(kind)
+        )
+        for at, kind in enumerate(kinds)
+    ]
+    paper = Line2D([], [], ls="", label="Lines: this run. Marks: published.")
+    top_legend(axes, [*handles, paper], 4)
     return axes
 
 
