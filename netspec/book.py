@@ -1,10 +1,11 @@
 """What the chapters import: the analysis, and ways to show and save its results."""
 
+import io
 import os
+import re
 import textwrap
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,38 +14,68 @@ import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
-from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.figure import Figure
 
 from netspec._checks import row_name
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
-from netspec.plots.style import DPI, GREY, figure_of, literal, use_style
+from netspec.plots._saving import rendered
+from netspec.plots.style import figure_of, literal, use_style
 from netspec.series.calendars import longest_run
 from netspec.stages import diameter
-from netspec.workflow import budgets, claims, folders, forecasting, robustness
+from netspec.workflow import (
+    anatomy,
+    budgets,
+    claims,
+    folders,
+    forecasting,
+    rivals,
+    robustness,
+    verdict,
+)
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import NAMES, Parameters
 from netspec.workflow.source import REAL_DATA_HINT
 
-__all__ = ["Book", "budgets", "claims", "forecasting", "longest_run", "robustness", "say"]
+__all__ = [
+    "Book",
+    "anatomy",
+    "budgets",
+    "claims",
+    "forecasting",
+    "longest_run",
+    "rivals",
+    "robustness",
+    "say",
+    "verdict",
+]
+
+
+_COMMAND = re.compile(rf"`((?:-[pf] |--\w|netspec |tables/)[\w .,/-]+|{'|'.join(NAMES)})`")
 
 
 def say(*sentences: str, note: bool = False) -> None:
-    """Show computed prose. It is plain text, so names from the data cannot act as markup."""
+    """Show computed prose. Only netspec's own parameters and commands, in backticks, are markup."""
     text = " ".join(filter(None, sentences))
-    tag = "blockquote" if note else "p"
-    html = f'<{tag} class="prose mathjax_ignore">{escape(text)}</{tag}>'
-    display({"text/plain": text, "text/html": html}, raw=True)
+    if text:
+        tag, body = "blockquote" if note else "p", _COMMAND.sub(r"<code>\1</code>", escape(text))
+        html = f'<{tag} class="prose mathjax_ignore">{body}</{tag}>'
+        display({"text/plain": text, "text/html": html}, raw=True)
 
 
 def _show_warnings_as_notes() -> None:
-    """Show each warning once, as prose, without the path of the code that raised it."""
-    once = cache(lambda text: say(f"Warning: {text}", note=True))
+    """Show each kind of warning once, as prose, without the path of the code that raised it."""
+    seen = set()
 
     def show(message: object, *_: Any, **__: Any) -> None:
         boxes = "No installed font has all the letters in the names, so figures show boxes."
-        once(boxes if "missing from font" in str(message) else str(message))
+        text = boxes if "missing from font" in str(message) else str(message)
+        kind = re.sub(r"[\d.]+", "", text)[:40]
+        if kind not in seen:
+            seen.add(kind)
+            say(f"Warning: {text}", note=True)
 
     warnings.showwarning = show
 
@@ -58,6 +89,8 @@ class Book(Analysis):
         record = folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
         super().__init__(p, out / "cache")
         staging = os.environ.get(folders.STAGING)
+        # The figure that was last shown, and its place on the page.
+        self._last: tuple[Figure, Any] | None = None
         self.in_report = staging is not None
         # A chapter on its own must not mix its figures into a finished report.
         self._aside = not self.in_report and "files" in record
@@ -72,6 +105,10 @@ class Book(Analysis):
         use_style()
         _show_warnings_as_notes()
         book = cls(Parameters.parse({name: namespace[name] for name in NAMES if name in namespace}))
+        if shell := get_ipython():
+            shown = shell.display_formatter.ipython_display_formatter
+            shown.for_type(Figure, book._preview)
+            shown.for_type(pd.DataFrame, lambda table: book.table(table, rows=40))
         if needs != "nothing":
             book._introduce(screened=needs == "screen")
         return book
@@ -85,20 +122,15 @@ class Book(Analysis):
             REAL_DATA_HINT if simulated and self.p.data == "auto" else "",
             note=True,
         )
-        if screened and self.p.screening == "report" and self.failures:
+        if screened and self.screening == "report" and self.failures:
             say(
                 f"Caution: {len(self.failures)} of {self.panel.shape[1]} {self.noun} fail the "
-                f"stationarity screen and are kept: {listing(self.failures, 100)}. Results that "
-                "involve them average over behaviour that changes.",
+                f"stationarity screen and are kept: {listing(self.failures, 30)}. Results that "
+                "involve them average over behaviour that changes. Chapter 2 has the test.",
                 note=True,
             )
         if self._aside:
             say("The output folder holds a report, so this chapter's files go to alone/ in it.")
-
-    @property
-    def failures(self) -> list[str]:
-        """The series that fail the stationarity screen."""
-        return list(self.screen.index[~self.screen["stationary"]])
 
     @property
     def diameter(self) -> int:
@@ -113,18 +145,14 @@ class Book(Analysis):
     @property
     def noun(self) -> str:
         """What to call the nodes."""
-        return "banks" if self.source.name in ("ddly", "sample") else "series"
-
-    @property
-    def unit(self) -> str:
-        """What to call one row."""
-        index = self.panel.index
-        daily = isinstance(index, pd.DatetimeIndex) and 1 <= index.diff().median().days <= 4
-        return "day" if daily else "step"
+        nouns = {"ddly": "banks", "sample": "banks", "chickenpox": "counties"}
+        return nouns.get(self.source.name, "series")
 
     @property
     def quantity(self) -> str:
         """What to call the values."""
+        if self.source.name == "chickenpox":
+            return "Square root of cases"
         return "Value" if self.kind == "levels" else "Log volatility"
 
     @staticmethod
@@ -132,34 +160,45 @@ class Book(Analysis):
         """Name a row: by its date, or by its number."""
         return row_name(label)
 
+    def name(self, node: str) -> str:
+        """Name a node for prose: by its name, with its label if that differs."""
+        name = self.nodes["name"][node]
+        return f"{name} ({node})" if name != node else node
+
+    def _preview(self, figure: Figure) -> None:
+        """Show a figure at the end of the cell that drew it, until `caption` finishes it."""
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png", dpi=96)
+        bundle = {"image/png": picture.getvalue(), "text/plain": "A figure"}
+        self._last = figure, display(bundle, raw=True, display_id=True)
+
+    def caption(self, name: str, alt: str, example: bool = False) -> None:
+        """Do `figure` for the figure that the cell before drew, so that its code stays plain."""
+        if plt.get_fignums():
+            self.figure(plt.gcf().axes, name, alt, example)
+        elif self._last:
+            (figure, place), self._last = self._last, None
+            self._finish(figure, name, alt, example, place.update)
+
     def figure(self, drawn: Any, name: str, alt: str, example: bool = False) -> None:
         """Show what a plot function drew, and save it as PNG and PDF with its source.
 
         `alt` describes it to those who cannot see it. An `example` uses none of the data.
         """
-        figure = figure_of(drawn)
-        width, height = figure.get_size_inches()
+        self._finish(figure_of(drawn), name, alt, example, display)
+
+    def _finish(
+        self, figure: Figure, name: str, alt: str, example: bool, show: Callable[..., Any]
+    ) -> None:
         source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
-        figure.text(1 - 0.05 / width, 0.04 / height, source, ha="right", size=7.5, color=GREY)
-        figure.set_dpi(DPI)
-        engine = figure.get_layout_engine()
-        if isinstance(engine, ConstrainedLayoutEngine):
-            engine.set(rect=(0, 0.17 / height, 1, 1 - 0.17 / height))
-            engine.execute(figure)
-        stem = self._target / "figures" / file_name(name)
-        # With the layout done and its engine gone, neither file needs a trial drawing.
-        with plt.rc_context({"figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
-            with replacing(Path(f"{stem}.png")) as draft:
-                figure.savefig(draft, format="png", metadata={"Description": alt, "Software": None})
-                picture = draft.read_bytes()
-            with replacing(Path(f"{stem}.pdf")) as draft:
-                figure.savefig(draft, format="pdf", metadata={"Subject": alt, "CreationDate": None})
+        picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
+        stem, width = self._target / "figures" / file_name(name), figure.get_figwidth()
+        for suffix, content in (("png", picture), ("pdf", pdf)):
+            with replacing(Path(f"{stem}.{suffix}")) as draft:
+                draft.write_bytes(content)
         plt.close(figure)
         details = {"alt": alt, "width": round(96 * width), "figure": stem.name}
-        display(
-            {"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True
-        )
+        show({"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True)
 
     def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
         """Show the first `rows` rows of a table, and save all of it as CSV if it has a `name`."""

@@ -140,9 +140,13 @@ class Model(Tabular):
 
     def _density(self, frequencies: Array, nodes: Array | None = None) -> Array:
         """Return f, solving only for the rows of U⁻¹ that `nodes` need."""
-        wanted = np.eye(len(self.nodes))[:, slice(None) if nodes is None else nodes]
-        transposed = self._polynomial(frequencies).transpose(0, 2, 1)
-        rows = np.linalg.solve(transposed, wanted[None]).transpose(0, 2, 1) @ self._root
+        polynomial, rows = self._polynomial(frequencies), self._root[None]
+        if nodes is None:
+            rows = np.linalg.solve(polynomial, rows)
+        else:
+            wanted = np.eye(len(self.nodes))[None, :, nodes]
+            rows = np.linalg.solve(polynomial.transpose(0, 2, 1), wanted).transpose(0, 2, 1)
+            rows = rows @ self._root
         return rows @ rows.conj().transpose(0, 2, 1)
 
     def _inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:

@@ -14,7 +14,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from netspec.io.files import write_text
+from netspec.io.files import read_record, write_text
 from netspec.runner.chapters import Chapter
 
 _ASSETS = Path(__file__).resolve().parents[1] / "resources" / "assets"
@@ -58,6 +58,9 @@ def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) 
         c.source.stem: f"{c.source.stem}.html" if c.number else "index.html" for c in notebooks
     }
     chapters = list(notebooks)
+    # Cells on prices and markets say nothing about series of another kind.
+    kind = (read_record(folder / "summary.json", 1) or {}).get("kind")
+    omitted = {"finance"} if kind == "levels" else set()
 
     def link(chapter: Chapter, extra: str = "") -> str:
         text = f"{chapter.number}. {escape(chapter.title)}"
@@ -70,7 +73,8 @@ def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) 
             f'<hr><a href="notebooks/{chapter.source.stem}.ipynb">This page as a notebook</a>'
             '<a href="summary.json">summary.json</a>'
         )
-        body = "\n".join(_cell(cell, pages) for cell in notebook.cells)
+        cells = [c for c in notebook.cells if omitted.isdisjoint(c.metadata.get("tags", ()))]
+        body = "\n".join(_cell(cell, pages) for cell in cells)
         body += "".join(f'<p class="next">Next: {link(c)}</p>' for c in chapters[at + 1 : at + 2])
         title = f"{chapter.title} · netspec" + " (simulated data)" * simulated
         navigation = f"<nav><b>netspec</b>{badge}{links}{files}</nav>"

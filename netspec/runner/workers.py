@@ -68,6 +68,7 @@ def execute_all(
         folders.STAGING: str(staging),
         "OPENBLAS_NUM_THREADS": "1",
         "MKL_NUM_THREADS": "1",
+        "MALLOC_ARENA_MAX": "1",  # or glibc keeps what each thread has freed for that thread
     }
     turns = {number: turn - len(LONGEST_FIRST) for turn, number in enumerate(LONGEST_FIRST)}
     waiting = sorted(chapters, key=lambda chapter: turns.get(chapter.number, place(chapter)))

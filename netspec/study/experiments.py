@@ -22,7 +22,7 @@ from netspec.models.gnar import all_orders, gnar_terms
 from netspec.models.model import Model
 from netspec.models.var import lagged, least_squares
 from netspec.spectra.periodogram import Smoother
-from netspec.spectra.spectrum import fourier_frequencies
+from netspec.spectra.spectrum import fourier_frequencies, squared_correlation
 from netspec.stages import hops, stage_weights
 from netspec.study._errors import QUANTITIES, errors
 from netspec.study.design import BURN_IN, MODELS, Cell, study_graph, study_model, study_wavelets
@@ -49,8 +49,9 @@ class _Bench:
         else:
             self.process = study_model(cell.model, cell.nodes)
             self.stages = tuple(len(row) for row in MODELS[cell.model][1])
-        truth = self.process.spectrum(self.frequencies)
-        self.truth = (truth.density.data, truth.coherence().data, truth.partial_coherence().data)
+        truth, whole = self.process.spectrum(self.frequencies), slice(None)
+        density, inverse = truth._matrices(whole), truth._inverse_source()(whole, None)
+        self.truth = (density, squared_correlation(density), squared_correlation(inverse))
         self.orders = all_orders(4, min(5, len(self.weights)))
         self.search = OrderSearch(self.orders) if cell.experiment == "bic" else None
         self.unstable = self.true_order = 0
