@@ -1,0 +1,167 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Start here: a panel and a known network
+#
+# Copy this notebook for your own data. It goes from two files to a fit, its spectra and a check,
+# with nothing but `netspec`, pandas and matplotlib.
+#
+# Its example is chickenpox in the 20 counties of Hungary, week by week from 2005 to 2014, with the
+# borders between counties as the network (Rozemberczki et al., 2021, UCI Machine Learning
+# Repository, doi:10.24432/C5103B). **Does the disease spread across borders?** The text describes
+# what happens with these data; the last cell computes its conclusion from whatever data you give.
+
+# %% tags=["parameters"]
+panel = None  # a file with a column of dates and a column for each series; None for chickenpox
+network = None  # an edge list, a labelled matrix or GraphML; None for the counties' borders
+download = False  # True allows the example's two small files to be downloaded
+transform = "auto"  # sqrt, log or none; auto is sqrt for the example and none for your files
+unit = "week"  # what one row spans
+season = 365.25 / 7  # rows in a year, or in any other cycle that is to be removed
+harmonics = 4  # waves that describe the season
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import netspec as ns
+
+ns.plots.use_style()
+
+# %% [markdown]
+# ## Read the files
+#
+# The series' names must be the network's labels. The noise in a count grows with the count, so the
+# example takes square roots. The model has no intercept, so the series are centred.
+
+# %%
+if (panel is None) != (network is None):
+    raise ValueError("Give both panel and network, or neither.")
+files = ns.chickenpox_files(download) if panel is None else (panel, network)
+raw, graph = ns.read_panel(files[0]), ns.read_network(files[1])
+
+scales = {"sqrt": np.sqrt, "log": np.log, "none": np.positive}
+values = (scales | {"auto": np.sqrt if panel is None else np.positive})[transform](raw)
+series = values - values.mean()
+
+# %%
+figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4))
+ns.plots.network(graph, ax=left)
+right.plot(series, color="0.75", linewidth=0.4)
+right.plot(series.mean(axis=1), color="black")
+labels = right.set(title="Every series, and their mean", ylabel="Centred value")
+
+# %% [markdown]
+# ## Fit the model
+#
+# GNAR(2,[1,1]) lets each series depend on its own last two values (α) and on those of its
+# neighbours' mean (β).
+
+# %%
+fit = ns.fit_gnar(series, graph, stages=(1, 1))
+fit.table().round(3)
+
+# %% [markdown]
+# For chickenpox, β looks strong: `beta1.1` lies many standard errors from zero, as if the disease
+# crossed borders within a week. Before believing that, see whether the model describes the data.
+#
+# ## Compare spectra
+#
+# Set the model's mean power beside the data's periodogram.
+
+
+# %%
+def mean_power(fit):
+    """Return the power of a fit's data and of its model, averaged over the series."""
+    spectrum, count = fit.spectrum(), len(fit.spectrum().frequencies)
+    raw = abs(np.fft.rfft(fit.data.fillna(0), axis=0)[1 : count + 1]) ** 2 / len(fit.data)
+    own = spectrum.pairs([(node, node) for node in fit.nodes], partial=False)["modulus"]
+    return pd.DataFrame({"Data": raw.mean(axis=1), "Model": own.mean("pair")}, spectrum.frequencies)
+
+
+axes = ns.plots.power(mean_power(fit), unit)
+
+# %% [markdown]
+# The chickenpox data have a sharp peak at 52 weeks, and the model cannot make one. It imitates the
+# season with a long memory. `check_fit` says at which periods such a gap is more than chance; the
+# cuts put the season in a band of its own.
+
+# %%
+cuts = [round(season * share) for share in (1 / 13, 1 / 4, 3 / 4, 3 / 2)]
+cuts = sorted({cut for cut in cuts if cut > 2})
+check = ns.check_fit(fit, periods=cuts)
+check[["frequencies", "power_ratio", "coherency_error", "pvalue", "note"]].round(3)
+
+# %% [markdown]
+# ## Remove the season
+#
+# Regress each series on a trend and a few waves whose periods divide the season, and keep the
+# residuals.
+
+# %%
+t = np.arange(len(series))
+angles = 2 * np.pi * np.outer(t, np.arange(1, harmonics + 1)) / season
+design = np.column_stack([np.ones(len(t)), t, np.cos(angles), np.sin(angles)])
+adjusted = series.apply(lambda x: x - design @ np.linalg.lstsq(design[x.notna()], x.dropna())[0])
+
+# %%
+refit = ns.fit_gnar(adjusted, graph, stages=(1, 1))
+refit.table().round(3)
+
+# %% [markdown]
+# For chickenpox, `beta1.1` is gone. All counties rise in winter and fall in summer, and the
+# neighbours' mean was only a good measure of the time of year. The season had passed for contagion.
+
+# %%
+axes = ns.plots.power(mean_power(refit), unit)
+
+# %%
+recheck = ns.check_fit(refit, periods=cuts)
+axes = ns.plots.adequacy({"With the season": check, "Without it": recheck}, unit)
+
+# %% [markdown]
+# The large errors have gone with the season. A filled mark that remains is a period at which the
+# model is still wrong.
+#
+# ## Coherence
+#
+# The season also made neighbours look alike in slow cycles. Here is the pair of neighbours whose
+# adjusted series correlate most.
+
+# %%
+neighbours = pd.DataFrame(refit.coefs[0] != 0, series.columns, series.columns)
+pair = adjusted.corr().where(neighbours & ~np.eye(len(neighbours), dtype=bool)).stack().idxmax()
+models = {"With the season": fit, "Without it": refit}
+coherence = {
+    n: m.spectrum().pairs([pair])["coherence"][:, 0].to_pandas() for n, m in models.items()
+}
+axes = ns.plots.curves(pd.DataFrame(coherence), "Squared coherence", unit, log=True)
+title = axes.set_title(" and ".join(map(str, pair)), parse_math=False)
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+for (name, model), table in zip(models.items(), (check, recheck), strict=True):
+    beta, wrong = model.table().loc["beta1.1"], table.index[table["pvalue"] <= 0.05]
+    print(
+        f"{name}: beta1.1 is {beta['estimate']:.3f} (95% interval {beta['lower']:.3f} to",
+        f"{beta['upper']:.3f}). Periods at which the model fails: {', '.join(wrong) or 'none'}.",
+    )
+
+# %% [markdown]
+# If the model still fails on your data, try `windows` and `common` in `ns.fit_gnar`, as
+# [chapter 10](10_fit.ipynb) does.
