@@ -17,7 +17,7 @@ lab: .venv/runtime
 test: lint
 	$(PYTEST) $(ARGS)
 
-quick: lint  # the library alone: no kernel, browser or other process
+quick: lint  # the library alone: no kernel, browser or long simulation
 	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/testing

@@ -91,7 +91,8 @@ say(summary["verdict"], "" if summary["fits"] else advice, note=True)
 if book.persistent:
     say(
         f"Caution: in {len(book.persistent)} of the {len(graph)} {book.noun} analysed, the level",
-        "wanders, trends or shifts, which the stationarity screen does not test (chapter 2).",
+        "wanders, trends, shifts or has a strong season, which the"
+        " stationarity screen does not test (chapter 2).",
         "Results for the longest periods are then the least reliable.",
     )
 

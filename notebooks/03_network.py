@@ -23,7 +23,7 @@
 #
 # The parameter `lags` sets the VAR's order, `horizon` and `first_step` the steps that are summed,
 # and `threshold` the smallest share that makes an edge. A `network` of your own replaces the
-# estimate.
+# estimate, and `highlight` names the series that are drawn with it.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # This chapter's own

@@ -138,9 +138,9 @@ book.save(nacf, "nacf")
 book.caption("4_nacf", f"Corbit plot of the NACF for {most_lags} lags and {deepest} stages.")
 relative = nacf[1] / nacf.attrs["lag0"][0]
 say(
-    f"At stage 1 the NACF is {nacf.attrs['lag0'][0]:.2f} at lag 0. It keeps {relative[1]:.0%} of",
-    f"that at lag 1, and {relative.iloc[-1]:.0%} at lag {most_lags}.",
-    "So slow a decay is a sign of long memory." * bool(relative.iloc[-1] > 0.25),
+    f"At stage 1 the NACF is {nacf.attrs['lag0'][0]:.2f} at lag 0. Divided by that, it is",
+    f"{relative[1]:.2f} at lag 1 and {relative.iloc[-1]:.2f} at lag {most_lags}.",
+    "So slow a decay is a sign of long memory." * bool(relative.min() > 0.25),
 )
 
 # %% [markdown]
@@ -227,8 +227,9 @@ if "OLS" in both:
     say(
         f"The largest gap, in {gap.abs().idxmax()}, is {gap.abs().max():.1f} standard errors.",
         "Chance does not explain that. GLS gives less weight to the movements that all series"
-        " share, so those must follow other dynamics than the rest, and the model cannot hold both."
-        if gap.abs().max() > 4
+        " share, so these seem to follow other dynamics than the rest, which"
+        " the model does not allow."
+        if gap.abs().max() > 3
         else "That is no clear sign of misfit.",
     )
 
@@ -261,7 +262,7 @@ say(
     f"noise would reach {left.attrs['noise'][0] / left.attrs['lag0'][0]:.2f}. The Ljung–Box test",
     f"over 10 lags rejects white noise at 5% for {rejected} of {len(checks)} {book.noun}, where",
     f"chance would give about {0.05 * len(checks):.0f}.",
-    "So the model leaves dynamics unexplained, and chapter 10 shows at which periods."
+    "So the model leaves dynamics unexplained; chapter 10 measures how much, and at which periods."
     * bool(rejected > 0.25 * len(checks)),
     f"The mean correlation between two nodes' residuals is {same_time.mean():.2f}.",
 )

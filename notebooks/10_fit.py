@@ -175,7 +175,7 @@ say(
 # %%
 options = rivals.memory(book)  # stages, windows and common, to suit the data
 memory = ns.fit_gnar(series, graph, options["stages"], windows=options["windows"])
-memory = memory if memory.spectral_radius < 1 else plain  # only a stable model has a spectrum
+memory = rivals.if_stable(memory) or plain  # only a stable model has a spectrum
 
 grid = budgets.slow_frequencies(book)
 raw = (abs(np.fft.rfft(series, axis=0)) ** 2).mean(axis=1) / len(series)
@@ -375,13 +375,15 @@ if leads.shape[1] > 1:
 # [chapter 8](08_robustness.ipynb) state them, under both models.
 
 # %%
-passing = len(book.panel.columns) - len(book.failures) if book.source.name == "ddly" else None
+models = {"Paper's model": plain, "Model with memory": rich}
 judged = pd.DataFrame(
     {
-        name: claims.judge(fit, graph, book.nodes, book.pair_list, passing)
-        for name, fit in {"Paper's model": plain, "Model with memory": rich}.items()
+        name: claims.judge(fit, graph, book.nodes, book.pair_list, None)
+        for name, fit in models.items()
     }
-).iloc[3:]
+).iloc[3:]  # the first three claims are about the network alone
+if book.source.name != "ddly":
+    judged = judged.drop(list(claims.OF_THE_STUDY), errors="ignore")
 judged = judged[judged.iloc[:, 0].map(lambda one: one.holds is not None)]
 judged.map(str)
 

@@ -1,13 +1,14 @@
-"""Redo the committed .ipynb files and figures/ from a full run on the study's data."""
+"""Redo the committed .ipynb files and figures/ from a full run on the published data."""
 
 import shutil
 import sys
 from pathlib import Path
 
+import jupytext
 import nbformat
 
 from netspec.cli import main
-from netspec.runner.chapters import NOTEBOOKS, select
+from netspec.runner.chapters import NOTEBOOKS, execute, select
 
 REPORT = NOTEBOOKS / "output" / "committed"  # keeps the study's finished cells between runs
 FIGURES = NOTEBOOKS.parent / "figures"
@@ -23,6 +24,9 @@ def with_outputs(source: nbformat.NotebookNode, executed: Path) -> nbformat.Note
         if cell.cell_type == "code":
             count += 1
             cell.outputs, cell.execution_count = done.outputs, count
+            for output in cell.outputs:
+                if output.output_type == "execute_result":
+                    output.execution_count = count
     source.metadata["jupytext"] = {"formats": "ipynb,py:percent"}
     source.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return source
@@ -35,5 +39,10 @@ if __name__ == "__main__":
         target = chapter.source.with_suffix(".ipynb")
         nbformat.write(with_outputs(chapter.read(), REPORT / "notebooks" / target.name), target)
         chapter.source.touch()  # jupytext distrusts a source that is older than its notebook
+    starter, done = NOTEBOOKS / "starter.py", REPORT / "starter.ipynb"
+    inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    execute(jupytext.read(starter), done, {"download": True}, inline)
+    nbformat.write(with_outputs(jupytext.read(starter), done), starter.with_suffix(".ipynb"))
+    starter.touch()
     shutil.rmtree(FIGURES, ignore_errors=True)
     shutil.copytree(REPORT / "figures", FIGURES)

@@ -3,14 +3,15 @@
 Consecutive lags that share one matrix form a block, which costs one product however long it is.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from netspec._checks import Array
-from netspec.errors import NetspecError
 
-_SMALL_COMPANION, _LARGEST_COMPANION = 300, 4000
+_SMALL_COMPANION, _LARGEST_COMPANION = 300, 2000
 
 
 class Blocks(NamedTuple):
@@ -43,6 +44,19 @@ class Blocks(NamedTuple):
             by_block += crossing[:count] - crossing[1:]
         return path
 
+    def leap(self, state: Array) -> Array:
+        """Return C^lags times a state, for the companion matrix C."""
+        lags = self.edges[-1]
+        path = np.concatenate([state, np.zeros(len(state))]).reshape(2 * lags, -1)
+        return self.advance(path)[lags:].ravel()
+
+    def growth(self, leaps: int) -> Iterator[float]:
+        """Yield the factor by which a random state grows in each leap."""
+        state = np.random.default_rng(0).standard_normal(self.edges[-1] * self.matrices.shape[1])
+        for _ in range(leaps):
+            state = self.leap(state / (np.linalg.norm(state) or 1))
+            yield float(np.linalg.norm(state))
+
 
 def recurse(coefs: Array, path: Array) -> Array:
     """Add Σ_k Φ_k x_(t−k) in place to each row of `path` after the first `lags` rows.
@@ -58,35 +72,42 @@ def recurse(coefs: Array, path: Array) -> Array:
     return path
 
 
+def plainly_stable(blocks: Blocks) -> bool:
+    """Whether stability can be shown without eigenvalues. False decides nothing."""
+    if (np.diff(blocks.edges) @ np.abs(blocks.matrices).sum(axis=2)).max() < 1 - 1e-9:
+        return True  # absolute row sums below 1
+    left = 1.0
+    for leap, factor in enumerate(blocks.growth(40)):
+        left *= factor
+        # A random state holds far more than this of any mode, and an unstable one would keep it.
+        if left < 1e-13 or (leap > 1 and not factor < 0.45):
+            break
+    return left < 1e-13
+
+
 def companion_radius(coefs: Array, tolerance: float = 1e-11) -> float:
     """Return the largest eigenvalue modulus of the companion matrix C.
 
     A large C is never built. Arnoldi's method runs on its power C^lags, in which the eigenvalues
     that crowd just inside the largest lie far below it, and `tolerance` is relative to that power.
+    If thousands are too alike to be told apart, the growth of a long path gives about four digits.
     """
-    lags, size, _ = coefs.shape
+    lags, size = int(np.flatnonzero(coefs.any(axis=(1, 2))).max(initial=0)) + 1, coefs.shape[1]
     if lags * size > _SMALL_COMPANION:
         from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-        blocks = Blocks.of(coefs)
-
-        def power(state: Array) -> Array:
-            path = np.concatenate([state.reshape(lags, size), np.zeros((lags, size))])
-            return blocks.advance(path)[lags:].ravel()
-
-        operator = LinearOperator((lags * size,) * 2, power, dtype=float)
+        blocks = Blocks.of(coefs[:lags])
+        operator = LinearOperator((lags * size,) * 2, blocks.leap, dtype=float)
         start = np.random.default_rng(0).standard_normal(lags * size)
-        try:
-            found = eigs(operator, 2, v0=start, ncv=24, tol=tolerance, maxiter=200)[0]
+        restarts = 12 if lags * size**2 > 2e6 and lags > 10 else 100
+        with suppress(ArpackError):
+            found = eigs(operator, 2, v0=start, ncv=24, tol=tolerance, maxiter=restarts)[0]
             if np.abs(found).max() > 1e-6:  # below that, rounding errors have larger eigenvalues
                 return float(np.abs(found).max() ** (1 / lags))
-        except ArpackError:
-            pass
-    lags = int(np.flatnonzero(coefs.any(axis=(1, 2))).max(initial=0)) + 1
-    if lags * size > _LARGEST_COMPANION:
-        raise NetspecError(
-            f"The spectral radius of {lags} lags of {size} series does not settle. Use fewer lags."
-        )
+        if lags * size > _LARGEST_COMPANION:
+            factors = np.fromiter(blocks.growth(max(150, 6000 // lags)), float)
+            late = factors[len(factors) // 2 :]
+            return float(np.exp(np.log(late).mean() / lags)) if late.all() else 0.0
     companion = np.eye(lags * size, k=-size)
     companion[:size] = np.hstack(list(coefs[:lags]))
     return float(np.abs(np.linalg.eigvals(companion)).max())

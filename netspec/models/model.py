@@ -14,7 +14,7 @@ import pandas as pd
 from netspec._checks import Array, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
-from netspec.models._recursion import Blocks, companion_radius, recurse
+from netspec.models._recursion import Blocks, companion_radius, plainly_stable, recurse
 from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid
 
 
@@ -172,11 +172,9 @@ class Model(Tabular):
         return np.tensordot(turns, both, 1)
 
     def _is_stable(self) -> bool:
-        # Absolute row sums below 1 prove stability, and spare the eigenvalues.
-        widths, matrices = np.diff(self._blocks.edges), self._blocks.matrices
-        if (widths @ np.abs(matrices).sum(axis=2)).max() < 1 - 1e-9:
+        if plainly_stable(self._blocks):
             return True
-        if "spectral_radius" not in vars(self):
+        if "spectral_radius" not in vars(self) and self.lags > 10:
             rough = companion_radius(self.coefs, 1e-3)
             if abs(self.lags * np.log(max(rough, 1e-300))) > 0.02:
                 return rough < 1

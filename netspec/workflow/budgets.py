@@ -43,10 +43,13 @@ def windows(base: Analysis) -> tuple[int, int]:
 
 
 def resamples(base: Analysis) -> tuple[int, np.ndarray]:
-    """Return the number of resamples and their frequencies; a light run on large data has fewer."""
-    if base.p.effort == "full" or base.series.shape[1] <= 150:
-        return base.p.resamples, slow_frequencies(base, 40)
-    return min(base.p.resamples, 40), slow_frequencies(base)
+    """Return the number of resamples for bands, and their frequencies.
+
+    A light run has fewer on large data, and with windows, whose stability is costly to test.
+    """
+    most = 40 if base.series.shape[1] > 150 else 100 if base.p.windows else base.p.resamples
+    count = base.p.resamples if base.p.effort == "full" else min(base.p.resamples, most)
+    return count, slow_frequencies(base, 40)
 
 
 def networks(base: Analysis) -> int:

@@ -26,7 +26,8 @@ RULES = {
     "Inversion of the paper's pair": "The same for cmb1.cn–shzb.jp, whatever its stage.",
 }
 
-OF_THE_STUDY = ("57 banks", "Inversion of the paper's pair")  # these mean nothing on other data
+# These quote figures or names from the study, and mean nothing on other data.
+OF_THE_STUDY = ("Five stages", "Inversion at stage 5", "57 banks", "Inversion of the paper's pair")
 
 
 class Verdict(NamedTuple):

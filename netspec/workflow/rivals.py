@@ -35,7 +35,7 @@ def memory(base: Analysis) -> dict[str, Any]:
         return {"stages": base.fit.stages, **base.model_options}
     ends, depth = base.step.windows, min(1, diameter(base.graph))
     for count in range(len(ends), 0, -1):
-        for common in (base.model_options["common"] or True, False):
+        for common in (True if base.p.common == "none" else base.model_options["common"], False):
             options = {"stages": (depth,) * count, "windows": ends[:count], "common": common}
             if stable_fit(base, options):
                 return options
@@ -52,7 +52,11 @@ def by_group(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
 def stable_fit(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
     """Return the fit with these options, unless it is impossible or has no spectrum."""
     try:
-        fit = fit_gnar(base.series, base.graph, **options)
+        return if_stable(fit_gnar(base.series, base.graph, **options))
     except NetspecError:
         return None
+
+
+def if_stable(fit: GnarFit) -> GnarFit | None:
+    """Return the fit, unless it is unstable."""
     return fit if fit._is_stable() else None

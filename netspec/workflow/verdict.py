@@ -45,12 +45,12 @@ def describe(check: pd.DataFrame, name: str, unit: str) -> str:
     worst = check.loc[wrong, "coherency_error"] / check.loc[wrong, "coherency_upper"]
     band = check.loc[worst.idxmax()]
     error, allowed = band[["coherency_error", "coherency_upper"]]
-    ties = f"At {band.name} {unit}s its coherency is off by {error:.2g}, where chance allows"
+    ties = f"At periods of {band.name} {unit}s its coherency is off by {error:.2g}"
     return " ".join(
         [
             f"{name} does not fit the data at {where(check, unit)}:",
             f"{passed(check)} checks pass. {sizes}",
-            *([f"{ties} {allowed:.2g}."] if error > allowed else []),
+            *([f"{ties}, where chance allows {allowed:.2g}."] if error > allowed else []),
         ]
     )
 

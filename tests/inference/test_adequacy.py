@@ -50,6 +50,7 @@ def test_a_lead_that_the_model_lacks_shows_in_coherency_and_not_in_power():
     close(table["power_ratio"], 1, 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["changing variance", "gaps", "var"])
 def test_true_models_seldom_raise_an_alarm(case):
     pvalues = []

@@ -12,6 +12,7 @@ PATH = nx.path_graph(4)
 MODEL = ns.gnar_model(PATH, [0.3], [[0.4]], 0.5 + 0.5 * np.eye(4))
 
 
+@pytest.mark.slow
 def test_bands_are_nested_seeded_and_as_wide_as_the_sampling_error():
     fit = ns.fit_gnar(MODEL.simulate(600, 0), PATH, [1])
     bands = ns.bootstrap_bands(fit, [(0, 1)], 1000, frequencies=GRID)

@@ -3,10 +3,8 @@
 import hashlib
 import json
 import re
-import threading
 from collections import Counter
 from datetime import datetime
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
@@ -23,7 +21,7 @@ from netspec.runner.presets import read_preset
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import locate
 
-CONTENT = b"stand-in for the study's file"
+CONTENT = b"stand-in for a published file"
 
 
 @pytest.fixture(autouse=True)
@@ -32,22 +30,10 @@ def cache(tmp_path, monkeypatch):
     return tmp_path / "cache"
 
 
-@pytest.fixture
-def server(monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.server.hits += 1
-            self.send_response(200)
-            self.end_headers()
-            self.wfile.write(self.server.body)
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as local:
-        local.hits, local.body = 0, CONTENT
-        threading.Thread(target=local.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setattr(ddly, "URL", f"http://127.0.0.1:{local.server_port}/{ddly.FILE}")
-        monkeypatch.setattr(ddly, "SHA256", hashlib.sha256(CONTENT).hexdigest())
-        yield local
-        local.shutdown()
+@pytest.fixture(autouse=True)
+def _ddly_at_the_stand_in(server, monkeypatch):
+    monkeypatch.setattr(ddly, "URL", f"http://127.0.0.1:{server.server_port}/{ddly.FILE}")
+    monkeypatch.setattr(ddly, "SHA256", hashlib.sha256(CONTENT).hexdigest())
 
 
 def test_ddly_is_downloaded_once_and_only_when_asked_for(server, cache):

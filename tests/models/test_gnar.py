@@ -71,9 +71,8 @@ def repeated_fits(beta, method):
     fits = [
         ns.fit_gnar(model.simulate(300, s), ring, [len(beta)], method=method) for s in range(200)
     ]
-    return [
-        np.array([fit.table()[c] for fit in fits]) for c in ("estimate", "robust SE", "plain SE")
-    ]
+    names = ("params", "robust_std_errors", "std_errors")
+    return [np.array([getattr(fit, name) for fit in fits]) for name in names]
 
 
 def test_robust_errors_are_right_under_correlation_and_plain_ones_are_not():

@@ -125,6 +125,16 @@ def test_spectral_radius_is_that_of_the_dense_companion_on_both_sides_of_one(see
         assert model._is_stable() == (target < 1)
 
 
+def test_spectral_radius_when_thousands_of_roots_are_alike():
+    """Weak long windows put all roots near one circle. On a ring, each mode is a polynomial."""
+    ring = nx.cycle_graph(201)
+    model = ns.gnar_model(ring, [0.5, 0.011, -0.013], [[0.3], [0], [1e-4]], windows=(1, 5, 66))
+    modes = np.cos(2 * np.pi * np.arange(101) / 201)
+    roots = [np.roots([1, *-(model.coefs[:, 0, 0] + 2 * m * model.coefs[:, 0, 1])]) for m in modes]
+    close(model.spectral_radius, np.abs(roots).max(), 3e-4)
+    assert ns.gnar_model(ring, [0.4, -0.7], [[0.05], [0]], windows=(1, 20))._is_stable()
+
+
 def test_spectral_radius_with_empty_last_lags():
     model = ns.gnar_model(nx.cycle_graph(30), [0.13, 0], [[0.21], [0]], windows=(1, 66))
     close(model.spectral_radius, 0.34)

@@ -1,10 +1,13 @@
 """Whole reports on data at the edge of what the chapters can take."""
 
+import html
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import netspec, ring_panel, summary
+from support import TESTS, netspec, ring_panel, summary
 
 QUICK = ("-p", "screening", "report", "-p", "lags", "1", "-p", "resamples", "40")
 
@@ -34,7 +37,7 @@ def test_known_network_in_parts_with_awkward_names(tmp_path):
     )
     files = ("--data", "panel.csv", "--network", "net.csv", "--nodes", "nodes.csv")
     pairs = f"[['{names[0]}', '{names[1]}'], ['a:b, c', 三菱], [_under, NA]]"
-    netspec("run", *files, *QUICK, "--skip", "7", "-p", "pairs", pairs, cwd=folder)
+    netspec("run", *files, *QUICK, "--skip", "7,11", "-p", "pairs", pairs, cwd=folder)
 
     found = summary(folder / "report")
     assert (found["analysed"], found["components"], found["var_lags"]) == (names, 3, None)
@@ -57,11 +60,38 @@ def test_smallest_data_run_to_the_end(tmp_path):
         "--kind",
         "variances",
         *QUICK,
-        "-p",
-        "first_step",
-        "0",
         "--skip",
-        "7",
+        "7,11",
         cwd=tmp_path,
     )
     assert summary(tmp_path / "report")["rows"] == 45
+
+
+@pytest.mark.slow
+def test_a_first_run_on_series_that_fail_the_screen_ends_in_a_report(tmp_path):
+    data = TESTS / "inputs/default_screen_stops_run.csv"
+    printed = netspec("run", "--data", data, "--chapters", "0", cwd=tmp_path).stderr
+    found = summary(tmp_path / "report")
+    assert (found["screening"], found["kept"]) == ("report", found["read"])
+    for text in (printed, (tmp_path / "report/index.html").read_text("utf-8")):
+        assert f"of {found['read']} series fail the stationarity screen. They are kept" in text
+
+
+@pytest.mark.slow
+def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path):
+    months = pd.date_range("1990-01-01", periods=241, freq="MS", name="Date")
+    season = 2 * np.sin(np.arange(241) * np.pi / 6)
+    ring_panel(7, 241)[0].set_axis(months).add(season, axis=0).to_csv(tmp_path / "rain.csv")
+    model = ("-p", "windows", "1,3,12", "-p", "common", "all")
+    netspec("run", "--data", "rain.csv", *QUICK, *model, "--skip", "7,11", cwd=tmp_path)
+    assert summary(tmp_path / "report")["fits"] is False
+    for page in (tmp_path / "report").glob("*.html"):
+        text = re.sub(
+            r'<details class="code">.*?</details>', "", page.read_text("utf-8"), flags=re.S
+        )
+        text = html.unescape(re.sub("<.*?>", "", text)).split("Read on")[0]
+        assert "241 months" in text
+        assert not re.findall(
+            r"(?i)\b(bank|market|trading|day|holiday|Garman|Five stage)s?\b", text
+        )
+    assert "Neither model fits" in (tmp_path / "report/10_fit.html").read_text("utf-8")

@@ -140,6 +140,11 @@ def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
         "second = ALDER",
     )
     page.screenshot(path=tmp_path / "picker.png")
+    # A figure stands once, with the alt text that the cell after it gave.
+    expect(page.locator(".jp-RenderedImage img[alt*='relay A to B']")).to_have_count(1)
+    assert page.locator(".jp-RenderedImage img").count() == len(
+        list(tmp_path.glob("*/figures/*.png"))
+    )
     assert (
         page.locator(".jp-RenderedText[data-mime-type='application/vnd.jupyter.stderr']").count()
         == 0

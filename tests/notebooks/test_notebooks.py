@@ -1,5 +1,6 @@
 import ast
 import base64
+import html
 import re
 import sys
 
@@ -9,7 +10,7 @@ import pytest
 from support import ROOT, netspec, summary
 
 import netspec as ns
-from netspec.runner.chapters import execute, select
+from netspec.runner.chapters import select
 from netspec.workflow.parameters import NAMES, Parameters
 
 CHAPTERS = select()
@@ -43,7 +44,8 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
     nbformat.validate(notebook)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     assert {output.output_type for output in outputs(notebook)} == {"display_data"}
-    assert ("500 replications" if chapter.number == 7 else "Data: Demirer") in prose(notebook)
+    mark = {7: "500 replications", 11: "The spikes"}.get(chapter.number, "Data: Demirer")
+    assert mark in prose(notebook)
     assert not re.search(r"/(home|root|tmp|Users|work)/", prose(notebook) + str(notebook.metadata))
     for output in outputs(notebook):
         if "image/png" in output.data:
@@ -54,7 +56,7 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
             assert figure.with_suffix(".pdf").is_file()
 
 
-@pytest.mark.parametrize("number", [0, 2, 3, 4])
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 6, 11])
 def test_committed_numbers_are_those_of_the_present_code(bank_report, number):
     chapter = CHAPTERS[number]
     fresh = nbformat.read(bank_report / "notebooks" / f"{chapter.source.stem}.ipynb", 4)
@@ -76,11 +78,25 @@ def test_parameters_cell_holds_the_defaults_and_no_cell_overwrites_them(chapter)
     assert not assigned & set(NAMES)
     used = re.findall(r"\bp\.(\w+)", "\n".join(cell.source for cell in cells))
     assert set(used) <= set(values)
+    # papermill cannot read a line whose comment holds an equals sign.
+    assert all(line.count("=") <= 1 for line in cells[0].source.splitlines())
+    assert cells[0].metadata["jupyter"]["source_hidden"]
+    own = re.findall(r"^(\w+) =", cells[0].source.split("\n\n")[0], re.MULTILINE)
+    assert [name for name in own if f"`{name}`" not in chapter.read().cells[0].source] == []
+
+
+@each_chapter
+def test_visible_code_shows_the_method_and_checks_it(chapter):
+    cells = chapter.read().cells
+    shown = [c.source for c in cells if c.cell_type == "code" and "jupyter" not in c.metadata]
+    assert not re.search(r"book\.(figure|caption|table|save)\b|\bsay\(", "\n".join(shown))
+    assert ("assert " in "\n".join(shown)) == (chapter.number > 0)
+    assert "## Read on" in "\n".join(cell.source for cell in cells)
 
 
 @each_chapter
 @pytest.mark.slow
-def test_chapter_runs_alone_and_its_solutions_hold(chapter, tmp_path):
+def test_chapter_runs_alone_and_its_solutions_hold(chapter, kernel, tmp_path):
     notebook = chapter.read()
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     solutions = re.findall(r"<summary>Solution</summary>.*?```python\n(.*?)```", text, re.DOTALL)
@@ -94,7 +110,7 @@ def test_chapter_runs_alone_and_its_solutions_hold(chapter, tmp_path):
         "replications": 2,
         "end": 2014,
     }
-    executed = execute(notebook, tmp_path / "executed.ipynb", values, {})
+    executed = kernel.execute(notebook, tmp_path / "executed.ipynb", values)
     assert "simulated" in prose(executed).lower() + text
     assert not [o.text for o in outputs(executed) if o.get("name") == "stderr"]
     assert list((tmp_path / "figures").glob(f"{chapter.number}_*.pdf"))
@@ -106,9 +122,14 @@ def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
         source = CHAPTERS[0].source.with_suffix(".ipynb")
         path = f"{sys.prefix}/share/jupyter"  # this environment's python3 kernel comes first
         fixed = ("-p", "data", "sample", "-p", "out", tmp_path)
-        netspec(
-            source, tmp_path / "o.ipynb", *fixed, *arguments, module="papermill", JUPYTER_PATH=path
-        )
+        target = tmp_path / "o.ipynb"
+        done = netspec(source, target, *fixed, *arguments, module="papermill", JUPYTER_PATH=path)
+        assert "Unable to parse" not in done.stderr
+        # Each figure stands once, under the cell that drew it, with its alt text.
+        pictures = [o for o in outputs(nbformat.read(target, 4)) if "image/png" in o.data]
+        assert [o.metadata["image/png"]["figure"] for o in pictures] == [
+            f"0_{name}" for name in ("fit", "network", "spectra", "chain")
+        ]
         return summary(tmp_path)
 
     first = overview("-p", "stages", "1,0", "-p", "pairs", "ELM:FERN", "-p", "lags", "1")
@@ -140,6 +161,10 @@ def test_the_reports_numbers_are_the_librarys(sample_report):
         found["edges"]
         == len(graph.edges)
         == len(ns.read_network(folder / "tables/network.graphml").edges)
+    )
+    assert found["verdict"] in html.unescape((folder / "index.html").read_text("utf-8"))
+    assert found["check"]["2 to 5"]["power_ratio"] == pytest.approx(
+        ns.check_fit(fit, resamples=0)["power_ratio"].iloc[0]
     )
     assert found["gnar"] == pytest.approx(fit.params.to_dict())
     row = pd.read_csv(folder / "tables/spectra.csv").iloc[500]

@@ -84,6 +84,7 @@ def test_whole_run_reaches_the_papers_plots(bank_report):
     assert "2008-09" < rolling["all"].idxmax() < "2009-09"
 
 
+@pytest.mark.slow
 def test_fitb_loses_four_bars_and_true_wide_ranges_stay():
     prices = quietly(ns.read_prices, real("us-listed-banks"))
     variance = ns.garman_klass(prices).loc["2005-02-25":]
@@ -95,15 +96,39 @@ def test_fitb_loses_four_bars_and_true_wide_ranges_stay():
     assert list(gaps.index[gaps]) == [(pd.Timestamp("2008-12-09"), "wbk.us")]  # not in its file
 
 
+def test_the_papers_model_fails_on_the_banks_and_one_with_memory_passes(bank_report):
+    """The figures are those of a separate implementation."""
+    plain, memory = (
+        pd.read_csv(bank_report / f"tables/check_{n}.csv") for n in ("plain", "memory")
+    )
+    close(plain["power_ratio"], [1.08, 0.70, 0.37, 0.40, 5.80], 0.006)
+    close(plain["coherency_error"], [0.040, 0.071, 0.150, 0.241, 0.427], 0.001)
+    close(memory["power_ratio"], [0.99, 0.99, 0.99, 1.10, 1.46], 0.006)
+    close(memory["coherency_error"], [0.034, 0.050, 0.107, 0.158, 0.379], 0.001)
+    passing = [(t.filter(like="_pvalue") > 0.05).sum(axis=None) for t in (plain, memory)]
+    assert (passing, summary(bank_report)["fits"]) == ([0, 9], False)
+    gains = pd.read_csv(bank_report / "tables/forecast_gains.csv", index_col=0)
+    close(gains[1:], [[-14.6, -35.5], [-14.9, -35.2], [-15.6, -35.3]], 0.1)
+
+
+def test_chickenpox_brings_its_borders(monkeypatch):
+    monkeypatch.setenv("NETSPEC_DATA", str(real("chickenpox").parent))
+    run = Analysis(Parameters(data="chickenpox"))
+    assert (run.series.shape, len(run.graph.edges), run.unit) == ((522, 20), 41, "week")
+    close(run.fit.table().loc["beta1.1"].iloc[:2], [0.225, 0.031], 0.001)
+    assert run.check["power_ratio"].idxmax() == "39 to 78"
+
+
 @pytest.mark.slow
 def test_us_banks_from_2010_whole_and_refused(tmp_path):
-    run = ("run", "--data", real("us-listed-banks"), "--out", tmp_path, "--skip", "7")
-    assert "of 30 series pass" in netspec(*run, status=1).stderr
-    netspec(*run, "--start", "2010")
-    assert len(summary(tmp_path)["stationary"]) == 28
-    netspec(*run, "-p", "screening", "report")
-    assert (len(summary(tmp_path)["analysed"]), summary(tmp_path)["span"][:10]) == (
-        30,
-        "2005-02-25",
-    )
+    data = real("us-listed-banks")
+    run = ("run", "--data", data, "--out", tmp_path)
+    assert "of 30 series pass" in netspec(*run, "-p", "screening", "drop", status=1).stderr
+    netspec(*run, "-f", "memory", "--skip", "7,11")
+    found = summary(tmp_path)
+    assert (len(found["analysed"]), found["span"][:10]) == (30, "2005-02-25")
     assert "2008-03-28" in (tmp_path / "01_volatility.html").read_text(encoding="utf-8")
+    paper = ns.check_fit(Analysis(Parameters(data=str(data)), tmp_path / "cache").fit, resamples=0)
+    assert list(paper["power_ratio"]) == pytest.approx([1.07, 0.69, 0.32, 0.34, 6.2], rel=0.03)
+    late = Analysis(Parameters.parse({"data": data, "start": 2010}))
+    assert late.series.shape[1] == late.screen["stationary"].sum() == 28

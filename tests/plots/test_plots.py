@@ -36,3 +36,33 @@ def test_corbit_puts_lag_one_at_the_top_and_runs_clockwise():
     dots = plots.corbit(table).collections[0]
     where = dict(zip(dots.get_array().round(2), dots.get_offsets(), strict=True))
     close([where[0.1], where[0.2], where[0.3]], [[0, 3], [0, 4], [3, 0]])
+
+
+def test_phase_fades_where_coherence_is_small_and_a_log_axis_reads_periods(graph):
+    values = ns.gnar_model(graph, [0.3], [[0.5]]).spectrum().pairs([("n01", "n02")])
+    axes = plots.pair_spectra(values, log=True, floor=1e-3)
+    faint, bold = axes[1].lines
+    assert faint.get_alpha() < 0.3
+    assert 0 < np.isnan(bold.get_ydata()).sum() < values.sizes["frequency"]
+    assert list(np.isnan(bold.get_ydata())) == list(values["coherence"][:, 0] < 0.01)
+    labels = [float(label.get_text()) for label in axes[3].get_xticklabels()]
+    close(axes[3].get_xticks(), 1 / np.array(labels))
+    assert (axes[3].get_xscale(), axes[3].lines[-1].get_ydata()[0]) == ("log", 1e-3)
+
+
+def test_long_names_stay_on_the_page(graph):
+    values = ns.gnar_model(graph, [0.3], [[0.5]]).spectrum().pairs(list(graph.edges)[:9])
+    figure = plots.pair_spectra(values, labels=[f"{'W' * 50}{k}" for k in range(9)])[0].figure
+    figure.canvas.draw()
+    box = figure.legends[0].get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.width
+
+
+def test_adequacy_puts_each_band_at_its_periods_and_fills_rejections(panel, graph):
+    table = ns.check_fit(ns.fit_gnar(panel, graph, [0]), (5, 20, 300), 19)
+    power, _ = plots.adequacy(table)
+    marks, filled = power.lines[:2]
+    close(1 / marks.get_xdata(), np.sqrt([2 * 5, 5 * 20, 20 * 300]))
+    close(marks.get_ydata(), table["power_ratio"][:3])
+    close(filled.get_ydata(), table.query("power_pvalue <= 0.05")["power_ratio"])
+    assert len(filled.get_ydata()) > 0

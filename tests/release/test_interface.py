@@ -6,6 +6,7 @@ import inspect
 import json
 import pickle
 
+import pandas as pd
 import pytest
 from release import record
 from support import RELEASE, close, unpacked
@@ -50,6 +51,7 @@ def test_released_import_paths_lead_to_the_same_objects(path):
         assert getattr(module, name) is getattr(package, name)
 
 
+@pytest.mark.skipif(pd.__version__ < "3", reason="pandas 2 cannot read the pickles of pandas 3")
 def test_pickled_results_load_and_work(stored):
     before, now = pickle.loads((stored / "results.pickle").read_bytes()), record.results(*DATA)
     for name, result in before.items():

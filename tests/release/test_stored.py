@@ -28,7 +28,7 @@ def test_a_run_goes_on_in_its_folder_and_writes_all_that_the_release_did(stored)
     (out / "figures/mine.csv").write_text("kept")
     (out / "cache/study").symlink_to(stored / "study/cells")
     cells = stamps(stored.glob("study/cells/*.json"))
-    netspec("run", *record.RUN, cwd=stored)
+    netspec("run", *record.RUN, "--skip", "10,11", cwd=stored)
     assert (out / "figures/mine.csv").read_text() == "kept"
     assert stamps(stored.glob("study/cells/*.json")) == cells
 
@@ -52,6 +52,7 @@ def test_a_batch_does_only_its_missing_run(stored):
     assert "stages=1-1: done" in printed
     assert stamps(kept) == kept
     assert (out / "notes.txt").read_text() == "kept"
+    assert list(pd.read_csv(out / "comparison.csv")["fits"]) == ["not checked", "yes"]
     before = before.drop(columns="data")  # a path, and the folder has moved
     pd.testing.assert_frame_equal(pd.read_csv(out / "comparison.csv")[before.columns], before)
 

@@ -69,6 +69,7 @@ def test_a_run_records_a_far_value_once(tmp_path, kind):
     assert [(row[0], row[3]) for row in findings.rows] == [("b", "row 9")]
 
 
+@pytest.mark.slow
 def test_real_epidemics_and_crashes_pass():
     assert ns.read_panel(real("chickenpox/hungary_chickenpox.csv")).shape == (522, 20)
     notes = quietly(ns.read_prices, real("us-listed-banks")).attrs["quality"]

@@ -221,3 +221,11 @@ def test_results_show_themselves_with_names_as_text(panel, graph):
     assert "199 frequencies" in repr(ns.smoothed_periodogram(data))
     with refused("no node 'n1'", "Did you mean"):
         ns.smoothed_periodogram(panel).pairs([("n1", "n02")])
+
+
+def test_partial_coherence_has_its_own_line_of_significance():
+    noise = np.random.default_rng(0).standard_normal((6001, 12))
+    estimate = ns.smoothed_periodogram(noise, (25, 25)).at(np.linspace(0.02, 0.48, 60))
+    values = estimate.partial_coherence().data[:, *np.triu_indices(12, 1)]
+    close((values > estimate.coherence_threshold(partial=True)).mean(), 0.05, 0.02)
+    assert (values > estimate.coherence_threshold()).mean() > 0.075

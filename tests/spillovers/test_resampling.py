@@ -61,6 +61,7 @@ def test_rows_keep_their_lags_and_copies_share_a_fold(chain, monkeypatch):
     assert np.all(np.diff(times.reshape(-1, 7)) % 1498 == 1)
 
 
+@pytest.mark.slow
 def test_intervals_cover_although_the_lasso_is_biased():
     model = ns.Model([0.4 * np.eye(8) + 0.2 * np.eye(8, k=-1)])
     truth = ns.connectedness(ns.gfevd(model))

@@ -71,18 +71,6 @@ def test_yaml_keeps_tickers_as_typed_and_refuses_a_repeated_key(tmp_path):
         read_yaml(tmp_path / "p.yml")
 
 
-@pytest.fixture
-def own(tmp_path):
-    """Analyse a panel from a file, with a cache."""
-
-    def go(panel=None, **given):
-        (ring_panel()[0] if panel is None else panel).to_csv(tmp_path / "panel.csv")
-        base = {"data": tmp_path / "panel.csv", "screening": "report", "lags": 1}
-        return Analysis(Parameters.parse(base | given), tmp_path / "cache")
-
-    return go
-
-
 def test_cache_is_used_for_the_same_inputs_only(own, tmp_path, monkeypatch):
     calls = []
     monkeypatch.setattr(analysis, "fit_var", lambda *a, **k: calls.append(1) or ns.fit_var(*a, **k))
@@ -182,7 +170,7 @@ def test_every_claim_can_hold_and_fail():
 def test_each_choice_changes_what_it_names(own):
     panel = ring_panel()[0]
     panel.iloc[50] = panel.iloc[49]
-    base = own(panel)
+    base = own(np.exp(2 * panel), kind="variances")
     table = robustness.vary(base).networks
     tau = base.graph.graph["threshold"]
     assert (table["VAR lags"]["VAR lag 10"], table["threshold"]["Threshold × 0.5"]) == (10, tau / 2)
