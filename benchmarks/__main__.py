@@ -20,6 +20,7 @@ BENCHMARKS = {
     "run": whole_runs.banks,
     "study": whole_runs.study,
     "size": whole_runs.size,
+    "size-memory": whole_runs.size_with_memory,
 }
 
 if __name__ == "__main__":

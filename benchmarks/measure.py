@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import psutil
@@ -56,12 +56,25 @@ def in_r(script: str, *arguments: object) -> float:
     return float(subprocess.check_output(command, env=os.environ | threads, text=True).split()[-1])
 
 
-def command_cost(*arguments: object) -> str:
-    """Run the netspec command; return its time and the peak resident memory of all processes."""
+class Cost(NamedTuple):
+    """A command's time, and the peak resident memory of all its processes."""
+
+    seconds: float
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.0f} s, {self.gigabytes:.2f} GB"
+
+
+def command_cost(*arguments: object, checkout: Path | None = None) -> Cost:
+    """Run the netspec command, as installed or from another `checkout`."""
     began, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "netspec", *map(str, arguments)]
     process = psutil.Popen(
-        command, stdout=subprocess.DEVNULL, env=os.environ | {"TQDM_MININTERVAL": "600"}
+        command,
+        cwd=checkout,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"TQDM_MININTERVAL": "600"},
     )
     while process.poll() is None:
         with suppress(psutil.Error):
@@ -70,4 +83,4 @@ def command_cost(*arguments: object) -> str:
         time.sleep(0.25)
     if process.returncode:
         sys.exit("The command failed.")
-    return f"{time.perf_counter() - began:.0f} s, {peak / 1e9:.2f} GB"
+    return Cost(time.perf_counter() - began, peak / 1e9)

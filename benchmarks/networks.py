@@ -8,7 +8,7 @@ import netspec as ns
 from benchmarks.measure import banks, one_thread, timed
 from netspec.spillovers.resampling import bootstrap_network
 
-SAMPLES, RESAMPLES = 200, 99
+SAMPLES, RESAMPLES = 100, 59
 # Nodes, rows, the correlation of the shocks, and the first step of the shares.
 DESIGNS = ((10, 500, 0.3, 0), (10, 500, 0.3, 1), (10, 500, 0.0, 0), (30, 1000, 0.3, 1))
 

@@ -1,6 +1,7 @@
 """Whole commands, each into a new folder, so that nothing is cached but compiled code."""
 
 import os
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ import pandas as pd
 
 import netspec as ns
 from benchmarks import measure
+
+RELEASE = "df50a32"  # netspec 0.1.0
 
 
 @contextmanager
@@ -27,12 +30,25 @@ def _folder() -> Iterator[Path]:
 
 
 def banks() -> None:
-    """`netspec run --data ddly`. Target: 90 s and 1.5 GB."""
-    measure.banks()
-    for name, chosen in (("all ten chapters", "0-9"), ("chapters 0-5", "0-5")):
+    """The bank report. Targets: 0.9 of 0.1.0's time, 1.5 times that with `-f memory`; 1.5 GB."""
+    data = measure.banks().source.path
+
+    def cost(*arguments: object, checkout: Path | None = None) -> measure.Cost:
         with _folder() as out:
-            cost = measure.command_cost("run", "--data", "ddly", "--chapters", chosen, "--out", out)
-        print(f"{name}: {cost}", flush=True)
+            run = ("run", "--data", data, *arguments, "--out", out)
+            return measure.command_cost(*run, checkout=checkout)
+
+    with tempfile.TemporaryDirectory() as release:
+        archive = subprocess.check_output(
+            ["git", "archive", RELEASE], cwd=Path(__file__).parents[1]
+        )
+        subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+        cost("--chapters", "7", "-p", "replications", 2, checkout=Path(release))  # compiles
+        before = cost(checkout=Path(release))
+    now, memory = cost(), cost("-f", "memory")
+    print(f"0.1.0, ten chapters: {before}")
+    print(f"twelve chapters: {now}; {now.seconds / before.seconds:.2f} of that time")
+    print(f"with -f memory: {memory}; {memory.seconds / now.seconds:.2f} times the default")
 
 
 def study() -> None:
@@ -48,21 +64,28 @@ def study() -> None:
 
 def size() -> None:
     """Every chapter that uses the data, from price files of ten times the size. Target: 4 GB."""
-    for nodes, days, lags in ((570, 2676, 1), (57, 26_760, "bic")):
-        groups = np.arange(nodes) * 6 // nodes
-        chances = np.where(np.eye(6), 50 / nodes, 0.5 / nodes).clip(max=0.6)
-        graph = nx.stochastic_block_model(np.bincount(groups), chances.tolist(), seed=0)
-        graph = nx.relabel_nodes(graph, "S{:03}".format)
-        noise = 0.1 * (0.1 + 0.2 * (groups[:, None] == groups) + 0.7 * np.eye(nodes))
-        logs = ns.gnar_model(graph, [0.3, 0.1], [[0.4], [0.1]], noise).simulate(days, 0)
-        logs.index = pd.bdate_range(end="2020-12-31", periods=days, name="Date")
-        with _folder() as folder:
-            ns.simulate_bars(0.01 * np.exp(logs)).to_csv(
-                folder / "simulated.csv", float_format="%.7g"
-            )
-            table = pd.DataFrame({"node": list(graph), "group": [f"Group {g + 1}" for g in groups]})
-            table.to_csv(folder / "nodes.csv", index=False)
-            files = ("--data", folder / "simulated.csv", "--nodes", folder / "nodes.csv")
-            settings = ("-p", "lags", lags, "-p", "screening", "report", "--skip", 7)
-            cost = measure.command_cost("run", *files, *settings, "--out", folder / "report")
-        print(f"{nodes} nodes × {days:,} days, lags {lags}: {cost}", flush=True)
+    _large(570, 2676, "-p", "lags", 1)
+    _large(57, 26_760)
+
+
+def size_with_memory() -> None:
+    """The same with `-f memory`, on 570 nodes. Target: 4 GB."""
+    _large(570, 2676, "-p", "lags", 1, "-f", "memory")
+
+
+def _large(nodes: int, days: int, *options: object) -> None:
+    groups = np.arange(nodes) * 6 // nodes
+    chances = np.where(np.eye(6), 50 / nodes, 0.5 / nodes).clip(max=0.6)
+    graph = nx.stochastic_block_model(np.bincount(groups), chances.tolist(), seed=0)
+    graph = nx.relabel_nodes(graph, "S{:03}".format)
+    noise = 0.1 * (0.1 + 0.2 * (groups[:, None] == groups) + 0.7 * np.eye(nodes))
+    logs = ns.gnar_model(graph, [0.3, 0.1], [[0.4], [0.1]], noise).simulate(days, 0)
+    logs.index = pd.bdate_range(end="2020-12-31", periods=days, name="Date")
+    with _folder() as folder:
+        ns.simulate_bars(0.01 * np.exp(logs)).to_csv(folder / "simulated.csv", float_format="%.7g")
+        table = pd.DataFrame({"node": list(graph), "group": [f"Group {g + 1}" for g in groups]})
+        table.to_csv(folder / "nodes.csv", index=False)
+        files = ("--data", folder / "simulated.csv", "--nodes", folder / "nodes.csv")
+        settings = (*options, "-p", "screening", "report", "--skip", "7,11")
+        cost = measure.command_cost("run", *files, *settings, "--out", folder / "report")
+    print(f"{nodes} nodes × {days:,} days: {cost}", flush=True)
