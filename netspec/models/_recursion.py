@@ -26,6 +26,12 @@ class Blocks(NamedTuple):
         starts = [k for k in range(len(coefs)) if not k or (coefs[k] != coefs[k - 1]).any()]
         return cls(np.array([*starts, len(coefs)]), coefs[starts])
 
+    def expanded(self, most: int | None = None) -> Array:
+        """Return a matrix for each lag, or for the first `most`."""
+        if len(self.matrices) == self.edges[-1]:
+            return self.matrices[:most]
+        return self.matrices[np.arange(len(self.matrices)).repeat(np.diff(self.edges))[:most]]
+
     def gains(self, frequencies: Array) -> Array:
         """Return Σ e^(−2πiωk) over the lags k of each block, as (frequency, block)."""
         turns = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, self.edges[-1] + 1)))
@@ -58,14 +64,15 @@ class Blocks(NamedTuple):
             yield float(np.linalg.norm(state))
 
 
-def recurse(coefs: Array, path: Array) -> Array:
+def recurse(lagged: Array | Blocks, path: Array) -> Array:
     """Add Σ_k Φ_k x_(t−k) in place to each row of `path` after the first `lags` rows.
 
     `path` is (time, node), or (time, copy, node) to run many copies at once.
     """
-    blocks = Blocks.of(coefs)
-    if 2 * len(blocks.matrices) < len(coefs):
+    blocks = lagged if isinstance(lagged, Blocks) else Blocks.of(lagged)
+    if 2 * len(blocks.matrices) < blocks.edges[-1]:
         return blocks.advance(path)
+    coefs = blocks.expanded()
     for t in range(len(coefs), len(path)):
         for lag, matrix in enumerate(coefs, 1):
             path[t] += path[t - lag] @ matrix.T
@@ -85,18 +92,19 @@ def plainly_stable(blocks: Blocks) -> bool:
     return left < 1e-13
 
 
-def companion_radius(coefs: Array, tolerance: float = 1e-11) -> float:
+def companion_radius(blocks: Blocks, tolerance: float = 1e-11) -> float:
     """Return the largest eigenvalue modulus of the companion matrix C.
 
     A large C is never built. Arnoldi's method runs on its power C^lags, in which the eigenvalues
     that crowd just inside the largest lie far below it, and `tolerance` is relative to that power.
     If thousands are too alike to be told apart, the growth of a long path gives about four digits.
     """
-    lags, size = int(np.flatnonzero(coefs.any(axis=(1, 2))).max(initial=0)) + 1, coefs.shape[1]
+    count = int(np.flatnonzero(blocks.matrices.any(axis=(1, 2))).max(initial=0)) + 1
+    blocks = Blocks(blocks.edges[: count + 1], blocks.matrices[:count])
+    lags, size = int(blocks.edges[-1]), blocks.matrices.shape[1]
     if lags * size > _SMALL_COMPANION:
         from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-        blocks = Blocks.of(coefs[:lags])
         operator = LinearOperator((lags * size,) * 2, blocks.leap, dtype=float)
         start = np.random.default_rng(0).standard_normal(lags * size)
         restarts = 12 if lags * size**2 > 2e6 and lags > 10 else 100
@@ -109,5 +117,5 @@ def companion_radius(coefs: Array, tolerance: float = 1e-11) -> float:
             late = factors[len(factors) // 2 :]
             return float(np.exp(np.log(late).mean() / lags)) if late.all() else 0.0
     companion = np.eye(lags * size, k=-size)
-    companion[:size] = np.hstack(list(coefs[:lags]))
+    companion[:size] = np.hstack(list(blocks.expanded()))
     return float(np.abs(np.linalg.eigvals(companion)).max())

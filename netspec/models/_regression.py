@@ -13,6 +13,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
+from netspec.models._recursion import Blocks
 from netspec.stages import neighbour_means
 
 _MOST_PARAMETERS = 6000
@@ -34,18 +35,15 @@ class Term(NamedTuple):
     ties: tuple[str, ...] = ()
 
 
-def lag_matrices(terms: Sequence[Term], effects: Array, weights: Array) -> Array:
-    """Return (lag, receiver, source) from each term's coefficient at each node."""
+def lag_matrices(terms: Sequence[Term], effects: Array, weights: Array) -> Blocks:
+    """Return the lag matrices from each term's coefficient at each node."""
     size = weights.shape[1]
-    windows: dict[tuple[int, int], Array] = {}
+    ends = sorted({term.lag for term in terms})
+    matrices = np.zeros((len(ends), size, size))
     for term, effect in zip(terms, effects, strict=True):
         matrix = weights[term.stage - 1] if term.stage else np.eye(size)
-        part = np.reshape(effect, (-1, 1)) / term.width * matrix
-        windows[term.lag, term.width] = windows.get((term.lag, term.width), 0) + part
-    coefs = np.zeros((max(windows)[0], size, size))
-    for (lag, width), matrix in windows.items():
-        coefs[lag - width : lag] += matrix
-    return coefs
+        matrices[ends.index(term.lag)] += np.reshape(effect, (-1, 1)) / term.width * matrix
+    return Blocks(np.array([0, *ends]), matrices)
 
 
 def _design(values: Array, weights: Array, terms: Sequence[Term], lags: int) -> Array:
@@ -170,7 +168,7 @@ class Regression:
             return self.response - np.tensordot(params, self.design, 1)
         return self.response - np.einsum("mti,mi->ti", self.design, self._effects(params))
 
-    def coefs(self, params: Array) -> Array:
+    def coefs(self, params: Array) -> Blocks:
         """Return the lag matrices that the parameters stand for."""
         return lag_matrices(self.terms, self._effects(params), self.weights)
 

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from netspec._checks import Array, coverage, whole
 from netspec.errors import NetspecWarning, listing
-from netspec.models._recursion import recurse
+from netspec.models._recursion import Blocks, recurse
 from netspec.models.model import Model
 
 
@@ -16,7 +16,11 @@ class Fit(Model):
     """A model with the `data` that it was fitted to and its `residuals`."""
 
     def __init__(
-        self, data: pd.DataFrame, coefs: Array, residuals: Array, intercept: Array | None = None
+        self,
+        data: pd.DataFrame,
+        coefs: Array | Blocks,
+        residuals: Array,
+        intercept: Array | None = None,
     ) -> None:
         super().__init__(coefs, residual_covariance(residuals), data.columns, intercept)
         self.data = data
@@ -29,7 +33,7 @@ class Fit(Model):
 
     def forecast(self, steps: int = 1) -> pd.DataFrame:
         """Return forecasts for 1, …, `steps` steps after the data end."""
-        return self._forecast(self.coefs, steps)
+        return self._forecast(self._blocks, steps)
 
     def forecast_interval(
         self, steps: int = 1, level: float = 0.95
@@ -47,7 +51,7 @@ class Fit(Model):
         reach = reach * np.sqrt(variance * (rows + used) / freedom)
         return centre - reach, centre + reach
 
-    def _forecast(self, coefs: Array, steps: int) -> pd.DataFrame:
+    def _forecast(self, coefs: Blocks, steps: int) -> pd.DataFrame:
         values = self.data.to_numpy()
         recent = np.isnan(values[-self.lags :]).any(axis=0)
         if recent.any():

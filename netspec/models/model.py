@@ -32,9 +32,12 @@ class Model(Tabular):
         nodes: Iterable[Hashable] | None = None,
         intercept: Any = None,
     ) -> None:
-        self.coefs: Array = np.array(coefs, dtype=float)
-        shape = self.coefs.shape
-        if len(shape) != 3 or shape[1] != shape[2] or not self.coefs.size:
+        if isinstance(coefs, Blocks):  # long windows would repeat each matrix many times
+            self._blocks, matrices = coefs, coefs.matrices
+        else:
+            self.coefs = matrices = np.array(coefs, dtype=float)
+        shape = matrices.shape
+        if len(shape) != 3 or shape[1] != shape[2] or not matrices.size:
             raise NetspecError(f"coefs must have the shape (lag, node, node), not {shape}.")
         size = shape[1]
         self.nodes = pd.RangeIndex(size) if nodes is None else pd.Index(nodes, tupleize_cols=False)
@@ -44,7 +47,7 @@ class Model(Tabular):
             raise NetspecError(f"The model needs {size} distinct node labels.")
         if self.covariance.shape != (size, size) or self.intercept.shape != (size,):
             raise NetspecError(f"covariance must be {size} × {size}, and intercept {size} long.")
-        if not all(np.isfinite(a).all() for a in (self.coefs, self.covariance, self.intercept)):
+        if not all(np.isfinite(a).all() for a in (matrices, self.covariance, self.intercept)):
             raise NetspecError("The model's coefs, covariance and intercept must all be finite.")
         if (
             np.any(np.diag(self.covariance) <= 0)
@@ -53,22 +56,27 @@ class Model(Tabular):
         ):
             raise NetspecError("covariance must be symmetric and positive semidefinite.")
 
+    @cached_property
+    def coefs(self) -> Array:
+        """The lag matrices, as (lag, receiver, source)."""
+        return self._blocks.expanded()
+
     @property
     def lags(self) -> int:
         """The number of lag matrices."""
-        return len(self.coefs)
+        return int(self._blocks.edges[-1])
 
     @cached_property
     def spectral_radius(self) -> float:
         """The largest eigenvalue modulus of the companion matrix; below 1 means stable."""
-        return companion_radius(self.coefs)
+        return companion_radius(self._blocks)
 
     def moving_average(self, steps: int) -> Array:
         """Return B_0 = I, B_1, …, B_steps of X_t = Σ_h B_h u_(t−h), as (step, receiver, source)."""
-        size = len(self.nodes)
-        path = np.zeros((self.lags + whole(steps, "steps", 0), size, size))
-        path[self.lags - 1] = np.eye(size)
-        return recurse(self.coefs, path)[self.lags - 1 :].transpose(0, 2, 1)
+        coefs = self._blocks.expanded(max(1, whole(steps, "steps", 0)))  # later lags never act
+        path = np.zeros((len(coefs) + steps, *coefs.shape[1:]))
+        path[len(coefs) - 1] = np.eye(len(self.nodes))
+        return recurse(coefs, path)[len(coefs) - 1 :].transpose(0, 2, 1)
 
     def simulate(
         self, n: int, seed: int | np.random.Generator | None = None, burn_in: int | None = None
@@ -84,8 +92,8 @@ class Model(Tabular):
         length = whole(n, "n") + whole(burn_in, "burn_in", 0)
         noise = np.random.default_rng(seed).standard_normal((length, len(self.nodes)))
         path = np.vstack([np.zeros((self.lags, len(self.nodes))), noise @ self._root.T])
-        mean = np.linalg.solve(np.eye(len(self.nodes)) - self.coefs.sum(axis=0), self.intercept)
-        return pd.DataFrame(recurse(self.coefs, path)[-n:] + mean, columns=self.nodes)
+        mean = np.linalg.solve(self._polynomial(np.zeros(1))[0].real, self.intercept)
+        return pd.DataFrame(recurse(self._blocks, path)[-n:] + mean, columns=self.nodes)
 
     def spectrum(self, frequencies: Any = None) -> Spectrum:
         """Return f = U⁻¹ V U⁻ᴴ, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
@@ -175,7 +183,7 @@ class Model(Tabular):
         if plainly_stable(self._blocks):
             return True
         if "spectral_radius" not in vars(self) and self.lags > 10:
-            rough = companion_radius(self.coefs, 1e-3)
+            rough = companion_radius(self._blocks, 1e-3)
             if abs(self.lags * np.log(max(rough, 1e-300))) > 0.02:
                 return rough < 1
         return self.spectral_radius < 1 - 1e-10

@@ -74,7 +74,7 @@ class _Bench:
     def regression(self, values: Array, stages: Sequence[int]) -> Regression:
         return Regression(values, self.nodes, self.weights[: max(stages)], gnar_terms(stages))
 
-    def gnar(self, values: Array, stages: Sequence[int]) -> tuple[Array, Array]:
+    def gnar(self, values: Array, stages: Sequence[int]) -> tuple[Any, Array]:
         regression = self.regression(values, stages)
         params = regression.solve()[0]
         return regression.coefs(params), regression.residuals(params)
@@ -85,7 +85,7 @@ class _Bench:
         flat = least_squares(design, values[lags:], intercept=False)[0]
         return flat.reshape(size, lags, size).transpose(1, 0, 2), values[lags:] - design @ flat.T
 
-    def parametric(self, fit: tuple[Array, Array], covariance: str) -> Estimate:
+    def parametric(self, fit: tuple[Any, Array], covariance: str) -> Estimate:
         """Apply the spectral formula. Unstable fits stay in, as in the paper, and are counted."""
         coefs, residuals = fit
         estimated = residuals.T @ residuals / len(residuals)

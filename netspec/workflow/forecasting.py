@@ -50,7 +50,7 @@ def _squares(model: Model, values: Array, first: int, steps: int) -> Array:
     shocks = values[first:] - model.intercept
     for near, far, matrix in zip(edges[:-1], edges[1:], matrices, strict=True):
         shocks -= (sums[rows - near] - sums[rows - far]) @ matrix.T
-    carried = Model(model.coefs[:steps]).moving_average(steps - 1)
+    carried = model.moving_average(steps - 1)
     return sum(shocks[steps - 1 - h : len(shocks) - h] @ carried[h].T for h in range(steps)) ** 2
 
 
