@@ -23,8 +23,8 @@ def replicas(fit: Fit, count: int, rng: np.random.Generator, wild: bool = False)
     start = (fit._completed() if gaps.any() else data)[: fit.lags, None]
     pool = residuals - residuals.mean(axis=0)
     centred = np.all(np.abs(np.nanmean(data, axis=0)) < 1e-8 * np.nanstd(data, axis=0))
-    # A step reads all lag matrices however few panels share it, so wide data get larger batches.
-    batch = max(1, _BATCH_ENTRIES * (4 if data.shape[1] > 150 else 1) // data.size)
+    # A step costs nearly the same for one panel as for a few, so large data get more room.
+    batch = max(1, _BATCH_ENTRIES // data.size, min(6, 2 * _BATCH_ENTRIES // data.size))
     for done in range(0, count, batch):
         copies = min(batch, count - done)
         if gaps.any():
@@ -38,6 +38,7 @@ def replicas(fit: Fit, count: int, rng: np.random.Generator, wild: bool = False)
             paths += fit.intercept
         paths[: fit.lags] = start
         panels = np.ascontiguousarray(recurse(fit._blocks, paths).transpose(1, 0, 2))
+        del paths
         if gaps.any():
             panels[:, gaps] = np.nan
         if centred:

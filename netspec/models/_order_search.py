@@ -108,13 +108,14 @@ class OrderSearch:
         """Return the BIC of each order, on the rows that the longest one can use."""
         rows, size = regression.response.shape
         # Block 0 is the response, and then comes one for each parameter.
-        columns = [regression.response]
-        for term, slot, block in zip(
-            regression.terms, regression.slots, regression.design, strict=True
-        ):
-            parts = np.unique(slot[slot >= 0]) if term.local else ()
-            columns += [block * (slot == number) for number in parts] if term.local else [block]
-        blocks, chosen = np.array(columns), self.chosen(regression)
+        blocks, chosen = regression.stack, self.chosen(regression)
+        if any(term.local for term in regression.terms):
+            parts = [
+                block * (slot == number)
+                for slot, block in zip(regression.slots, regression.design, strict=True)
+                for number in np.unique(slot[slot >= 0])
+            ]
+            blocks = np.array([regression.response, *parts])
         flat = blocks.reshape(len(blocks), -1)
         mixes = _residual_mixes(flat @ flat.T, np.pad(chosen, ((0, 0), (1, 0))))
         if np.isnan(mixes).any():

@@ -47,15 +47,19 @@ def lag_matrices(terms: Sequence[Term], effects: Array, weights: Array) -> Block
 
 
 def _design(values: Array, weights: Array, terms: Sequence[Term], lags: int) -> Array:
-    """Return (term, row, node). A window's mean is that of the values that it has."""
+    """Return the response and then each term, as (1 + term, row, node).
+
+    A window's mean is that of the values that it has.
+    """
     rows, means = len(values), neighbour_means(values, weights)
-    design = np.empty((len(terms), rows - lags, values.shape[1]))
+    design = np.empty((1 + len(terms), rows - lags, values.shape[1]))
+    design[0] = values[lags:]
     if any(term.width > 1 for term in terms):
         present = np.isfinite(values)
         sums = np.zeros((len(means), rows + 1, values.shape[1]))
         np.cumsum(means if present.all() else np.nan_to_num(means), axis=1, out=sums[:, 1:])
         counts = None if present.all() else np.pad(present.cumsum(axis=0), ((1, 0), (0, 0)))
-    for out, term in zip(design, terms, strict=True):
+    for out, term in zip(design[1:], terms, strict=True):
         early = slice(lags - term.lag, rows - term.lag)
         if term.width == 1:
             out[:] = means[term.stage, early]
@@ -87,13 +91,12 @@ class Regression:
                 f"{len(terms) * values.nbytes / 2**30:.1f} GB, and the limit is 2. Use fewer lags, "
                 "stages or groups."
             )
-        self.design = _design(values, weights, terms, self.lags)
-        self.response = values[self.lags :]
+        self.stack = _design(values, weights, terms, self.lags)
+        self.response, self.design = self.stack[0], self.stack[1:]
         self.used = np.isfinite(self.response)
         if not np.isfinite(values).all():
             self.used &= np.isfinite(self.design).all(axis=0)
-            self.design[:, ~self.used] = 0
-            self.response = np.where(self.used, self.response, 0)
+            self.stack[:, ~self.used] = 0
         if not self.used.any(axis=0).all():
             raise NetspecError(
                 f"These series never have a value together with its {self.lags} lags: "
