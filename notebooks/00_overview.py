@@ -105,6 +105,7 @@ axes = plots.adequacy(book.check, book.unit)  # book.check is ns.check_fit(fit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.caption("0_fit", "The model against the data, in power and in coherency, by band of periods.")
+say(f"The bars hold 95% of {book.simulations} panels that were simulated from the model.")
 
 # %% [markdown]
 # ## The main picture

@@ -201,6 +201,7 @@ worst = runs.idxmax()
 last = int(repeated[worst].rolling(max(1, runs[worst])).sum().argmax())
 around = panel[[worst]].iloc[max(0, last - 110) : last + 70]
 axes = plots.series(around, book.quantity, marks=repeated.loc[around.index])
+title = axes[0].set_title(book.name(worst), parse_math=False)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.caption(

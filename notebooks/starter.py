@@ -31,8 +31,11 @@ transform = "auto"  # sqrt, log or none; auto is sqrt for the example and none f
 unit = "week"  # what one row spans
 season = 365.25 / 7  # rows in a year, or in any other cycle that is to be removed
 harmonics = 4  # waves that describe the season
+windows = [1, 4, 13]  # the last lag of each window of the model with memory
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -40,6 +43,7 @@ import pandas as pd
 import netspec as ns
 
 ns.plots.use_style()
+warnings.showwarning = lambda message, *_, **__: print("Warning:", message)
 
 # %% [markdown]
 # ## Read the files
@@ -124,17 +128,28 @@ refit.table().round(3)
 # %% [markdown]
 # For chickenpox, `beta1.1` is gone. All counties rise in winter and fall in summer, and the
 # neighbours' mean was only a good measure of the time of year. The season had passed for contagion.
+#
+# ## Find a model that fits
+#
+# A result from a model that does not fit proves little, so check again. Two lags are often too
+# short a memory. With `windows`, the model uses the means of longer and longer stretches of the
+# past, as [chapter 10](10_fit.ipynb) explains.
 
 # %%
-axes = ns.plots.power(mean_power(refit), unit)
-
-# %%
-recheck = ns.check_fit(refit, periods=cuts)
-axes = ns.plots.adequacy({"With the season": check, "Without it": recheck}, unit)
+longer = ns.fit_gnar(adjusted, graph, windows=windows)
+axes = ns.plots.power(mean_power(longer), unit)
 
 # %% [markdown]
-# The large errors have gone with the season. A filled mark that remains is a period at which the
-# model is still wrong.
+# The narrow notches are the waves that were removed. Between them, the curve now follows the data.
+
+# %%
+models = {"With the season": fit, "Without it": refit, "Without it, with memory": longer}
+checks = {name: ns.check_fit(model, periods=cuts) for name, model in models.items()}
+axes = ns.plots.adequacy(checks, unit)
+
+# %% [markdown]
+# For chickenpox, removing the season is not enough, but the model with memory comes close to the
+# data at every period.
 #
 # ## Coherence
 #
@@ -144,7 +159,6 @@ axes = ns.plots.adequacy({"With the season": check, "Without it": recheck}, unit
 # %%
 neighbours = pd.DataFrame(refit.coefs[0] != 0, series.columns, series.columns)
 pair = adjusted.corr().where(neighbours & ~np.eye(len(neighbours), dtype=bool)).stack().idxmax()
-models = {"With the season": fit, "Without it": refit}
 coherence = {
     n: m.spectrum().pairs([pair])["coherence"][:, 0].to_pandas() for n, m in models.items()
 }
@@ -155,13 +169,13 @@ title = axes.set_title(" and ".join(map(str, pair)), parse_math=False)
 # ## Conclusion
 
 # %%
-for (name, model), table in zip(models.items(), (check, recheck), strict=True):
-    beta, wrong = model.table().loc["beta1.1"], table.index[table["pvalue"] <= 0.05]
+for name, model in models.items():
+    beta, wrong = model.table().loc["beta1.1"], checks[name].query("pvalue <= 0.05").index
     print(
         f"{name}: beta1.1 is {beta['estimate']:.3f} (95% interval {beta['lower']:.3f} to",
         f"{beta['upper']:.3f}). Periods at which the model fails: {', '.join(wrong) or 'none'}.",
     )
 
 # %% [markdown]
-# If the model still fails on your data, try `windows` and `common` in `ns.fit_gnar`, as
-# [chapter 10](10_fit.ipynb) does.
+# For chickenpox, the model that fits shows no spread across borders from one week to the next. If
+# every model fails on your data, try other `windows`, or `common=True` in `ns.fit_gnar`.

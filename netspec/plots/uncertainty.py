@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from netspec.plots.spectra import FLOOR, LABELS, dress, faded, spectral_axis
 from netspec.plots.style import (
@@ -153,7 +154,7 @@ def adequacy(
     axes[0].set_ylim(min(axes[0].dataLim.y0 / 1.15, 0.48), max(high, 2.1))
     log_scale(axes[0])
     axes[1].set_ylim(0)
-    chance = Line2D([], [], color=GREY, lw=8, alpha=0.3, label="95% of simulated panels")
+    chance = Patch(color=GREY, lw=0, alpha=0.3, label="95% of simulated panels")
     rejected = Line2D([], [], color=GREY, marker="o", ls="", label="Filled: p ≤ 0.05")
     top_legend(axes, [*handles, chance, rejected], 2 if len(handles) == 2 else 3)
     return axes

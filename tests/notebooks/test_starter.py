@@ -32,7 +32,8 @@ def test_committed_copy_is_executed_in_step_short_and_plain():
     assert not re.search(
         r"/(home|root|tmp|Users|work)/\w", str([c.get("outputs") for c in done.cells])
     )
-    close(estimates(done), [0.225, 0.028], 0.002)
+    close(estimates(done), [0.225, 0.028, 0.031], 0.002)
+    assert conclusion(done).endswith("fails: none.\n")
 
 
 @pytest.mark.slow
@@ -53,6 +54,8 @@ def test_a_real_network_effect_survives_the_removal_of_a_season(kernel, tmp_path
     nx.write_graphml(ring, tmp_path / "ring.graphml")
     given = {"panel": str(tmp_path / "panel.csv"), "network": str(tmp_path / "ring.graphml")}
     given |= {"season": 21, "unit": "day"}
-    before, after = estimates(kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given))
+    before, after, _ = estimates(
+        kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given)
+    )
     assert before > after + 0.1
     close(after, 0.5, 0.05)
