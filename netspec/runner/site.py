@@ -18,6 +18,7 @@ from netspec.io.files import read_record, write_text
 from netspec.runner.chapters import Chapter
 
 _ASSETS = Path(__file__).resolve().parents[1] / "resources" / "assets"
+_READ_AT = {11: 4.5}  # the primer comes before the spectra
 
 
 def _code(source: str, *_: str) -> str:
@@ -57,7 +58,7 @@ def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) 
     pages = {
         c.source.stem: f"{c.source.stem}.html" if c.number else "index.html" for c in notebooks
     }
-    chapters = list(notebooks)
+    chapters = sorted(notebooks, key=lambda chapter: _READ_AT.get(chapter.number, chapter.number))
     # Cells on prices and markets say nothing about series of another kind.
     kind = (read_record(folder / "summary.json", 1) or {}).get("kind")
     omitted = {"finance"} if kind == "levels" else set()
@@ -66,14 +67,16 @@ def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) 
         text = f"{chapter.number}. {escape(chapter.title)}"
         return f'<a href="{pages[chapter.source.stem]}"{extra}>{text}</a>'
 
-    for at, (chapter, notebook) in enumerate(notebooks.items()):
+    for at, chapter in enumerate(chapters):
         links = "".join(link(c, ' aria-current="page"' * (c == chapter)) for c in chapters)
         badge = '<p class="badge">Simulated data</p>' * simulated
         files = (
             f'<hr><a href="notebooks/{chapter.source.stem}.ipynb">This page as a notebook</a>'
             '<a href="summary.json">summary.json</a>'
         )
-        cells = [c for c in notebook.cells if omitted.isdisjoint(c.metadata.get("tags", ()))]
+        cells = [
+            c for c in notebooks[chapter].cells if omitted.isdisjoint(c.metadata.get("tags", ()))
+        ]
         body = "\n".join(_cell(cell, pages) for cell in cells)
         body += "".join(f'<p class="next">Next: {link(c)}</p>' for c in chapters[at + 1 : at + 2])
         title = f"{chapter.title} · netspec" + " (simulated data)" * simulated

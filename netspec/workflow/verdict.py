@@ -26,7 +26,7 @@ def where(check: pd.DataFrame, unit: str) -> str:
 def passed(check: pd.DataFrame) -> str:
     """Return how many of the single checks pass, as in "9 of 10"."""
     pvalues = check[["power_pvalue", "coherency_pvalue"]].dropna()
-    return f"{(pvalues > LEVEL).sum(axis=None)} of {pvalues.size}"
+    return f"{(pvalues.to_numpy() > LEVEL).sum()} of {pvalues.size}"
 
 
 def describe(check: pd.DataFrame, name: str, unit: str) -> str:

@@ -259,4 +259,4 @@ def test_real_borders():
     panel = ns.read_panel(real("chickenpox/hungary_chickenpox.csv"))
     graph = quietly(ns.read_network, real("chickenpox/hungary_county_edges.csv"))
     assert (set(graph), list(weights(graph).values())) == (set(panel), [None] * 41)
-    assert set(np.diff(panel.index)) == {np.timedelta64(7, "D")}
+    assert (np.diff(panel.index) == np.timedelta64(7, "D")).all()

@@ -1,5 +1,7 @@
 """What a run says about its series and its model."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -75,6 +77,7 @@ def test_the_verdict_follows_the_model_and_its_cache_does_too(own):
     assert (
         f"{short['check']['over 250']['power_ratio']:.2f} times (over 250 days)" in short["verdict"]
     )
+    assert re.search(r"does not fit .*: \d of 10 checks pass", short["verdict"])
     assert list(long["gnar"])[:4] == ["alpha1", "beta1.1", "gamma1", "alpha2"]
     run = own(LONG)
     pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit, resamples=99))
