@@ -19,6 +19,7 @@ def wipe(shell: Any) -> None:
     shell.init_display_formatter()
     if plt := sys.modules.get("matplotlib.pyplot"):
         plt.close("all")
+        plt.uninstall_repl_displayhook()  # or pyplot would miss its hook once the old ones return
     mpl.rc_file_defaults()
     if pd := sys.modules.get("pandas"):
         with warnings.catch_warnings(action="ignore"):  # of each deprecated option
