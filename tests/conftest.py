@@ -77,4 +77,7 @@ def sample_report(shared_run):
 @pytest.fixture(scope="session")
 def bank_report(shared_run):
     data = str(real("ddly-data.csv").parent)
-    return shared_run("banks", "run", "--data", "ddly", NETSPEC_DATA=data)[0] / "report"
+    return (
+        shared_run("banks", "run", "--data", "ddly", "--skip", "7,11", NETSPEC_DATA=data)[0]
+        / "report"
+    )

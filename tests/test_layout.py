@@ -66,14 +66,11 @@ def test_an_old_path_is_the_present_module_and_an_unknown_one_is_no_module():
 
 
 @pytest.mark.slow
-def test_mypy_sees_the_real_signatures():
+def test_mypy_sees_the_real_signatures(tmp_path):
     code = "import netspec as ns\nns.fit_gnar(stage=1)\nns.plots.lines().nothing\nns.fit_gnat"
-    found = subprocess.run(
-        [sys.executable, "-m", "mypy", "--config-file=", "--ignore-missing-imports", "-c", code],
-        cwd=ROOT,
-        capture_output=True,
-        text=True,
-    ).stdout
+    (tmp_path / "use.py").write_text(code)
+    command = [sys.executable, "-m", "mypy", tmp_path / "use.py"]
+    found = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert 'Unexpected keyword argument "stage" for "fit_gnar"' in found
     assert 'Missing positional argument "table" in call to "lines"' in found
     assert 'has no attribute "fit_gnat"' in found

@@ -140,8 +140,8 @@ def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
         "second = ALDER",
     )
     page.screenshot(path=tmp_path / "picker.png")
-    # A figure stands once, with the alt text that the cell after it gave.
-    expect(page.locator(".jp-RenderedImage img[alt*='relay A to B']")).to_have_count(1)
+    # Each figure stands once, and its preview has given way to the finished one.
+    expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
     assert page.locator(".jp-RenderedImage img").count() == len(
         list(tmp_path.glob("*/figures/*.png"))
     )

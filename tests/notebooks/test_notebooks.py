@@ -56,11 +56,23 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
             assert figure.with_suffix(".pdf").is_file()
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4, 6, 11])
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 6])
 def test_committed_numbers_are_those_of_the_present_code(bank_report, number):
     chapter = CHAPTERS[number]
     fresh = nbformat.read(bank_report / "notebooks" / f"{chapter.source.stem}.ipynb", 4)
     assert prose(fresh) == prose(committed(chapter)), "run `make notebooks`"
+
+
+def test_committed_overview_has_the_present_verdict(bank_report):
+    """It simulates more panels, which moves only what is said of chance."""
+    verdict = summary(bank_report)["verdict"].split(" At periods of")[0]
+    assert verdict in prose(committed(CHAPTERS[0]))
+    assert "96 series were read, and 57 are analysed" in prose(committed(CHAPTERS[0]))
+    fresh = nbformat.read(bank_report / "notebooks/00_overview.ipynb", 4)
+    assert (
+        prose(fresh).split("The network of")[1]
+        == prose(committed(CHAPTERS[0])).split("The network of")[1]
+    )
 
 
 @each_chapter

@@ -105,7 +105,7 @@ def test_the_papers_model_fails_on_the_banks_and_one_with_memory_passes(bank_rep
     close(plain["coherency_error"], [0.040, 0.071, 0.150, 0.241, 0.427], 0.001)
     close(memory["power_ratio"], [0.99, 0.99, 0.99, 1.10, 1.46], 0.006)
     close(memory["coherency_error"], [0.034, 0.050, 0.107, 0.158, 0.379], 0.001)
-    passing = [(t.filter(like="_pvalue") > 0.05).sum(axis=None) for t in (plain, memory)]
+    passing = [(t.filter(like="_pvalue") > 0.05).to_numpy().sum() for t in (plain, memory)]
     assert (passing, summary(bank_report)["fits"]) == ([0, 9], False)
     gains = pd.read_csv(bank_report / "tables/forecast_gains.csv", index_col=0)
     close(gains[1:], [[-14.6, -35.5], [-14.9, -35.2], [-15.6, -35.3]], 0.1)
@@ -124,11 +124,13 @@ def test_us_banks_from_2010_whole_and_refused(tmp_path):
     data = real("us-listed-banks")
     run = ("run", "--data", data, "--out", tmp_path)
     assert "of 30 series pass" in netspec(*run, "-p", "screening", "drop", status=1).stderr
-    netspec(*run, "-f", "memory", "--skip", "7,11")
+    netspec(*run, "-f", "memory", "--chapters", "1-5,10")
     found = summary(tmp_path)
     assert (len(found["analysed"]), found["span"][:10]) == (30, "2005-02-25")
     assert "2008-03-28" in (tmp_path / "01_volatility.html").read_text(encoding="utf-8")
-    paper = ns.check_fit(Analysis(Parameters(data=str(data)), tmp_path / "cache").fit, resamples=0)
+    paper = ns.check_fit(
+        Analysis(Parameters(data=str(data), lags=1), tmp_path / "cache").fit, resamples=0
+    )
     assert list(paper["power_ratio"]) == pytest.approx([1.07, 0.69, 0.32, 0.34, 6.2], rel=0.03)
     late = Analysis(Parameters.parse({"data": data, "start": 2010}))
     assert late.series.shape[1] == late.screen["stationary"].sum() == 28

@@ -30,6 +30,7 @@ OVERVIEW = """
 from netspec import __version__
 facts = dict.fromkeys(["data", "rows", "nodes", "var_lags", "threshold", "edges", "diameter"])
 facts |= {"format": 1, "netspec": __version__, "stationary": [], "parameters": {}}
+facts |= {"analysed": []}
 facts["gnar"] = {f"alpha{lag + 1}": 1 / (len(stages) + lag) for lag in range(len(stages))}
 (staging / "summary.json").write_text(json.dumps(facts | {"seed": seed, "end": end}))
 """

@@ -1,5 +1,6 @@
 import json
 import os
+import socket
 import subprocess
 from urllib.request import urlopen
 
@@ -38,6 +39,11 @@ def test_every_notebook_comes_paired_and_no_edit_is_lost(main, tmp_path):
     assert script.with_suffix(".ipynb").stat().st_mtime <= script.stat().st_mtime
 
 
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @pytest.mark.slow
 def test_jupyterlab_serves_the_copy_and_shows_an_edit_of_the_script(tmp_path):
     settings = {"allow_root": True, "open_browser": False, "ip": "127.0.0.1", "port": 0}
@@ -51,6 +57,7 @@ def test_jupyterlab_serves_the_copy_and_shows_an_edit_of_the_script(tmp_path):
             with (tmp_path / "chapters" / SOURCES[0].name).open("a") as script:
                 script.write("\n# %%\nmine = 1\n")
             address = f"{server['url']}api/contents/{SOURCES[0].stem}.ipynb?token={server['token']}"
+            wait_for(lambda: listening(server["port"]))
             with urlopen(address) as answer:
                 assert json.load(answer)["content"]["cells"][-1]["source"] == "mine = 1"
         finally:
