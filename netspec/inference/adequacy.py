@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from scipy.fft import rfft
+from threadpoolctl import threadpool_limits
 
 from netspec._checks import Array, whole
 from netspec._kernels.threads import thread_map
@@ -62,8 +63,11 @@ def check_fit(
     found = {"power_ratio": np.exp(seen[0]), "coherency_error": seen[1]}
     if resamples:
         rng = np.random.default_rng(seed)
-        batches = replicas(fit, resamples, rng, wild=True)
-        draws = np.array([one for batch in batches for one in thread_map(judge.measure, batch)])
+        counts = [len(part) for part in np.array_split(range(resamples), 2 + resamples // 60 * 2)]
+        with threadpool_limits(1):  # the panels share the cores, and BLAS threads would only spin
+            draws = np.vstack(
+                thread_map(judge.simulate, zip(counts, rng.spawn(len(counts)), strict=True))
+            )
         draws[:, 0] += rng.normal(0, tolerance, draws[:, 0].shape)
         draws[:, 1] = np.hypot(draws[:, 1], tolerance)
         found = _tested(np.concatenate([seen[None], draws]))
@@ -90,7 +94,8 @@ class _Judge:
         # The model is averaged over every frequency where that is cheap. A refit moves it little,
         # and a few frequencies a band tell by how much.
         fine = [_groups(frequencies[at], int(np.clip(2e7 / size**3, 8, 2000))) for at in bands]
-        self.coarse = [_groups(frequencies[at], 2 if size <= 150 else 1) for at in bands]
+        steep = bands if size <= 30 else bands[-1:] if size <= 150 else []
+        self.coarse = [_groups(frequencies[at], 1 + any(at is b for b in steep)) for at in bands]
         self.expected = self._averages(fit, fine)
         self.offset = self.expected - self._averages(fit, self.coarse)
 
@@ -111,6 +116,11 @@ class _Judge:
         i, j = self.pairs
         coherency = matrices[:, i, j] / (deviation[:, i] * deviation[:, j])
         return np.column_stack([2 * np.log(deviation).mean(axis=1), coherency])
+
+    def simulate(self, job: tuple[int, np.random.Generator]) -> Array:
+        """Return the measures of a number of simulated panels."""
+        batches = replicas(self.fit, *job, wild=True)
+        return np.array([self.measure(values) for batch in batches for values in batch])
 
     def measure(self, values: Array, refit: bool = True) -> Array:
         """Return the log power ratio and the coherency error, as (check, band)."""

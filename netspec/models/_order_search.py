@@ -96,13 +96,12 @@ class OrderSearch:
     def chosen(self, regression: Regression) -> Array:
         """Return order × parameter: whether an order has it. A common term goes with its window."""
         terms, needed = regression.terms, []
-        windows = sorted({term.lag for term in terms})
+        windows, deepest = sorted({term.lag for term in terms}), max(self.largest)
         for term, slot in zip(terms, regression.slots, strict=True):
-            stage = term.stage if term.stage <= max(self.largest) else 0
             count = len(np.unique(slot[slot >= 0])) if term.local else 1
-            needed += [(windows.index(term.lag), stage)] * count
+            needed += [(windows.index(term.lag), term.stage * (term.stage <= deepest))] * count
         window, stage = np.transpose(needed)
-        return self._depths[:, window] >= stage
+        return np.ascontiguousarray(self._depths[:, window] >= stage)
 
     def bic(self, regression: Regression) -> Array:
         """Return the BIC of each order, on the rows that the longest one can use."""

@@ -40,7 +40,7 @@ class Blocks(NamedTuple):
     def advance(self, path: Array) -> Array:
         """Do `recurse`, from the running sum of each block's rows."""
         lags, count = self.edges[-1], len(self.matrices)
-        stacked = np.vstack(list(self.matrices.transpose(0, 2, 1))).astype(path.dtype)
+        stacked = self.matrices.transpose(0, 2, 1).reshape(-1, path.shape[-1])  # a C-ordered copy
         # sums is (…, block, node), so that one product serves all blocks.
         sums = np.moveaxis(np.add.reduceat(path[lags - 1 :: -1], self.edges[:-1]), 0, -2).copy()
         wide, by_block = sums.reshape(*path.shape[1:-1], -1), np.moveaxis(sums, -2, 0)

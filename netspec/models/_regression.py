@@ -51,17 +51,20 @@ def _design(values: Array, weights: Array, terms: Sequence[Term], lags: int) -> 
 
     A window's mean is that of the values that it has.
     """
-    rows, means = len(values), neighbour_means(values, weights)
+    rows, present = len(values), np.isfinite(values)
+    windowed, counts = any(term.width > 1 for term in terms), None
+    if windowed and present.all():  # summing commutes with the weights, so one sum serves all
+        sums = neighbour_means(np.pad(values, ((1, 0), (0, 0))).cumsum(axis=0), weights)
+    else:
+        means = neighbour_means(values, weights)
+        if windowed:
+            sums = np.pad(np.nan_to_num(means), ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
+            counts = np.pad(present, ((1, 0), (0, 0))).cumsum(axis=0)
     design = np.empty((1 + len(terms), rows - lags, values.shape[1]))
     design[0] = values[lags:]
-    if any(term.width > 1 for term in terms):
-        present = np.isfinite(values)
-        sums = np.zeros((len(means), rows + 1, values.shape[1]))
-        np.cumsum(means if present.all() else np.nan_to_num(means), axis=1, out=sums[:, 1:])
-        counts = None if present.all() else np.pad(present.cumsum(axis=0), ((1, 0), (0, 0)))
     for out, term in zip(design[1:], terms, strict=True):
         early = slice(lags - term.lag, rows - term.lag)
-        if term.width == 1:
+        if not windowed:
             out[:] = means[term.stage, early]
             continue
         late = slice(early.start + term.width, early.stop + term.width)
@@ -124,11 +127,14 @@ class Regression:
                 f"{_MOST_PARAMETERS}. Use fewer lags, or shared coefficients."
             )
 
-    def gram(self, precision: Array | None = None) -> Array:
-        """Return Xᵀ(I ⊗ Ω)X for the inverse error covariance Ω (default: the identity)."""
+    def _products(self, precision: Array | None) -> tuple[Array, Array]:
+        """Return Xᵀ(I ⊗ Ω)X and Xᵀ(I ⊗ Ω)y, for the inverse error covariance Ω or the identity."""
         if precision is None and not any(term.local for term in self.terms):
-            flat = self.design.reshape(len(self.terms), -1)
-            return flat @ flat.T
+            # BLAS is slow on so few and so long rows, unless they come in pieces that fit a cache.
+            flat = self.stack.reshape(len(self.stack), -1)
+            pieces = (flat[:, at : at + 2048] for at in range(0, flat.shape[1], 2048))
+            both = np.sum([piece[1:] @ piece.T for piece in pieces], axis=0)
+            return both[:, 1:], both[:, 0]
         total = np.zeros((len(self.names) + 1,) * 2)  # slot −1 falls in the spare row and column
         if precision is None:
             by_node = np.ascontiguousarray(self.design.transpose(2, 0, 1))
@@ -138,7 +144,10 @@ class Regression:
             for a, left in zip(self.slots, self.design, strict=True):
                 for b, right in zip(self.slots, self.design, strict=True):
                     np.add.at(total, (a[:, None], b), left.T @ right * precision)
-        return total[:-1, :-1]
+        weighted = self.response if precision is None else self.response @ precision
+        sums = np.zeros(len(total))
+        np.add.at(sums, self.slots, np.einsum("mti,ti->mi", self.design, weighted))
+        return total[:-1, :-1], sums[:-1]
 
     def scores(self, errors: Array) -> Array:
         """Return each day's regressors times `errors`, summed over nodes, as day × parameter."""
@@ -150,7 +159,8 @@ class Regression:
 
     def solve(self, precision: Array | None = None, ridge: float = 0.0) -> tuple[Array, Array]:
         """Return the parameters, and the inverse of the (penalised) Gram matrix."""
-        gram = self.gram(precision) + ridge * len(self.response) * np.eye(len(self.names))
+        gram, totals = self._products(precision)
+        gram = gram + ridge * len(self.response) * np.eye(len(self.names))
         scale = np.sqrt(np.diag(gram)).clip(1e-150)
         values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
         if values[0] < 1e-11 or (not ridge and self.used.sum() <= len(self.names)):
@@ -160,10 +170,7 @@ class Regression:
                 f"{listing(np.array(self.names)[involved])}. Use a smaller model or more rows."
             )
         inverse = (vectors / values) @ vectors.T / np.outer(scale, scale)
-        weighted = self.response if precision is None else self.response @ precision
-        totals = np.zeros(len(self.names) + 1)
-        np.add.at(totals, self.slots, np.einsum("mti,ti->mi", self.design, weighted))
-        return inverse @ totals[:-1], inverse
+        return inverse @ totals, inverse
 
     def residuals(self, params: Array) -> Array:
         """Return the residuals, with zero where a row was dropped."""

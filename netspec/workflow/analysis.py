@@ -126,7 +126,7 @@ class Analysis(Dataset):
     @property
     def simulations(self) -> int:
         """How many panels a check of fit simulates; a light run has fewer on large data."""
-        light = int(np.clip(1.6e7 / self.series.size, 19, 99))
+        light = int(np.clip(3.1e7 / self.series.size, 19, 200))
         return self.p.resamples if self.p.effort == "full" else min(self.p.resamples, light)
 
     def checked(self, fit: GnarFit) -> pd.DataFrame:

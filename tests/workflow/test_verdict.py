@@ -80,7 +80,7 @@ def test_the_verdict_follows_the_model_and_its_cache_does_too(own):
     assert re.search(r"does not fit .*: \d of 10 checks pass", short["verdict"])
     assert list(long["gnar"])[:4] == ["alpha1", "beta1.1", "gamma1", "alpha2"]
     run = own(LONG)
-    pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit, resamples=99))
+    pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit))
 
 
 def test_common_by_group_and_bad_windows(own):
