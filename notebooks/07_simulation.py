@@ -194,7 +194,8 @@ results["close"] = (results["published"] / results["rmse"] - 1).abs() <= 0.1
 
 # %%
 one = results.query("model == 'M1' and T == 500").rename(columns={"rmse": "here"})
-one.pivot(index=["size", "quantity"], columns="method", values=["here", "published"]).stack(0)
+one = one.melt(["size", "quantity", "method"], ["here", "published"], "source")
+one.pivot(index=["size", "quantity", "source"], columns="method", values="value")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 skipped = results.query("nodes == 5 and model in ['M3', 'M4', 'M5'] and method in ['EM4', 'EM6']")

@@ -139,15 +139,7 @@ say(
 # %%
 plain = ns.fit_gnar(series, graph, rivals.plain_stages(book))
 plain_check = book.checked(plain)
-shown = [
-    "frequencies",
-    "power_ratio",
-    "power_pvalue",
-    "coherency_error",
-    "coherency_pvalue",
-    "pvalue",
-]
-plain_check[shown]
+plain_check.filter(regex="frequencies|ratio|error|pvalue")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(plain_check, "check_plain")
@@ -389,7 +381,7 @@ judged.map(str)
 
 # %% [markdown]
 # The second asks what each part of the model is worth in a forecast. As in chapter 8, each is
-# fitted to the first 70% of the rows and scored on the rest.
+# fitted to the first 70% of the rows and scored on the rest by its mean squared error (MSE).
 
 # %%
 ends = options["windows"]
@@ -401,7 +393,7 @@ ladder = {
 }
 errors = forecasting.ladder(book, ladder)
 gains = 100 * (errors / errors.iloc[0] - 1)
-gains.add_prefix("% change in mean squared error, ")
+gains.add_prefix("% change in MSE, ")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(judged.map(str), "claims_by_model")

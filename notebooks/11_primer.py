@@ -191,7 +191,7 @@ for ax, a in zip(axes, (0.7, -0.5), strict=True):
     ar = np.convolve(rng.standard_normal(T + 99), a ** np.arange(100), "valid")  # Σ aᵏ u(t − k)
     estimate = smooth(abs(transform(ar, taper(T, 0.1))) ** 2, 40)
     formula = 1 / abs(1 - a * np.exp(-2j * np.pi * omega)) ** 2
-    ax.plot(omega[half], estimate[half], label="Smoothed\nperiodogram")
+    ax.plot(omega[half], estimate[half], label="Estimate")
     ax.plot(omega[half], formula[half], color="black", linestyle="--", label="Formula")
     ax.set(title=f"a = {a}", xlabel="Frequency (cycles per step)", ylabel="Power")
 legend = figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper")

@@ -129,7 +129,7 @@ refit.table().round(3)
 # For chickenpox, `beta1.1` is gone. All counties rise in winter and fall in summer, and the
 # neighbours' mean was only a good measure of the time of year. The season had passed for contagion.
 #
-# ## Find a model that fits
+# ## Check again
 #
 # A result from a model that does not fit proves little, so check again. Two lags are often too
 # short a memory. With `windows`, the model uses the means of longer and longer stretches of the
@@ -148,8 +148,8 @@ checks = {name: ns.check_fit(model, periods=cuts) for name, model in models.item
 axes = ns.plots.adequacy(checks, unit)
 
 # %% [markdown]
-# For chickenpox, removing the season is not enough, but the model with memory comes close to the
-# data at every period.
+# For chickenpox, removing the season is not enough, and the model with memory comes much closer to
+# the data.
 #
 # ## Coherence
 #
@@ -177,5 +177,6 @@ for name, model in models.items():
     )
 
 # %% [markdown]
-# For chickenpox, the model that fits shows no spread across borders from one week to the next. If
-# every model fails on your data, try other `windows`, or `common=True` in `ns.fit_gnar`.
+# For chickenpox, neither model of the adjusted data shows any spread across borders from one week
+# to the next. If every model fails badly on your data, try other `windows`, or `common=True` in
+# `ns.fit_gnar`.
