@@ -12,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike, positions, whole
+from netspec._checks import Array, Pair, PanelLike, coverage, positions, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError, NetspecWarning
 from netspec.models.model import Model
@@ -94,8 +94,7 @@ def bootstrap_network(
     from netspec._kernels.lasso import LassoProblem  # loads the compiler
 
     whole(resamples, "resamples", 2)
-    if not 0.5 <= level < 1:
-        raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
+    coverage(level)
     fit = fit_var(panel, lags, folds=folds)
     nodes, values = fit.nodes, np.ascontiguousarray(fit.data)
     design, responses = lagged(values, fit.lags), values[fit.lags :]
