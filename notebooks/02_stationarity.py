@@ -172,9 +172,13 @@ axes = plots.annotated(passing, f"Number that pass, of {len(screened)}")
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(passing, "screen_by_window")
 book.caption("2_windows", "The number of series that pass, for each start and end of the window.")
+fewest, most = passing.min(axis=None), passing.max(axis=None)
 say(
-    f"From {passing.min(axis=None):.0f} to {passing.max(axis=None):.0f} series pass. The counts",
-    "also jump about because the test's blocks have lengths that are powers of two and begin at",
+    f"From {fewest:.0f} to {most:.0f} series pass."
+    if fewest < most
+    else f"In every window, {most:.0f} series pass.",
+    "The counts can also jump about because the test's blocks have lengths"
+    " that are powers of two and begin at",
     "the first row. It can miss a change at the edge of a block, or in the rows left at the end.",
 )
 
