@@ -66,13 +66,14 @@ def say(*sentences: str, note: bool = False) -> None:
 
 
 def _show_warnings_as_notes() -> None:
-    """Show each kind of warning once, as prose, without the path of the code that raised it."""
+    """Show each warning once, as prose, without the path of the code that raised it."""
     seen = set()
 
     def show(message: object, *_: Any, **__: Any) -> None:
         boxes = "No installed font has all the letters in the names, so figures show boxes."
         text = boxes if "missing from font" in str(message) else str(message)
-        kind = re.sub(r"[\d.]+", "", text)[:40]
+        # Every rolling window would report its own count of missing dates.
+        kind = text.partition(":")[0] if text.startswith("Many dates are missing") else text
         if kind not in seen:
             seen.add(kind)
             say(f"Warning: {text}", note=True)
@@ -125,7 +126,7 @@ class Book(Analysis):
         if screened and self.screening == "report" and self.failures:
             say(
                 f"Caution: {len(self.failures)} of {self.panel.shape[1]} {self.noun} fail the "
-                f"stationarity screen and are kept: {listing(self.failures, 30)}. Results that "
+                f"stationarity screen and are kept: {listing(self.failures, 100)}. Results that "
                 "involve them average over behaviour that changes. Chapter 2 has the test.",
                 note=True,
             )
