@@ -18,7 +18,7 @@ import netspec as ns
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 REFERENCE = TESTS / "reference"
-RELEASE = TESTS / "release" / "netspec-0.1.0"
+RELEASES = ("0.1.0", "0.2.0")
 REAL_DATA = os.environ.get("NETSPEC_DATA")
 
 
@@ -26,9 +26,14 @@ def reference(name):
     return json.loads((REFERENCE / f"{name}.json").read_text())
 
 
-def unpacked(folder):
-    """Put the folders and files that the release stored into `folder`."""
-    with tarfile.open(f"{RELEASE}.tar.xz") as archive:
+def promised(release):
+    """Return the record of a release's interface."""
+    return json.loads((TESTS / "release" / f"netspec-{release}.json").read_text("utf-8"))
+
+
+def unpacked(folder, release):
+    """Put the folders and files that a release stored into `folder`."""
+    with tarfile.open(TESTS / "release" / f"netspec-{release}.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     return folder
 

@@ -49,6 +49,8 @@ def results(panel, graph):
         "model": ns.gnar_model(graph, [0.3], [[0.5]]),
         "test": ns.stationarity_test(panel.iloc[:, 0]),
         "wavelet": ns.wavelet_process(graph),
+        "memory": ns.fit_gnar(panel, graph, windows=(1, 5), common=True),
+        "resampled": ns.bootstrap_network(panel, lags=1, resamples=20),
     }
 
 
@@ -92,6 +94,8 @@ def columns(panel, graph):
         "screen": ns.screen(panel),
         "gnar_bic": ns.gnar_bic(panel, graph, [(1,)]),
         "residual_checks": ns.residual_checks(made["gnar"]),
+        "check_fit": ns.check_fit(made["gnar"], resamples=19),
+        "persistence": ns.persistence(panel),
         "connectedness": ns.connectedness(shares),
         "connectivity_curve": ns.connectivity_curve(shares),
     }

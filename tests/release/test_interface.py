@@ -3,29 +3,32 @@
 import ast
 import importlib
 import inspect
-import json
 import pickle
 
 import pandas as pd
 import pytest
 from release import record
-from support import RELEASE, close, unpacked
+from support import RELEASES, close, promised, unpacked
 
 from netspec.workflow.parameters import Parameters
 
-PROMISED = json.loads(RELEASE.with_name(f"{RELEASE.name}.json").read_text("utf-8"))
 DATA = record.small_data()
 
 
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    return unpacked(tmp_path_factory.mktemp("release"))
+def stored(tmp_path_factory, release):
+    return unpacked(tmp_path_factory.mktemp("release"), release)
 
 
-def test_every_public_name_keeps_its_arguments_and_new_ones_are_optional():
+def test_every_public_name_keeps_its_arguments_and_new_ones_are_optional(release):
     present = record.signatures(*DATA)
-    assert sorted(set(PROMISED["signatures"]) - set(present)) == []
-    for name, before in PROMISED["signatures"].items():
+    assert sorted(set(promised(release)["signatures"]) - set(present)) == []
+    for name, before in promised(release)["signatures"].items():
         now = present[name] or []
         placed = [argument for argument in before or [] if argument[1] != "KEYWORD_ONLY"]
         assert now[: len(placed)] == placed, name
@@ -34,21 +37,22 @@ def test_every_public_name_keeps_its_arguments_and_new_ones_are_optional():
         assert all(default is not None for _, _, default in added), name
 
 
-def test_flags_parameters_and_columns_keep_their_names():
+def test_flags_parameters_and_columns_keep_their_names(release):
     flags, columns = record.flags(), record.columns(*DATA)
-    for command, before in PROMISED["flags"].items():
+    for command, before in promised(release)["flags"].items():
         assert set(before) <= set(flags[command])
-    for table, before in PROMISED["columns"].items():
+    for table, before in promised(release)["columns"].items():
         assert columns[table][: len(before)] == before
-    parsed = Parameters.parse(PROMISED["parameters"]).plain()
-    assert {name: parsed[name] for name in PROMISED["parameters"]} == PROMISED["parameters"]
+    defaults = promised(release)["parameters"]
+    parsed = Parameters.parse(defaults).plain()
+    assert {name: parsed[name] for name in defaults} == defaults
 
 
-@pytest.mark.parametrize("path", PROMISED["modules"])
-def test_released_import_paths_lead_to_the_same_objects(path):
-    module, package = importlib.import_module(path), importlib.import_module("netspec")
-    for name in PROMISED["modules"][path]:
-        assert getattr(module, name) is getattr(package, name)
+def test_released_import_paths_lead_to_the_same_objects(release):
+    for path, names in promised(release)["modules"].items():
+        module = importlib.import_module(path)
+        for name in names:
+            assert getattr(module, name) is getattr(record.ns, name), path
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="pandas 2 cannot read the pickles of pandas 3")
@@ -56,7 +60,7 @@ def test_pickled_results_load_and_work(stored):
     before, now = pickle.loads((stored / "results.pickle").read_bytes()), record.results(*DATA)
     for name, result in before.items():
         assert type(result) is type(now[name])
-        close(result.table().iloc[:, 0], now[name].table().iloc[:, 0])
+        close(*(one.table().select_dtypes("number").iloc[:, 0] for one in (result, now[name])))
         assert repr(result).splitlines()[0] == repr(now[name]).splitlines()[0]
         if hasattr(result, "simulate"):
             close(result.spectrum([0.13]).density, now[name].spectrum([0.13]).density)
@@ -77,7 +81,7 @@ def test_every_call_in_the_released_chapters_still_binds(stored):
         imports = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom)]
         exec(compile(ast.Module(imports, []), source.name, "exec"), names)
         names["book"] = names["Book"].__new__(names["Book"])
-        roots = {"ns", "plots", "explore", "budgets", "claims", "forecasting", "robustness", "book"}
+        roots = {"ns", "plots", "explore", "book", *record.book.__all__} - {"Book", "say"}
         for node in ast.walk(tree):
             target = node.func if isinstance(node, ast.Call) else node
             root = getattr(getattr(target, "value", None), "id", None)

@@ -34,7 +34,7 @@ def test_batch_goes_on_after_a_failure_and_then_does_only_what_is_missing(
 
 @pytest.mark.parametrize("extra", ["", "screening: drop, "])
 def test_a_batch_says_which_runs_an_earlier_version_made(main, tmp_path, monkeypatch, extra):
-    monkeypatch.chdir(unpacked(tmp_path))
+    monkeypatch.chdir(unpacked(tmp_path, "0.1.0"))
     plan = tmp_path / "plan.yml"
     plan.write_text(plan.read_text().replace("lags: 1", f"{extra}lags: 1"))
     printed = main("batch", "plan.yml", "--chapters", "0")
