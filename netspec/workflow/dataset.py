@@ -21,7 +21,7 @@ from netspec.series.stationarity import screen
 from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, remembered
 from netspec.workflow.parameters import Parameters
-from netspec.workflow.source import Source, load, locate, read_options
+from netspec.workflow.source import Source, load, locate, network_options, read_options
 from netspec.workflow.steps import Step, step_of
 
 FEWEST_SERIES = 3
@@ -234,8 +234,7 @@ class Dataset:
         findings = Findings()
         if (path := self._network_file) is None:
             return None, findings
-        options = ReadOptions(decimal=self.p.decimal, encoding=self.p.encoding)
-        graph = load_network(path, options, findings)
+        graph = load_network(path, network_options(self.p), findings)
         if renamed := by_position(graph, pd.Index(self.read)):
             findings.add(path.name, "flagged", position_note(renamed))
             graph = nx.relabel_nodes(graph, renamed)

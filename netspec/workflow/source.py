@@ -81,6 +81,11 @@ def read_options(p: Parameters) -> ReadOptions:
     return ReadOptions(p.columns or {}, p.dayfirst, p.decimal, p.encoding, p.timezone)
 
 
+def network_options(p: Parameters) -> ReadOptions:
+    """Return those that concern the network's file."""
+    return ReadOptions(decimal=p.decimal, encoding=p.encoding)
+
+
 def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
     """Return log volatility (or the given levels) with gaps, and the kind of data it came from."""
     table, kind = _read(source, p, findings)
