@@ -157,6 +157,31 @@ def _common(value: Any, name: str) -> str:
     return _choice("none", "all", "groups")(spellings.get(str(value).lower(), value), name)
 
 
+def _preparation(value: Any, name: str) -> str | dict[str, Any]:
+    """Return "none", "auto", or arguments of `prepare`, as in transform=log,season=24+168."""
+    spellings = {"false": "none", "no": "none", "off": "none", "true": "auto", "yes": "auto"}
+    if not isinstance(value, Mapping) and not re.search("[=:]", str(value)):
+        return _choice("none", "auto")(spellings.get(str(value).lower(), str(value).lower()), name)
+    parsers = {"transform": _choice("log", "sqrt", "none"), "season": _seasons}
+    parsers |= {"difference": _flag, "standardise": _flag}
+    if not isinstance(value, Mapping):
+        parts = (re.split("[=:]", item, maxsplit=1) for item in _items(value.strip("{} "), name))
+        value = {part[0].strip(): part[-1].strip() for part in parts}
+    for step in value:
+        one_of(step, f"Each step of {name}", list(parsers))
+    told = {step: parsers[step](how, step) for step, how in value.items() if how != "auto"}
+    return told or "auto"
+
+
+def _seasons(value: Any, name: str) -> list[float]:
+    absent = str(value).lower() in ("none", "false")
+    items = value.replace("+", ",") if isinstance(value, str) else value
+    periods = [] if absent else [_number(item) for item in _items(items, name)]
+    if not all(isinstance(period, int | float) and period >= 2 for period in periods):
+        raise NetspecError(f"{name} lists periods of 2 rows or more, as in 24+168, not {value!r}.")
+    return periods
+
+
 def _parameter(default: Any, parser: Parser) -> Any:
     return field(default=default, metadata={"parser": parser})
 
@@ -200,6 +225,7 @@ class Parameters:
     out: str = _parameter("output", _text)
     windows: tuple[int, ...] = _parameter((), _list(_count(1), 0, 30))
     common: str = _parameter("none", _common)
+    prepare: str | dict[str, Any] = _parameter("none", _preparation)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":
