@@ -93,6 +93,7 @@ def test_every_call_in_the_released_chapters_still_binds(stored):
                 ), f"{source.name}: {ast.unparse(node)}"
             elif not any(isinstance(argument, ast.Starred) for argument in node.args):
                 function = getattr(names[root], target.attr)
-                inspect.signature(function).bind(*node.args, **{k.arg: k for k in node.keywords})
+                named = {keyword.arg: keyword for keyword in node.keywords if keyword.arg}
+                inspect.signature(function).bind(*node.args, **named)
                 calls += 1
     assert calls > 150
