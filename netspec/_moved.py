@@ -6,6 +6,7 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+# Each old path and its present one, both without the leading "netspec.".
 MOVED: dict[str, str] = {
     "volatility": "series.volatility",
     "bars": "series.bars",
@@ -28,6 +29,9 @@ MOVED: dict[str, str] = {
     "bands": "spillovers.horizons",
     "rolling": "spillovers.rolling",
     "sample": "workflow.sample",
+    "io.words": "io.vocabulary",
+    "io.serials": "io.numeric_dates",
+    "io.links": "io.edge_tables",
 }
 
 

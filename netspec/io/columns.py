@@ -10,9 +10,9 @@ from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number
-from netspec.io.serials import as_numbers, as_times
+from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.words import names_time, plain, role_of, words_of
+from netspec.io.vocabulary import names_time, plain, role_of, words_of
 from netspec.series.quality import Findings
 
 _CALENDAR_STEPS = (7, 14, 28, 29, 30, 30.5, 31, 90, 91, 91.5, 92, 365, 366)  # in days

@@ -11,9 +11,9 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.serials import as_numbers, as_times
+from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.sheets import ReadOptions, Sheet, as_text
-from netspec.io.words import month_of
+from netspec.io.vocabulary import month_of
 from netspec.series.quality import Findings
 
 _TIME = re.compile(

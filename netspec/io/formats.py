@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from netspec.errors import NetspecError
-from netspec.io.words import plain
+from netspec.io.vocabulary import plain
 from netspec.series.quality import Findings
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".parquet", ".pq")

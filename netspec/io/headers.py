@@ -9,9 +9,9 @@ from netspec.errors import NetspecError, listing
 from netspec.io.columns import holds_times
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number, is_unit
-from netspec.io.serials import as_numbers
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.words import names_time, plain, role_of
+from netspec.io.vocabulary import names_time, plain, role_of
 from netspec.series.quality import Findings
 
 COUNTERS = {"", "t", "step", "row", "obs", "unnamed0"}

@@ -11,9 +11,9 @@ from netspec.errors import NetspecError, listing, suggestion
 from netspec.io.columns import blocks, holds_times
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_number, is_unit
-from netspec.io.serials import as_numbers
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.words import adjusted_role, is_terse, plain, role_of
+from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
+from netspec.io.edge_tables import Links, table_links, weight_column
 from netspec.io.formats import contents
-from netspec.io.links import Links, table_links, weight_column
 from netspec.io.sheets import ReadOptions, decode, read_sheet
-from netspec.io.words import flag_alike, plain
+from netspec.io.vocabulary import flag_alike, plain
 from netspec.series.quality import Findings
 
 _FORMATS = {

@@ -16,7 +16,7 @@ from netspec.io.headers import COUNTERS, counts_rows, find_header, series_names
 from netspec.io.numbers import is_number, parse_numbers
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
-from netspec.io.words import flag_alike, names_time, plain, role_of
+from netspec.io.vocabulary import flag_alike, names_time, plain, role_of
 from netspec.series.outliers import flag_far_values
 from netspec.series.quality import Findings
 

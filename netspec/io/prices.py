@@ -19,7 +19,7 @@ from netspec.io.numbers import is_missing, parse_numbers
 from netspec.io.panels import sheet_panel
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheets
-from netspec.io.words import flag_alike, is_terse, plain, role_of
+from netspec.io.vocabulary import flag_alike, is_terse, plain, role_of
 from netspec.series.bars import clean_bars
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS

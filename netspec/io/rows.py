@@ -9,9 +9,9 @@ from netspec._checks import Array, row_name
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number
-from netspec.io.serials import as_numbers
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet
-from netspec.io.words import plain, role_of
+from netspec.io.vocabulary import plain, role_of
 from netspec.series.quality import Findings
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}

@@ -19,7 +19,7 @@ import pandas as pd
 from netspec._checks import Array, one_of
 from netspec.errors import NetspecError
 from netspec.io.formats import contents
-from netspec.io.words import role_of
+from netspec.io.vocabulary import role_of
 from netspec.series.quality import Findings
 
 MOST_CELLS = 30_000_000

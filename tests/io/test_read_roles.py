@@ -260,3 +260,12 @@ def test_real_borders():
     graph = quietly(ns.read_network, real("chickenpox/hungary_county_edges.csv"))
     assert (set(graph), list(weights(graph).values())) == (set(panel), [None] * 41)
     assert (np.diff(panel.index) == np.timedelta64(7, "D")).all()
+
+
+def test_a_module_that_moved_within_a_folder_keeps_its_old_path():
+    import netspec.io.words
+    from netspec.io.serials import as_times
+
+    from netspec.io import edge_tables, links, numeric_dates, vocabulary
+
+    assert (netspec.io.words, links, as_times) == (vocabulary, edge_tables, numeric_dates.as_times)

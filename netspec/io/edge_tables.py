@@ -8,9 +8,9 @@ import numpy as np
 
 from netspec.errors import NetspecError, listing
 from netspec.io.numbers import is_missing, is_number, parse_numbers
-from netspec.io.serials import as_numbers
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import ReadOptions, Sheet, as_text
-from netspec.io.words import plain, words_of
+from netspec.io.vocabulary import plain, words_of
 from netspec.series.quality import Findings
 
 Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
