@@ -4,12 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing, suggestion
 from netspec.io.columns import blocks, holds_times
 from netspec.io.dates import is_date
+from netspec.io.kinds import are_bars
 from netspec.io.numbers import is_number, is_unit
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
@@ -99,14 +98,12 @@ def _headerless(sheet: Sheet, findings: Findings) -> Layout:
     date = next((at for at in range(body.shape[1]) if holds_times("", body[:, at])), None)
     numbers = [as_numbers(map(as_text, column)) for column in body.T]
     full = [at for at, column in enumerate(numbers) if len(column) == len(body) and column.all()]
-    if date is not None and len(columns := [at for at in full if at > date][:4]) == 4:
-        bars = np.array([numbers[at] for at in columns])
-        bound = (bars[1] == bars.max(axis=0)) & (bars[2] == bars.min(axis=0))
-        if np.mean(bound & (bars[1] < 1.5 * bars[2])) > 0.9:
-            cause = f"no header, so columns {listing(at + 1 for at in columns)} are taken for"
-            findings.add(sheet.name, "flagged", f"{cause} {listing(FIELDS)}")
-            names = [str(at + 1) for at in range(body.shape[1])]
-            return Layout(names, 0, date, {sheet.name: columns})
+    columns = [at for at in full if date is not None and at > date][:4]
+    if date is not None and len(columns) == 4 and are_bars(*(numbers[at] for at in columns)):
+        cause = f"no header, so columns {listing(at + 1 for at in columns)} are taken for"
+        findings.add(sheet.name, "flagged", f"{cause} {listing(FIELDS)}")
+        names = [str(at + 1) for at in range(body.shape[1])]
+        return Layout(names, 0, date, {sheet.name: columns})
     raise NoPrices(
         f"{sheet.place(0)}: there is no header. Add a first line such as Date,Open,High,Low,Close "
         "in the file's order, or set `kind` to levels or variances if it holds ready series."

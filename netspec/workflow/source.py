@@ -10,6 +10,7 @@ from netspec.errors import NetspecError, suggestion
 from netspec.io import chickenpox, ddly, yahoo
 from netspec.io.files import digest
 from netspec.io.formats import read_bytes
+from netspec.io.kinds import why_not_levels
 from netspec.io.layouts import NoPrices
 from netspec.io.panels import load_panel
 from netspec.io.prices import MOST_SERIES, load_prices, table_files
@@ -20,6 +21,7 @@ from netspec.series.volatility import garman_klass, log_volatility
 from netspec.workflow.parameters import BUILT_IN, Parameters
 
 MOST_ROWS = 200_000
+AS_LEVELS = "read as levels, since nothing marks it as prices or variances; `kind` says otherwise"
 REAL_DATA_HINT = (
     "The study's data are not on this machine, so this is the simulated sample; "
     "`netspec run --data ddly` downloads the real ones (2.6 MB)."
@@ -135,10 +137,9 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
             panel = load_panel(source.path, options, findings)
         except NetspecError as error:
             raise NetspecError(f"{refusal} Read as ready series: {error}") from None
-        # Only negative values rule out both variances and closing prices.
-        if (panel < 0).mean(axis=None) < 0.01:
-            raise
-        findings.add(source.credit, "flagged", "read as levels, since it has negative values")
+        if evidence := why_not_levels(panel):
+            raise NetspecError(f"{source.path}: {evidence}") from None
+        findings.add(source.credit, "flagged", AS_LEVELS)
         return panel, "levels"
     findings.rows += found.rows
     return prices, "prices"

@@ -108,8 +108,7 @@ def test_sample_has_the_structure_that_it_claims():
 def test_kinds_of_panel(own):
     levels = ring_panel()[0]
     close(own(np.exp(2 * levels), kind="variances").panel, levels, 1e-12)
-    with refused("`kind`"):
-        own(np.exp(levels)).panel  # noqa: B018
+    close(own(np.exp(levels)).panel, np.exp(levels), 1e-12)
     with refused("s1, 2015-01-05", "negative", "kind to levels"):
         own(kind="variances").panel  # noqa: B018
 
