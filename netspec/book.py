@@ -87,15 +87,13 @@ class Book(Analysis):
     def __init__(self, p: Parameters) -> None:
         self.cache: Path
         out = Path(p.out).expanduser()
-        record = folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
+        folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
         super().__init__(p, out / "cache")
         staging = os.environ.get(folders.STAGING)
         # The figure that was last shown, and its place on the page.
         self._last: tuple[Figure, Any] | None = None
         self.in_report = staging is not None
-        # A chapter on its own must not mix its figures into a finished report.
-        self._aside = not self.in_report and "files" in record
-        self._target = Path(staging) if staging else out / "alone" if self._aside else out
+        self._out, self._staging = out, Path(staging) if staging else None
 
     @classmethod
     def open(cls, namespace: Mapping[str, Any], needs: str = "screen") -> "Book":
@@ -130,7 +128,7 @@ class Book(Analysis):
                 "involve them average over behaviour that changes. Chapter 2 has the test.",
                 note=True,
             )
-        if self._aside:
+        if not self.in_report and folders.holds_report(self._out):
             say("The output folder holds a report, so this chapter's files go to alone/ in it.")
 
     @property
@@ -193,12 +191,12 @@ class Book(Analysis):
     ) -> None:
         source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
         picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
-        stem, width = self._target / "figures" / file_name(name), figure.get_figwidth()
+        stem, width = file_name(name), figure.get_figwidth()
         for suffix, content in (("png", picture), ("pdf", pdf)):
-            with replacing(Path(f"{stem}.{suffix}")) as draft:
+            with replacing(self._place(f"figures/{stem}.{suffix}")) as draft:
                 draft.write_bytes(content)
         plt.close(figure)
-        details = {"alt": alt, "width": round(96 * width), "figure": stem.name}
+        details = {"alt": alt, "width": round(96 * width), "figure": stem}
         show({"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True)
 
     def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
@@ -221,12 +219,12 @@ class Book(Analysis):
 
     def save(self, result: pd.DataFrame | nx.Graph, name: str) -> None:
         """Save a table as CSV, or a graph as GraphML, under tables/."""
-        stem = self._target / "tables" / file_name(name)
+        stem = f"tables/{file_name(name)}"
         if isinstance(result, nx.Graph):
-            with replacing(Path(f"{stem}.graphml")) as draft:
+            with replacing(self._place(f"{stem}.graphml")) as draft:
                 nx.write_graphml(result, draft)
         else:
-            write_csv(Path(f"{stem}.csv"), result, _has_labels(result))
+            write_csv(self._place(f"{stem}.csv"), result, _has_labels(result))
 
     def explore(self, widget: Callable[[], Any]) -> None:
         """Show an explorer where there is a kernel to drive it."""
@@ -237,7 +235,16 @@ class Book(Analysis):
 
     def save_summary(self) -> None:
         """Write summary.json."""
-        write_json(self._target / "summary.json", self.summary())
+        write_json(self._place("summary.json"), self.summary())
+
+    def _place(self, name: str) -> Path:
+        """Return where to write a file. Those of a chapter on its own never mix with a report's."""
+        if self._staging:
+            return self._staging / name
+        if folders.holds_report(self._out):  # asked each time: a report may have come since
+            return self._out / folders.ALONE / name
+        folders.wrote_alone(self._out, [self._out / name])
+        return self._out / name
 
 
 def _has_labels(table: pd.DataFrame) -> bool:

@@ -12,7 +12,7 @@ from joblib import cpu_count
 
 from netspec import __version__
 from netspec._checks import whole
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
 from netspec.io.files import digest, read_record
 from netspec.runner.chapters import Chapter
 from netspec.runner.site import write_site
@@ -77,7 +77,8 @@ def run(
         except BaseException:
             shutil.rmtree(staging, ignore_errors=True)
             raise
-        folders.publish(out, staging, {"key": key})
+        if aside := folders.publish(out, staging, {"key": key}):
+            watcher.alert(out, f"Not from this run, and so moved to alone/: {listing(aside, 4)}.")
     return True
 
 

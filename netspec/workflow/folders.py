@@ -4,8 +4,8 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,12 @@ from netspec.io.files import MARKER, explained, move, read_record, write_json
 
 FORMAT = 1
 STAGING = "NETSPEC_STAGING"  # tells a chapter where the run that started it collects its files
+ALONE = "alone"  # beside a report, the folder for files that are no part of it
 
 _LOCK = ".lock"
+_NOTES = ".netspec-alone"  # holds an empty namesake of each file that a single chapter wrote
+_FAILURE = ".netspec-failure.json"  # lists what a failed run made
+_STAGED = ".building-" + "[0-9a-f]" * 8
 _LAST = ("summary.json", "index.html")
 _HARMLESS = (_LOCK, ".DS_Store", "Thumbs.db")
 
@@ -68,6 +72,22 @@ def locked(folder: Path, kind: str) -> Iterator[None]:
         lock.release()
 
 
+def holds_report(folder: Path) -> bool:
+    """Whether `netspec run` has published a report in the folder."""
+    return "files" in (record_of(folder) or {})
+
+
+def wrote_alone(out: Path, files: Iterable[Path]) -> None:
+    """Note files that a single chapter writes in `out`, for a later report to set aside.
+
+    Each note is a file of its own, so kernels that write at the same time need no lock.
+    """
+    for file in files:
+        note = out / _NOTES / file.relative_to(out)
+        note.parent.mkdir(parents=True, exist_ok=True)
+        note.touch()
+
+
 def begin(folder: Path) -> Path:
     """Tidy up after a killed run, and return a new folder in which to build the next report."""
     record = record_of(folder) or {}
@@ -77,8 +97,7 @@ def begin(folder: Path) -> Path:
     foreign = [name for name in ("index.html", "notebooks", "assets") if (folder / name).exists()]
     if foreign and "files" not in record:  # so far, only single chapters have written here
         raise NetspecError(f"{folder}: holds {listing(foreign)}, not made by netspec run.")
-    for stale in folder.glob(".building-*"):
-        shutil.rmtree(stale, ignore_errors=True)
+    _remove_staged(folder)
     staging = folder / f".building-{uuid.uuid4().hex[:8]}"
     staging.mkdir()
     return staging
@@ -86,25 +105,26 @@ def begin(folder: Path) -> Path:
 
 def keep_failure(folder: Path, staging: Path) -> Path:
     """Keep what a failed run made, apart from the last good results, and say where."""
-    kept = folder / "failed"
-    shutil.rmtree(kept, ignore_errors=True)
-    if kept.exists():  # a program holds a file of the last failure
-        kept /= staging.name.removeprefix(".building-")
+    _remove_failures(folder)
+    kept = _free(folder / "failed")
+    record = {"format": FORMAT, "folder": kept.name, "files": _files_in(staging)}
+    write_json(staging / _FAILURE, record)
     return staging.rename(kept)
 
 
-def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> None:
+def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> list[str]:
     """Put the staged files in place of the last run's: all of them, or none.
 
-    Files that a user added are left alone.
+    Files of single chapters move to alone/, and so does a user's file whose name the report
+    needs; their names are returned. Other files that a user added stay where they are.
     """
-    files = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
-    last = record_of(folder) or {"format": FORMAT, "kind": "run"}
+    files, last = _files_in(staging), claim(folder, "run")
     record = {"format": FORMAT, "kind": "run", **facts, "files": files}
     outdated = sorted(set(last.get("files", [])) - set(files))
     record["publishing"] = {"from": staging.name, "remove": outdated}
-    write_json(folder / MARKER, record)  # from here on, the next run can finish the move
     try:
+        aside = _set_aside(folder, set(files) - set(last.get("files", [])))
+        write_json(folder / MARKER, record)  # from here on, the next run can finish the move
         _move_in(folder, record)
     except OSError as error:
         write_json(folder / MARKER, last)
@@ -113,6 +133,18 @@ def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> None:
             f"What this run made is in {keep_failure(folder, staging)}"
         ) from None
     _conclude(folder, record)
+    return aside
+
+
+def _set_aside(folder: Path, needed: set[str]) -> list[str]:
+    noted = _files_in(folder / _NOTES)
+    names = sorted(name for name in {*noted, *needed} if (folder / name).is_file())
+    for name in names:
+        target = _free(folder / ALONE / name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        move(folder / name, target)
+    _remove(folder, [f"{_NOTES}/{name}" for name in noted])
+    return names
 
 
 def _move_in(folder: Path, record: dict[str, Any]) -> None:
@@ -121,9 +153,10 @@ def _move_in(folder: Path, record: dict[str, Any]) -> None:
     staging = folder / Path(plan["from"]).name
     pending = [name for name in record["files"] if (staging / name).is_file()]
     doomed = [*(name for name in _LAST if name in pending), *plan["remove"]]
-    doomed = [name for name in doomed if (folder / name).resolve().is_relative_to(folder.resolve())]
+    doomed = _within(folder, doomed)
     undo = ExitStack()  # only after an error; after an interrupt, the next run goes on
-    with tempfile.TemporaryDirectory(prefix=".building-", dir=folder) as aside:
+    staging.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=staging) as aside:
         copies = {
             name: Path(shutil.copy2(folder / name, Path(aside, str(number))))
             for number, name in enumerate({*doomed, *pending})
@@ -150,10 +183,48 @@ def _move_in(folder: Path, record: dict[str, Any]) -> None:
 
 
 def _conclude(folder: Path, record: dict[str, Any]) -> None:
-    staging = folder / Path(record.pop("publishing")["from"]).name
+    del record["publishing"]
     write_json(folder / MARKER, record)
-    for leftover in (staging, folder / "failed"):
-        shutil.rmtree(leftover, ignore_errors=True)
+    _remove_staged(folder)
+    _remove_failures(folder)
+
+
+def _remove_failures(folder: Path) -> None:
+    for kept in folder.glob("failed*"):
+        record = read_record(kept / _FAILURE, FORMAT) or {}
+        if record.get("folder") == kept.name:  # not a user's own folder, nor their renamed copy
+            _remove(folder, [f"{kept.name}/{name}" for name in (*record["files"], _FAILURE)])
+
+
+def _remove_staged(folder: Path) -> None:
+    for staging in folder.glob(_STAGED):
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _remove(folder: Path, names: list[str]) -> None:
+    """Delete these files, and the folders that this empties."""
+    for name in _within(folder, names):
+        with suppress(OSError):  # the file is open, or a folder holds something else
+            (folder / name).unlink(missing_ok=True)
+            for parent in Path(name).parents[:-1]:
+                (folder / parent).rmdir()
+
+
+def _within(folder: Path, names: list[str]) -> list[str]:
+    return [name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())]
+
+
+def _files_in(folder: Path) -> list[str]:
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+
+
+def _free(path: Path) -> Path:
+    """Return the path or, if it is taken, the first free one of NAME-2, NAME-3 and so on."""
+    free, number = path, 1
+    while os.path.lexists(free):
+        number += 1
+        free = path.with_stem(f"{path.stem}-{number}")
+    return free
 
 
 def finished(folder: Path, key: str) -> bool:

@@ -1,12 +1,16 @@
 import json
 import os
 import re
+from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from support import refused, snapshot
 
+from netspec.book import Book
 from netspec.io.files import explained, write_text
 from netspec.workflow import folders
+from netspec.workflow.parameters import Parameters
 
 
 def stage(folder, **files):
@@ -103,3 +107,44 @@ def test_an_open_table_is_named_and_not_its_draft(tmp_path, hold):
     with pytest.raises(PermissionError) as caught:
         write_text(tmp_path / "rmse.csv", "2")
     assert explained(caught.value).startswith(f"{tmp_path / 'rmse.csv'}: cannot be replaced")
+
+
+def everything(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != "netspec.json")
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+def test_only_what_netspec_wrote_is_deleted(tmp_path):
+    mine = dict.fromkeys(["failed/a", "failed/exams/1", ".building-drawings/plan"], "mine")
+    for name, text in mine.items():
+        write_text(tmp_path / name, text)
+    folders.claim(tmp_path, "run", needs=("figures",))  # as a chapter does with `-p out .`
+    for text in "12":
+        kept = folders.keep_failure(tmp_path, stage(tmp_path, a=text, b=text))
+        assert kept == tmp_path / "failed-2"
+        assert (kept / "a").read_text() == text
+    (kept / "notes").write_text("mine")
+    folders.publish(tmp_path, stage(tmp_path, a="3"), {"key": "3"})
+    assert everything(tmp_path) == mine | {"failed-2/notes": "mine", "a": "3"}
+
+
+def test_a_users_file_with_a_name_that_the_report_needs_is_set_aside(tmp_path):
+    folders.claim(tmp_path, "run")
+    write_text(tmp_path / "05.html", "my export")
+    write_text(tmp_path / "alone/05.html", "my other one")
+    for text, moved in (("1", ["05.html"]), ("2", [])):
+        assert folders.publish(tmp_path, stage(tmp_path, **{"05.html": text}), {}) == moved
+    kept = {"alone/05.html": "my other one", "alone/05-2.html": "my export"}
+    assert everything(tmp_path) == kept | {"05.html": "2"}
+
+
+def test_files_of_single_chapters_never_mix_with_a_report(tmp_path):
+    book = Book(Parameters.parse({"data": "sample", "out": str(tmp_path)}))
+    table = pd.DataFrame({"x": [1]})
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda number: book.save(table, f"t{number}"), range(20)))
+    write_text(tmp_path / "tables/mine.csv", "mine")
+    folders.publish(tmp_path, stage(tmp_path, a="1"), {"key": "1"})
+    book.save(table, "t20")  # from a kernel that was open all the while
+    aside = {f"alone/tables/t{number}.csv": "x\n1\n" for number in range(21)}
+    assert everything(tmp_path) == aside | {"a": "1", "tables/mine.csv": "mine"}
