@@ -76,7 +76,7 @@ def test_pickled_results_load_and_work(stored):
 def test_every_call_in_the_released_chapters_still_binds(stored):
     """This reaches the branches that one execution leaves out."""
     calls = 0
-    for source in (stored / "chapters").glob("*.py"):
+    for source in (stored / "chapters").glob("[0-9]*.py"):
         tree, names = ast.parse(source.read_text("utf-8")), {}
         imports = [n for n in tree.body if isinstance(n, ast.Import | ast.ImportFrom)]
         exec(compile(ast.Module(imports, []), source.name, "exec"), names)

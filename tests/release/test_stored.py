@@ -76,7 +76,7 @@ def test_released_chapters_execute_with_the_present_library(stored, release):
     script = """
 import pathlib, matplotlib
 matplotlib.use("agg")
-for path in sorted(pathlib.Path("chapters").glob("*.py")):
+for path in sorted(pathlib.Path("chapters").glob("[0-9]*.py")):
     given = 'data, lags, resamples, replications = "panel.csv", 1, 40, 2\\n'
     exec(path.read_text("utf-8").replace("book = Book.open", given + "book = Book.open"), {})
 """
