@@ -136,6 +136,7 @@ def faded(ax: Axes, x: Any, phases: Any, coherences: Any, styles: Sequence[dict[
 def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
     """Give the vertical axis the label and scale that suit a spectral quantity."""
     ax.set_ylabel(LABELS[quantity])
+    values = values[np.isfinite(values)]
     if quantity == "phase" and np.ptp(np.append(values, 0)) < np.pi / 2:
         low, high = min(0, values.min()), max(0, values.max())
         margin = 0.08 * max(high - low, 0.01)

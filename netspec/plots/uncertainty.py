@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from netspec._checks import Array
 from netspec.plots.spectra import FLOOR, LABELS, dress, faded, spectral_axis
 from netspec.plots.style import (
     BLUE,
@@ -93,17 +95,14 @@ def compare(
     names = first["pair"].to_numpy() if labels is None else labels
     for place, (axis, name) in enumerate(zip(axes[:count], names, strict=True)):
         drawn = [values.isel(pair=place) for values in estimates.values()]
+        heights = [] if threshold is None else [np.array([threshold])]
         for at, (label, one) in enumerate(zip(estimates, drawn, strict=True)):
             style = {"color": PALETTE[(at - 1) % 6], "ls": DASHES[(at - 1) % 4], "lw": 1.3}
             style = (style if at else {"color": "black", "lw": 2.0}) | {"label": literal(label, 44)}
-            if quantity == "phase":
-                faded(axis, one["frequency"], [one["phase"]], [one["coherence"]], [style])
-            else:
-                axis.plot(one["frequency"], one[quantity], **style)
+            heights += _draw_estimate(axis, one, quantity, style)
         if threshold is not None:
             axis.axhline(threshold, label="Significance line", **FLOOR)
-        heights = [one[quantity].data for one in drawn]
-        dress(axis, quantity, np.concatenate([*heights, [threshold or heights[0][0]]]))
+        dress(axis, quantity, np.concatenate(heights))
         axis.set_ylabel("" if place % columns else LABELS[quantity])
         axis.set_title(_two_lines(name), fontsize=9)
         lowest = place >= count - columns
@@ -114,6 +113,26 @@ def compare(
         axis.set_axis_off()
     top_legend(axes, columns=5)
     return axes[:count]
+
+
+def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, Any]) -> list[Array]:
+    """Draw one pair's estimate with the interval or range that it has; return all that is drawn."""
+    x, y = one["frequency"].data, one[quantity].data
+    interval = [
+        one[name].data for end in ("lower", "upper") if (name := f"{quantity}_{end}") in one
+    ]
+    spread = [one[name].data for end in ("least", "most") if (name := f"{quantity}_{end}") in one]
+    if interval:
+        ax.vlines(x, *interval, color=style["color"], lw=1, zorder=3)
+        ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3})
+    elif quantity == "phase":
+        faded(ax, x, [y], [one["coherence"]], [style])
+    else:
+        ax.plot(x, y, **style)
+    if spread:
+        shade = {"color": style["color"], "alpha": 0.16, "lw": 0}
+        ax.fill_between(x, *spread, label="Range of the members", **shade)
+    return [y, *interval, *spread]
 
 
 def adequacy(

@@ -66,3 +66,21 @@ def test_adequacy_puts_each_band_at_its_periods_and_fills_rejections(panel, grap
     close(marks.get_ydata(), table["power_ratio"][:3])
     close(filled.get_ydata(), table.query("power_pvalue <= 0.05")["power_ratio"])
     assert len(filled.get_ydata()) > 0
+
+
+def test_compare_draws_intervals_as_marks_with_bars_and_a_range_as_shade(graph):
+    curve = ns.gnar_model(graph, [0.3], [[0.5]]).spectrum().pairs([("n01", "n02")])
+    few = curve.isel(frequency=[3, 30, 90])
+    few = few.assign(coherence_lower=few["coherence"] / 2, coherence_upper=few["coherence"] + 0.5)
+    few["coherence_upper"][0] = np.nan
+    blend = curve.assign(coherence_least=0 * curve["coherence"], coherence_most=curve["coherence"])
+    (ax,) = plots.compare({"No model": few, "Blend": blend}, log=True)
+    (marks, line), (bars, shade) = ax.lines, ax.collections
+    assert (marks.get_linestyle(), marks.get_marker(), line.get_linestyle()) == ("None", "o", "-")
+    close(
+        bars.get_segments()[2][:, 1], [few["coherence_lower"][2, 0], few["coherence_upper"][2, 0]]
+    )
+    close(shade.get_paths()[0].vertices[:, 1].max(), curve["coherence"].max())
+    assert ax.get_ylim()[1] > few["coherence_upper"].max()
+    names = [text.get_text() for text in ax.figure.legends[0].texts]
+    assert names == ["No model", "Blend", "Range of the members"]
