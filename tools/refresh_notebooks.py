@@ -15,18 +15,23 @@ FIGURES = NOTEBOOKS.parent / "figures"
 
 
 def with_outputs(source: nbformat.NotebookNode, executed: Path) -> nbformat.NotebookNode:
-    """Give the source's cells the run's outputs, and nothing of papermill's paths and timings."""
-    ran = nbformat.read(executed, 4)
-    cells = [c for c in ran.cells if "injected-parameters" not in c.metadata.get("tags", ())]
-    count = 0
-    for number, (cell, done) in enumerate(zip(source.cells, cells, strict=True)):
+    """Give the source's cells the run's outputs, and nothing of papermill's paths and timings.
+
+    The text is the source's own, so it keeps the cells that a report may leave out.
+    """
+    ran = [
+        cell
+        for cell in nbformat.read(executed, 4).cells
+        if cell.cell_type == "code" and "injected-parameters" not in cell.metadata.get("tags", ())
+    ]
+    code = [cell for cell in source.cells if cell.cell_type == "code"]
+    for count, (cell, done) in enumerate(zip(code, ran, strict=True), 1):
+        cell.outputs, cell.execution_count = done.outputs, count
+        for output in cell.outputs:
+            if output.output_type == "execute_result":
+                output.execution_count = count
+    for number, cell in enumerate(source.cells):
         cell.id = f"cell-{number}"
-        if cell.cell_type == "code":
-            count += 1
-            cell.outputs, cell.execution_count = done.outputs, count
-            for output in cell.outputs:
-                if output.output_type == "execute_result":
-                    output.execution_count = count
     source.metadata["jupytext"] = {"formats": "ipynb,py:percent"}
     source.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     return source

@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -16,9 +17,12 @@ from pygments.lexers import PythonLexer
 
 from netspec.io.files import read_record, write_text
 from netspec.runner.chapters import Chapter
+from netspec.workflow.parameters import Parameters
 
 _ASSETS = Path(__file__).resolve().parents[1] / "resources" / "assets"
 _READ_AT = {11: 4.5}  # the primer comes before the spectra
+# These say where the data lie, what a run may cost and what it draws. They move no finding.
+_INCIDENTAL = {"data", "resamples", "replications", "effort", "highlight", "out"}
 
 
 def _code(source: str, *_: str) -> str:
@@ -53,33 +57,50 @@ def write_page(path: Path, title: str, body: str, navigation: str = "") -> None:
     )
 
 
+def _is_the_papers(summary: Mapping[str, Any]) -> bool:
+    """Whether a run analyses the paper's banks in the default way."""
+    defaults = Parameters().plain()
+    changed = {name for name, value in summary["parameters"].items() if value != defaults[name]}
+    return summary["data"] == "ddly" and changed <= _INCIDENTAL
+
+
+def _without(tag: str, cells: list[Any]) -> list[Any]:
+    return [cell for cell in cells if tag not in cell.metadata.get("tags", ())]
+
+
 def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) -> None:
-    """Write a page for each chapter; the overview is index.html."""
+    """Write a page for each chapter; the overview is index.html.
+
+    Cells tagged `banks` state what the default analysis finds on the paper's data. Any other run
+    loses them, in its notebooks too. Pages on ready series also leave out those tagged `finance`.
+    """
     pages = {
         c.source.stem: f"{c.source.stem}.html" if c.number else "index.html" for c in notebooks
     }
     chapters = sorted(notebooks, key=lambda chapter: _READ_AT.get(chapter.number, chapter.number))
-    # Cells on prices and markets say nothing about series of another kind.
-    kind = (read_record(folder / "summary.json", 1) or {}).get("kind")
-    omitted = {"finance"} if kind == "levels" else set()
+    summary = read_record(folder / "summary.json", 1)
 
     def link(chapter: Chapter, extra: str = "") -> str:
         text = f"{chapter.number}. {escape(chapter.title)}"
         return f'<a href="{pages[chapter.source.stem]}"{extra}>{text}</a>'
 
     for at, chapter in enumerate(chapters):
-        links = "".join(link(c, ' aria-current="page"' * (c == chapter)) for c in chapters)
-        badge = '<p class="badge">Simulated data</p>' * simulated
+        notebook = notebooks[chapter]
+        if not (summary and _is_the_papers(summary)):
+            notebook.cells = _without("banks", notebook.cells)
+            path = folder / "notebooks" / f"{chapter.source.stem}.ipynb"
+            write_text(path, nbformat.writes(notebook))
+        ready = summary and summary.get("kind") == "levels"
+        cells = _without("finance", notebook.cells) if ready else notebook.cells
+        links = "".join(link(c, ' aria-current="page"' if c == chapter else "") for c in chapters)
+        badge = '<p class="badge">Simulated data</p>' if simulated else ""
         files = (
             f'<hr><a href="notebooks/{chapter.source.stem}.ipynb">This page as a notebook</a>'
             '<a href="summary.json">summary.json</a>'
         )
-        cells = [
-            c for c in notebooks[chapter].cells if omitted.isdisjoint(c.metadata.get("tags", ()))
-        ]
         body = "\n".join(_cell(cell, pages) for cell in cells)
         body += "".join(f'<p class="next">Next: {link(c)}</p>' for c in chapters[at + 1 : at + 2])
-        title = f"{chapter.title} · netspec" + " (simulated data)" * simulated
+        title = f"{chapter.title} · netspec" + (" (simulated data)" if simulated else "")
         navigation = f"<nav><b>netspec</b>{badge}{links}{files}</nav>"
         write_page(folder / pages[chapter.source.stem], title, body, navigation)
 
