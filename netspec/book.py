@@ -36,7 +36,7 @@ from netspec.workflow import (
     verdict,
 )
 from netspec.workflow.analysis import Analysis
-from netspec.workflow.parameters import NAMES, Parameters
+from netspec.workflow.parameters import NAMES, PATHS, Parameters
 from netspec.workflow.source import REAL_DATA_HINT
 
 __all__ = [
@@ -81,6 +81,17 @@ def _show_warnings_as_notes() -> None:
     warnings.showwarning = show
 
 
+def _settings(p: Parameters) -> str:
+    """Say which parameters differ from their defaults. A file is named without its folder."""
+    defaults, changed = Parameters().plain(), []
+    for name, value in p.plain().items():
+        if value != defaults[name] and name != "out":
+            is_file = name in PATHS and isinstance(value, str)
+            changed.append(f"`{name}` = {Path(value).absolute().name if is_file else value}")
+    told = f"{', '.join(changed)}, and otherwise the defaults" if changed else "the defaults"
+    return f"Parameters of this run: {told}."
+
+
 class Book(Analysis):
     """The analysis as one chapter sees it, with its output folder."""
 
@@ -108,7 +119,9 @@ class Book(Analysis):
             shown = shell.display_formatter.ipython_display_formatter
             shown.for_type(Figure, book._preview)
             shown.for_type(pd.DataFrame, lambda table: book.table(table, rows=40))
-        if needs != "nothing":
+        if needs == "nothing":
+            say(_settings(book.p), note=True)
+        else:
             book._introduce(screened=needs == "screen")
         return book
 
@@ -119,6 +132,7 @@ class Book(Analysis):
             f"{len(self.panel):,} {self.unit}s, {self.span}.",
             "Every result on this page is simulated." if simulated else "",
             REAL_DATA_HINT if simulated and self.p.data == "auto" else "",
+            _settings(self.p),
             note=True,
         )
         if screened and self.screening == "report" and self.failures:
