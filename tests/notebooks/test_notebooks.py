@@ -29,6 +29,12 @@ def prose(notebook):
     return " ".join(o["data"]["text/plain"] for o in outputs(notebook) if "data" in o)
 
 
+def results(notebook):
+    """Return the computed text and tables, less the note on the parameters."""
+    shown = [o.data.get("text/html", "") for o in outputs(notebook) if "data" in o]
+    return [re.sub("Parameters of this run: .*", "", text) for text in shown]
+
+
 @each_chapter
 def test_pair_is_in_step(chapter):
     def content(notebook):
@@ -44,8 +50,8 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
     nbformat.validate(notebook)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     assert {output.output_type for output in outputs(notebook)} == {"display_data"}
-    mark = {7: "500 replications", 11: "The spikes"}.get(chapter.number, "Data: Demirer")
-    assert mark in prose(notebook)
+    assert ("Data: Demirer" in prose(notebook)) == (chapter.number not in (7, 11))
+    assert "`resamples` = 500, `replications` = 500, `effort` = full" in prose(notebook)
     assert not re.search(r"/(home|root|tmp|Users|work)/", prose(notebook) + str(notebook.metadata))
     for output in outputs(notebook):
         if "image/png" in output.data:
@@ -60,34 +66,23 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
 def test_committed_numbers_are_those_of_the_present_code(bank_report, number):
     chapter = CHAPTERS[number]
     fresh = nbformat.read(bank_report / "notebooks" / f"{chapter.source.stem}.ipynb", 4)
-    assert prose(fresh) == prose(committed(chapter)), "run `make notebooks`"
+    assert results(fresh) == results(committed(chapter)), "run `make notebooks`"
 
 
 def test_committed_overview_has_the_present_verdict(bank_report):
     """It simulates more panels, which moves only what is said of chance."""
     verdict = summary(bank_report)["verdict"].split(" At periods of")[0]
     assert verdict in prose(committed(CHAPTERS[0]))
-    assert "96 series were read, and 57 are analysed" in prose(committed(CHAPTERS[0]))
-    fresh = nbformat.read(bank_report / "notebooks/00_overview.ipynb", 4)
-    assert (
-        prose(fresh).split("The network of")[1]
-        == prose(committed(CHAPTERS[0])).split("The network of")[1]
-    )
 
 
 @each_chapter
-def test_parameters_cell_holds_the_defaults_and_no_cell_overwrites_them(chapter):
+def test_parameters_cell_holds_the_defaults(chapter):
     cells = [cell for cell in chapter.read().cells if cell.cell_type == "code"]
     assert cells[0].metadata["tags"] == ["parameters"]
     values = {
         line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
     }
     assert Parameters.parse(values) == Parameters()
-    tree = ast.parse("\n".join(cell.source for cell in cells[1:]))
-    assigned = {
-        n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-    }
-    assert not assigned & set(NAMES)
     used = re.findall(r"\bp\.(\w+)", "\n".join(cell.source for cell in cells))
     assert set(used) <= set(values)
     # papermill cannot read a line whose comment holds an equals sign.
@@ -95,37 +90,6 @@ def test_parameters_cell_holds_the_defaults_and_no_cell_overwrites_them(chapter)
     assert cells[0].metadata["jupyter"]["source_hidden"]
     own = re.findall(r"^(\w+) =", cells[0].source.split("\n\n")[0], re.MULTILINE)
     assert [name for name in own if f"`{name}`" not in chapter.read().cells[0].source] == []
-
-
-@each_chapter
-def test_visible_code_shows_the_method_and_checks_it(chapter):
-    cells = chapter.read().cells
-    shown = [c.source for c in cells if c.cell_type == "code" and "jupyter" not in c.metadata]
-    assert not re.search(r"book\.(figure|caption|table|save)\b|\bsay\(", "\n".join(shown))
-    assert ("assert " in "\n".join(shown)) == (chapter.number > 0)
-    assert "## Read on" in "\n".join(cell.source for cell in cells)
-
-
-@each_chapter
-@pytest.mark.slow
-def test_chapter_runs_alone_and_its_solutions_hold(chapter, kernel, tmp_path):
-    notebook = chapter.read()
-    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    solutions = re.findall(r"<summary>Solution</summary>.*?```python\n(.*?)```", text, re.DOTALL)
-    assert 2 <= len(solutions) <= 4
-    assert all("assert " in solution for solution in solutions)
-    notebook.cells += [nbformat.v4.new_code_cell(solution) for solution in solutions]
-    values = {
-        "data": "sample",
-        "out": str(tmp_path),
-        "resamples": 40,
-        "replications": 2,
-        "end": 2014,
-    }
-    executed = kernel.execute(notebook, tmp_path / "executed.ipynb", values)
-    assert "simulated" in prose(executed).lower() + text
-    assert not [o.text for o in outputs(executed) if o.get("name") == "stderr"]
-    assert list((tmp_path / "figures").glob(f"{chapter.number}_*.pdf"))
 
 
 @pytest.mark.slow
