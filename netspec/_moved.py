@@ -32,6 +32,7 @@ MOVED: dict[str, str] = {
     "io.words": "io.vocabulary",
     "io.serials": "io.numeric_dates",
     "io.links": "io.edge_tables",
+    "workflow.steps": "series.sampling",
 }
 
 

@@ -17,12 +17,12 @@ from netspec.io.sheets import ReadOptions
 from netspec.series.calendars import align
 from netspec.series.persistence import persistence
 from netspec.series.quality import Findings
+from netspec.series.sampling import Step, step_of
 from netspec.series.stationarity import screen
 from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, remembered
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import Source, load, locate, network_options, read_options
-from netspec.workflow.steps import Step, step_of
 
 FEWEST_SERIES = 3
 FEWEST_ROWS = 40

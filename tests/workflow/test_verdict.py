@@ -9,9 +9,9 @@ import pytest
 from support import close, refused, ring_panel
 
 import netspec as ns
+from netspec.series.sampling import step_of
 from netspec.workflow import anatomy, forecasting, rivals, robustness
 from netspec.workflow.parameters import Parameters
-from netspec.workflow.steps import step_of
 
 PANEL, RING = ring_panel(rows=1100)
 LONG = ns.gnar_model(RING, [0.2, 0.25, 0.3], [[0.15], [0.05], [0]], windows=(1, 5, 22))
@@ -112,7 +112,11 @@ def test_too_many_series_for_a_long_window_are_refused_at_once(own):
         ("B", 999, "day", (5, 20, 60), (1, 5, 22, 66)),
         ("W", 522, "week", (4, 13, 39, 78), (1, 4, 13, 52)),
         ("ME", 61, "month", (4, 9), (1, 3)),
-        ("15min", 200, "step", (5, 20), (1, 5, 22)),
+        ("15min", 200, "15-minute step", (5, 20), (1, 5, 22)),
+        ("5min", 2016, "5-minute step", (5, 20, 60, 216, 432), (1, 5, 22, 66)),
+        ("3h", 999, "3-hour step", (6, 12), (1, 5, 22, 66)),
+        ("h", 999, "hour", (6, 18, 36, 120), (1, 6, 24)),
+        ("17s", 200, "step", (5, 20), (1, 5, 22)),
     ],
 )
 def test_steps_have_their_names_and_bands_that_the_rows_can_fill(
