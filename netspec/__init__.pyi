@@ -22,6 +22,7 @@ from netspec.models.nar import nar_model as nar_model
 from netspec.models.var import fit_var as fit_var
 from netspec.models.wavelet import wavelet_process as wavelet_process
 from netspec.series.persistence import persistence as persistence
+from netspec.series.preparation import prepare as prepare
 from netspec.series.stationarity import screen as screen
 from netspec.series.stationarity import stationarity_test as stationarity_test
 from netspec.series.volatility import garman_klass as garman_klass
