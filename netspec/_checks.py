@@ -47,7 +47,7 @@ def row_name(label: object) -> str:
 
 
 def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
-    """Return a time × node table of floats in which every series varies."""
+    """Return a time × node table of floats in which every series varies, with its `attrs`."""
     if not isinstance(panel, pd.DataFrame) and np.ndim(panel) not in (1, 2):
         raise NetspecError(f"A panel is a table of time × node, not {np.ndim(panel)}-dimensional.")
     frame = pd.DataFrame(panel)
@@ -77,7 +77,9 @@ def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
         raise NetspecError(
             f"These series are constant or empty: {listing(frame.columns[flat])}. Remove them."
         )
-    return pd.DataFrame(values, index=frame.index, columns=frame.columns)
+    checked = pd.DataFrame(values, index=frame.index, columns=frame.columns)
+    checked.attrs = getattr(panel, "attrs", {})
+    return checked
 
 
 def as_series(panel: Any, *, gaps: bool = False, centred: bool = False) -> pd.DataFrame:

@@ -10,13 +10,14 @@ from threadpoolctl import threadpool_limits
 from netspec._checks import Array, whole
 from netspec._kernels.threads import thread_map
 from netspec.errors import NetspecError
-from netspec.inference._replicas import replicas
+from netspec.inference.sampling import Sampler
 from netspec.models.fit import Fit
-from netspec.models.model import Model
+from netspec.models.model import Model, require_stable
 from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import band_edges, fourier_frequencies
 
 FEWEST_FREQUENCIES = 3
+_CALIBRATIONS = 20
 
 
 def check_fit(
@@ -46,7 +47,7 @@ def check_fit(
         whole(resamples, "resamples, if not 0,", 19)
     if not 0 <= tolerance < 1:
         raise NetspecError(f"tolerance is a share such as 0.01, not {tolerance!r}.")
-    fit._require_stable("spectrum to check")
+    require_stable(fit, "spectrum to check")
     edges, frequencies = band_edges(periods), fourier_frequencies(len(fit.data))
     # A period that is exactly a cut belongs to the band of shorter periods.
     members = {
@@ -58,11 +59,12 @@ def check_fit(
     if not judged:
         raise NetspecError(f"{len(fit.data)} rows leave too few frequencies in every band.")
 
-    judge = _Judge(fit, frequencies, list(judged.values()))
-    seen = judge.measure(fit.data.to_numpy(), refit=False)
+    rng = np.random.default_rng(seed)
+    judge = _Judge(Sampler(fit, rng), frequencies, list(judged.values()), rng)
+    departure = judge.observed(fit.data.to_numpy()) - judge.expected
+    seen = judge.sizes(departure)
     found = {"power_ratio": np.exp(seen[0]), "coherency_error": seen[1]}
     if resamples:
-        rng = np.random.default_rng(seed)
         counts = [len(part) for part in np.array_split(range(resamples), 2 + resamples // 60 * 2)]
         with threadpool_limits(1):  # the panels share the cores, and BLAS threads would only spin
             draws = np.vstack(
@@ -75,69 +77,99 @@ def check_fit(
     table["shortest"] = [1 / high for _, high in edges.values()]
     table["longest"] = [1 / (low or 1 / len(fit.data)) for low, _ in edges.values()]
     table["note"] = ["" if name in judged else "too few frequencies" for name in edges]
+    table["verdict"] = [_verdict(band) for _, band in table.iterrows()]
+    ratios = np.exp(departure[:, : len(fit.nodes)].real)
+    ratios = pd.DataFrame(ratios, list(judged), [str(node) for node in fit.nodes])
+    table["power_least"], table["power_most"] = ratios.min(axis=1), ratios.max(axis=1)
+    table["least_series"] = ratios.idxmin(axis=1).reindex(table.index, fill_value="")
+    table["most_series"] = ratios.idxmax(axis=1).reindex(table.index, fill_value="")
     table.attrs = {"model": fit.name, "resamples": resamples}
     return table
+
+
+def _verdict(band: pd.Series) -> str:
+    if pd.isna(band.get("pvalue")):
+        return ""
+    if band["pvalue"] <= 0.05:
+        return "rejected"
+    if band["pvalue"] <= 0.1 or min(band["power_pvalue"], band["coherency_pvalue"]) <= 0.05:
+        return "borderline"
+    return "not rejected"
 
 
 class _Judge:
     """Measures the distance between a panel and the model, in bands of Fourier frequencies."""
 
-    def __init__(self, fit: Fit, frequencies: Array, bands: list[Array]) -> None:
-        self.fit, self.bands = fit, bands
-        size = len(fit.nodes)
-        taper = split_cosine(len(fit.data), 0.1)[:, None] * fit.data.notna().to_numpy()
-        taper /= np.linalg.norm(taper, axis=0)
-        self.weights = taper / fit._deviation  # free of units, so that single precision will do
+    def __init__(
+        self, sampler: Sampler, frequencies: Array, bands: list[Array], rng: np.random.Generator
+    ) -> None:
+        fit, size = sampler.fit, len(sampler.fit.nodes)
+        self.sampler, self.bands, self.size = sampler, bands, size
         self.pairs = np.triu_indices(size, 1)
-        # With gaps, a pair's cross-periodogram shrinks with the share of rows that both have.
-        self.overlap = (taper.T @ taper)[self.pairs].clip(1e-12)
+        self.deviation = np.sqrt(np.diag(fit.covariance))
+        taper = split_cosine(len(fit.data), 0.1)[:, None]
+        # These are free of units, so that single precision will do.
+        self.weights = taper / np.linalg.norm(taper) / self.deviation
         # The model is averaged over every frequency where that is cheap. A refit moves it little,
         # and a few frequencies a band tell by how much.
         fine = [_groups(frequencies[at], int(np.clip(2e7 / size**3, 8, 2000))) for at in bands]
         steep = bands if size <= 30 else bands[-1:] if size <= 150 else []
         self.coarse = [_groups(frequencies[at], 1 + any(at is b for b in steep)) for at in bands]
         self.expected = self._averages(fit, fine)
+        if sampler.gaps.any() or sampler.removed:
+            self.expected += self._distortion(rng)
         self.offset = self.expected - self._averages(fit, self.coarse)
 
     def _averages(self, model: Model, grids: list[tuple[Array, Array]]) -> Array:
         step = max(1, 2**19 // len(model.nodes) ** 2)
         sums = [
             sum(
-                np.tensordot(shares[at : at + step], model._density(points[at : at + step]), 1)
+                np.tensordot(shares[at : at + step], model.density(points[at : at + step]), 1)
                 for at in range(0, len(points), step)
             )
             for points, shares in grids
         ]
-        return self._described(np.array(sums))
+        return self._described(np.array(sums) / np.outer(self.deviation, self.deviation))
 
-    def _described(self, matrices: Array) -> Array:
-        """Return for each band the mean log power, and then each pair's coherency."""
-        deviation = np.sqrt(np.einsum("bii->bi", matrices).real)
-        i, j = self.pairs
-        coherency = matrices[:, i, j] / (deviation[:, i] * deviation[:, j])
-        return np.column_stack([2 * np.log(deviation).mean(axis=1), coherency])
+    def _distortion(self, rng: np.random.Generator) -> Array:
+        """Return what the data's gaps and removed harmonics do to the model's periodogram."""
+        before = after = np.zeros(())
+        for path in self.sampler.paths(_CALIBRATIONS, rng, 1):
+            before = before + self._periodograms(path)
+            after = after + self._periodograms(self.sampler.like_data(path))
+        return self._described(after) - self._described(before)
 
-    def simulate(self, job: tuple[int, np.random.Generator]) -> Array:
-        """Return the measures of a number of simulated panels."""
-        batches = replicas(self.fit, *job, wild=True)
-        return np.array([self.measure(values) for batch in batches for values in batch])
-
-    def measure(self, values: Array, refit: bool = True) -> Array:
-        """Return the log power ratio and the coherency error, as (check, band)."""
+    def _periodograms(self, values: Array) -> Array:
         gaps = np.isnan(values).any()
         level = np.nan_to_num(values - np.nanmean(values, 0)) if gaps else values - values.mean(0)
         coefficients = rfft((level * self.weights).astype(np.float32), axis=0)
         parts = [coefficients[at[0] + 1 : at[-1] + 2] for at in self.bands]
-        means = [part.T @ part.conj() / len(part) for part in parts]
-        seen = self._described(np.array(means, dtype=complex))
-        seen[:, 0] += 2 * np.log(self.fit._deviation).mean()
-        seen[:, 1:] /= self.overlap
-        expected = self.expected
-        if refit:
-            expected = self.offset + self._averages(self.fit._refit(values), self.coarse)
-        gap = seen - expected
-        squares = (np.abs(gap[:, 1:]) ** 2).sum(axis=1) / max(1, len(self.overlap))
-        return np.array([gap[:, 0].real, np.sqrt(squares)])
+        return np.array([part.T @ part.conj() / len(part) for part in parts], dtype=complex)
+
+    def _described(self, matrices: Array) -> Array:
+        """Return for each band each node's log power, and then each pair's coherency."""
+        deviation = np.sqrt(np.einsum("bii->bi", matrices).real)
+        i, j = self.pairs
+        coherency = matrices[:, i, j] / (deviation[:, i] * deviation[:, j])
+        return np.hstack([2 * np.log(deviation), coherency])
+
+    def observed(self, values: Array) -> Array:
+        """Return the log powers and coherencies of a panel."""
+        return self._described(self._periodograms(values))
+
+    def sizes(self, departure: Array) -> Array:
+        """Return the mean log power ratio and the coherency error, as (check, band)."""
+        power, coherency = np.hsplit(departure, [self.size])
+        squares = (np.abs(coherency) ** 2).sum(axis=1) / max(1, coherency.shape[1])
+        return np.array([power.real.mean(axis=1), np.sqrt(squares)])
+
+    def simulate(self, job: tuple[int, np.random.Generator]) -> Array:
+        """Return the `sizes` of a number of simulated panels, each against its own fit."""
+        found = []
+        for values in self.sampler.panels(*job, block=None):
+            expected = self.offset + self._averages(self.sampler.fit.refit(values), self.coarse)
+            found.append(self.sizes(self.observed(values) - expected))
+        return np.array(found)
 
 
 def _groups(frequencies: Array, most: int) -> tuple[Array, Array]:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 
 from netspec._checks import Array, Pair, coverage, whole
 from netspec.errors import NetspecError, NetspecWarning
-from netspec.inference._replicas import replicas
+from netspec.inference.sampling import Sampler
 from netspec.models.fit import Fit
 
 BOUNDS = ("estimate", "lower", "upper", "lower_simultaneous", "upper_simultaneous")
@@ -43,10 +42,10 @@ def bootstrap_bands(
     if frequencies is None:
         frequencies = np.linspace(0.03, 0.999, 65) ** 2 / 2
     estimate = fit.spectrum(frequencies).pairs(pairs)
-    draws = []
-    for values in chain.from_iterable(replicas(fit, resamples, np.random.default_rng(seed))):
-        model = fit._refit(values)
-        if model._is_stable():
+    rng, draws = np.random.default_rng(seed), []
+    for values in Sampler(fit, rng).panels(resamples, rng, 1):
+        model = fit.refit(values)
+        if model.is_stable():
             draws.append(model.spectrum(frequencies)._pair_values(pairs))
     if lost := resamples - len(draws):
         message = (

@@ -37,6 +37,14 @@ class Blocks(NamedTuple):
         turns = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, self.edges[-1] + 1)))
         return np.add.reduceat(turns, self.edges[:-1], axis=1)
 
+    def shocks(self, values: Array) -> Array:
+        """Return x_t − Σ_k Φ_k x_(t−k) for each row after the first `lags`; it undoes `recurse`."""
+        lags, rows = self.edges[-1], len(values)
+        sums, left = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0))), values[lags:].copy()
+        for near, far, matrix in zip(self.edges[:-1], self.edges[1:], self.matrices, strict=True):
+            left -= (sums[lags - near : rows - near] - sums[lags - far : rows - far]) @ matrix.T
+        return left
+
     def advance(self, path: Array) -> Array:
         """Do `recurse`, from the running sum of each block's rows."""
         lags, count = self.edges[-1], len(self.matrices)

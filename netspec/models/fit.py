@@ -33,7 +33,7 @@ class Fit(Model):
 
     def forecast(self, steps: int = 1) -> pd.DataFrame:
         """Return forecasts for 1, …, `steps` steps after the data end."""
-        return self._forecast(self._blocks, steps)
+        return self._forecast(self.blocks, steps)
 
     def forecast_interval(
         self, steps: int = 1, level: float = 0.95
@@ -44,7 +44,11 @@ class Fit(Model):
         for n rows and k parameters a node. The errors are taken to be normal.
         """
         centre = self.forecast(steps)
-        variance = ((self.moving_average(steps - 1) @ self._root) ** 2).sum(axis=2).cumsum(axis=0)
+        variance = (
+            ((self.moving_average(steps - 1) @ self.covariance_root) ** 2)
+            .sum(axis=2)
+            .cumsum(axis=0)
+        )
         rows, used = self.residuals.count().to_numpy(), self._parameters_per_node()
         freedom = np.maximum(rows - used, 1)
         reach = stdtrit(freedom, (1 + coverage(level)) / 2)
@@ -93,17 +97,26 @@ class Fit(Model):
     def _length(self) -> int:
         return len(self.data)
 
-    def _refit(self, values: Array) -> Model:
+    def refit(self, values: Array) -> Model:
         """Return the model that the same kind of fit finds in other data."""
         raise NotImplementedError
 
 
 def residual_covariance(residuals: Array) -> Array:
-    """Return RᵀR / rows. With gaps, each node's own count keeps it positive semidefinite."""
+    """Return RᵀR / rows. With gaps, each correlation comes from the rows that its pair shares.
+
+    Such correlations may contradict each other. A negative eigenvalue then shows how large their
+    errors are, and all eigenvalues are raised to at least its size.
+    """
     present = np.isfinite(residuals)
-    filled = residuals if present.all() else np.nan_to_num(residuals)
-    scale = np.sqrt(present.sum(axis=0))
-    return filled.T @ filled / np.outer(scale, scale)
+    if present.all():
+        return residuals.T @ residuals / len(residuals)
+    known = np.nan_to_num(residuals)
+    norms = np.sqrt((known**2).T @ present.astype(float))  # of one series, where another is there
+    values, vectors = np.linalg.eigh(known.T @ known / (norms * norms.T).clip(1e-300))
+    mended = (vectors * values.clip(abs(values[0]))) @ vectors.T
+    scale = np.diag(norms) / np.sqrt(present.sum(axis=0) * np.diag(mended))
+    return mended * np.outer(scale, scale)
 
 
 def log_determinant(covariance: Array) -> Array:

@@ -15,8 +15,8 @@ import pandas as pd
 from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, whole
 from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError
-from netspec.models._memory import Common, CommonLike, as_windows
 from netspec.models._regression import Regression, Term, lag_matrices
+from netspec.models._windows_and_common import Common, CommonLike, as_windows
 from netspec.models.model import Model
 from netspec.models.network_fit import NetworkFit, require_more_rows
 from netspec.stages import diameter, stage_weights, weights_for

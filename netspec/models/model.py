@@ -32,10 +32,8 @@ class Model(Tabular):
         nodes: Iterable[Hashable] | None = None,
         intercept: Any = None,
     ) -> None:
-        if isinstance(coefs, Blocks):  # long windows would repeat each matrix many times
-            self._blocks, matrices = coefs, coefs.matrices
-        else:
-            self.coefs = matrices = np.array(coefs, dtype=float)
+        # Long windows come as blocks, since they would repeat each matrix many times.
+        matrices = coefs.matrices if isinstance(coefs, Blocks) else np.array(coefs, dtype=float)
         shape = matrices.shape
         if len(shape) != 3 or shape[1] != shape[2] or not matrices.size:
             raise NetspecError(f"coefs must have the shape (lag, node, node), not {shape}.")
@@ -55,25 +53,41 @@ class Model(Tabular):
             or self._eigen[0][0] < -1e-8
         ):
             raise NetspecError("covariance must be symmetric and positive semidefinite.")
+        self.blocks = coefs if isinstance(coefs, Blocks) else Blocks.of(matrices)
+        self._freeze()
 
-    @cached_property
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. Release 0.1 stored `coefs`, and 0.2 that, `_blocks` or both."""
+        vars(self).update(state)
+        if "blocks" not in state:
+            self.blocks = state.get("_blocks") or Blocks.of(state["coefs"])
+        self._freeze()
+
+    def _freeze(self) -> None:
+        """Results are remembered, so a model that was written into would contradict itself."""
+        for array in (self.blocks.matrices, self.covariance, self.intercept):
+            array.flags.writeable = False
+
+    @property
     def coefs(self) -> Array:
-        """The lag matrices, as (lag, receiver, source)."""
-        return self._blocks.expanded()
+        """The lag matrices, as (lag, receiver, source). To change them, make a new `Model`."""
+        coefs = self.blocks.expanded()
+        coefs.flags.writeable = False
+        return coefs
 
     @property
     def lags(self) -> int:
         """The number of lag matrices."""
-        return int(self._blocks.edges[-1])
+        return int(self.blocks.edges[-1])
 
     @cached_property
     def spectral_radius(self) -> float:
         """The largest eigenvalue modulus of the companion matrix; below 1 means stable."""
-        return companion_radius(self._blocks)
+        return companion_radius(self.blocks)
 
     def moving_average(self, steps: int) -> Array:
         """Return B_0 = I, B_1, …, B_steps of X_t = Σ_h B_h u_(t−h), as (step, receiver, source)."""
-        coefs = self._blocks.expanded(max(1, whole(steps, "steps", 0)))  # later lags never act
+        coefs = self.blocks.expanded(max(1, whole(steps, "steps", 0)))  # later lags never act
         path = np.zeros((len(coefs) + steps, *coefs.shape[1:]))
         path[len(coefs) - 1] = np.eye(len(self.nodes))
         return recurse(coefs, path)[len(coefs) - 1 :].transpose(0, 2, 1)
@@ -85,28 +99,28 @@ class Model(Tabular):
 
         The default burn-in is 50 steps, or as many as a persistent model needs to forget its start.
         """
-        self._require_stable("stationary path to simulate")
+        require_stable(self, "stationary path to simulate")
         if burn_in is None:
             forgetting = np.log(1e-4) / np.log(max(self.spectral_radius, 0.1))
             burn_in = int(np.clip(forgetting, 50, 100_000))
         length = whole(n, "n") + whole(burn_in, "burn_in", 0)
         noise = np.random.default_rng(seed).standard_normal((length, len(self.nodes)))
-        path = np.vstack([np.zeros((self.lags, len(self.nodes))), noise @ self._root.T])
-        mean = np.linalg.solve(self._polynomial(np.zeros(1))[0].real, self.intercept)
-        return pd.DataFrame(recurse(self._blocks, path)[-n:] + mean, columns=self.nodes)
+        path = np.vstack([np.zeros((self.lags, len(self.nodes))), noise @ self.covariance_root.T])
+        mean = np.linalg.solve(self.polynomial(np.zeros(1))[0].real, self.intercept)
+        return pd.DataFrame(recurse(self.blocks, path)[-n:] + mean, columns=self.nodes)
 
     def spectrum(self, frequencies: Any = None) -> Spectrum:
         """Return f = U⁻¹ V U⁻ᴴ, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
 
         The default frequencies are the Fourier frequencies of the fitted data, or of 512 steps.
         """
-        self._require_stable("spectrum")
+        require_stable(self, "spectrum")
         grid = as_frequencies(frequencies, self._length())
         return Spectrum(
             grid,
             self.nodes,
-            partial(on_grid, self._density, grid),
-            partial(on_grid, self._inverse_density, grid),
+            partial(on_grid, self.density, grid),
+            partial(on_grid, self.inverse_density, grid),
             name=f"Spectrum of {self.name}",
             caution=self._caution(),
         )
@@ -137,31 +151,27 @@ class Model(Tabular):
         """Return what stands against this model's partial coherence, if anything."""
         return ""
 
-    @cached_property
-    def _blocks(self) -> Blocks:
-        return Blocks.of(self.coefs)
-
-    def _polynomial(self, frequencies: Array) -> Array:
+    def polynomial(self, frequencies: Array) -> Array:
         """Return U(ω) at each frequency."""
-        gains, matrices = self._blocks.gains(frequencies), self._blocks.matrices
+        gains, matrices = self.blocks.gains(frequencies), self.blocks.matrices
         return np.eye(len(self.nodes)) - np.tensordot(gains, matrices, 1)
 
-    def _density(self, frequencies: Array, nodes: Array | None = None) -> Array:
+    def density(self, frequencies: Array, nodes: Array | None = None) -> Array:
         """Return f, solving only for the rows of U⁻¹ that `nodes` need."""
-        polynomial, rows = self._polynomial(frequencies), self._root[None]
+        polynomial, rows = self.polynomial(frequencies), self.covariance_root[None]
         if nodes is None:
             rows = np.linalg.solve(polynomial, rows)
         else:
             wanted = np.eye(len(self.nodes))[None, :, nodes]
             rows = np.linalg.solve(polynomial.transpose(0, 2, 1), wanted).transpose(0, 2, 1)
-            rows = rows @ self._root
+            rows = rows @ self.covariance_root
         return rows @ rows.conj().transpose(0, 2, 1)
 
-    def _inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
+    def inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
         """Return f⁻¹ = Uᴴ V⁻¹ U, which needs no solve."""
         used = slice(None) if nodes is None else nodes
         if self.lags > 8:
-            gains, matrices = self._blocks.gains(frequencies), self._blocks.matrices
+            gains, matrices = self.blocks.gains(frequencies), self.blocks.matrices
             whitened = self._whitener @ matrices[:, :, used]
             columns = self._whitener[:, used] - np.tensordot(gains, whitened, 1)
             return columns.conj().transpose(0, 2, 1) @ columns
@@ -179,22 +189,17 @@ class Model(Tabular):
         turns = np.exp(-2j * np.pi * np.outer(frequencies, [*gaps, *-gaps[1:]]))
         return np.tensordot(turns, both, 1)
 
-    def _is_stable(self) -> bool:
-        if plainly_stable(self._blocks):
+    _density, _inverse_density = density, inverse_density  # the names in pickled spectra of 0.2
+
+    def is_stable(self) -> bool:
+        """Return whether the spectral radius is below 1, mostly without finding it."""
+        if plainly_stable(self.blocks):
             return True
         if "spectral_radius" not in vars(self) and self.lags > 10:
-            rough = companion_radius(self._blocks, 1e-3)
+            rough = companion_radius(self.blocks, 1e-3)
             if abs(self.lags * np.log(max(rough, 1e-300))) > 0.02:
                 return rough < 1
         return self.spectral_radius < 1 - 1e-10
-
-    def _require_stable(self, what: str) -> None:
-        if not self._is_stable():
-            raise NetspecError(
-                f"The {self.name} model is unstable (spectral radius "
-                f"{self.spectral_radius:.4f}, not below 1), so it has no {what}. "
-                "Remove trends from the data, or use a smaller model."
-            )
 
     @cached_property
     def _deviation(self) -> Array:
@@ -210,7 +215,7 @@ class Model(Tabular):
         return np.linalg.eigh(self._correlation)
 
     @cached_property
-    def _root(self) -> Array:
+    def covariance_root(self) -> Array:
         """R with R Rᵀ = V, from the symmetric root, which is the same on every machine."""
         values, vectors = self._eigen
         return self._deviation[:, None] * (vectors * np.sqrt(values.clip(0))) @ vectors.T
@@ -221,7 +226,18 @@ class Model(Tabular):
         values, vectors = self._eigen
         if values[0] < 1e-11:
             raise NetspecError(
-                "Partial coherence does not exist: the innovation covariance is singular. "
-                "Use more rows than nodes, and no series that is a combination of others."
+                "The innovation covariance is singular, so there is no partial coherence, and "
+                "gaps cannot be filled. Use more rows than nodes, and no series that is a "
+                "combination of others."
             )
         return (vectors / np.sqrt(values)).T / self._deviation
+
+
+def require_stable(model: Model, what: str) -> None:
+    """Refuse an unstable model, which has no `what`."""
+    if not model.is_stable():
+        raise NetspecError(
+            f"The {model.name} model is unstable (spectral radius "
+            f"{model.spectral_radius:.4f}, not below 1), so it has no {what}. "
+            "Remove trends from the data, or use a smaller model."
+        )

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -83,8 +83,17 @@ class NetworkFit(Fit):
             raise NetspecError(f"significance must lie between 0 and 1, not {significance!r}.")
         freedom = self.residuals.count().sum() - len(self.params)
         pvalues = 2 * stdtr(freedom, -np.abs(self.params / self.std_errors))
-        kept = np.append(self.params.where(pvalues < significance, 0), 0)
-        return self._forecast(lag_matrices(self._terms, kept[self._slots], self._weights), steps)
+        return self._forecast(
+            self.variant(self.params.where(pvalues < significance, 0)).blocks, steps
+        )
+
+    def variant(self, params: Any = None, weights: Array | None = None) -> Model:
+        """Return the model with other `params`, or other `weights` for its first stages."""
+        effects = np.append(self.params if params is None else params, 0)[self._slots]
+        layers = self._weights.copy()
+        if weights is not None:
+            layers[: len(weights)] = weights
+        return Model(lag_matrices(self._terms, effects, layers), self.covariance, self.nodes)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """Return the estimates with both standard errors.
@@ -115,7 +124,7 @@ class NetworkFit(Fit):
     def _parameters_per_node(self) -> float:
         return len(self.params) / len(self.nodes)
 
-    def _refit(self, values: Array) -> Model:
+    def refit(self, values: Array) -> Model:
         regression = Regression(values, self.nodes, self._weights, self._terms)
         last = _steps(regression, values, self._generalised, self._ridge)[1]
         errors = (

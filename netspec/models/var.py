@@ -48,7 +48,7 @@ class VarFit(Fit):
         table = super().table()
         return table if self.penalties is None else table.assign(penalty=self.penalties)
 
-    def _refit(self, values: Array) -> Model:
+    def refit(self, values: Array) -> Model:
         if self.penalties is not None:
             return fit_var(values, self.lags, folds=min(10, len(self.residuals)))
         return fit_var(values, self.lags, None, intercept=bool(self.intercept.any()))

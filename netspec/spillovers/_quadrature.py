@@ -33,9 +33,9 @@ def band_integrals(
     A panel is halved until every row is resolved in it. The variable is asinh(ω / width), with
     the width of the peak that a persistent model has at frequency 0, which flattens that peak.
     """
-    ends, matrices = model._blocks
+    ends, matrices = model.blocks
     moment = np.tensordot(np.diff(ends * (ends + 1) / 2), matrices, 1)  # Σ k Φ_k
-    delays = np.linalg.solve(model._polynomial(np.zeros(1))[0].real, moment)
+    delays = np.linalg.solve(model.polynomial(np.zeros(1))[0].real, moment)
     width = 1 / (2 * np.pi * (1 + np.linalg.norm(np.linalg.matrix_power(delays, 4)) ** 0.25))
     points, rules = _rules(10 if model.lags < 10 else 24)
     batch = max(1, _BATCH_ENTRIES // len(model.nodes) ** 2)

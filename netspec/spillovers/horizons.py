@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from netspec._checks import Array
-from netspec.models.model import Model
+from netspec.models.model import Model, require_stable
 from netspec.spectra.spectrum import band_edges
 from netspec.spillovers._quadrature import band_integrals
 
@@ -21,12 +21,13 @@ def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.D
     no limit to the horizon. Each is an adaptive integral, so it depends on no frequency grid.
     """
     edges = band_edges(periods)
-    model._require_stable("variance to split by frequency")
+    require_stable(model, "variance to split by frequency")
+    deviation = np.sqrt(np.diag(model.covariance))
     # The last factor leaves no row tiny, whatever the units.
-    shocks = model.covariance / model._deviation / model._deviation.min()
+    shocks = model.covariance / deviation / deviation.min()
 
     def power(frequencies: Array) -> Array:
-        response = np.linalg.solve(model._polynomial(frequencies), shocks[None])
+        response = np.linalg.solve(model.polynomial(frequencies), shocks[None])
         return response.real**2 + response.imag**2
 
     sums = band_integrals(model, power, edges)

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from netspec._checks import Array, Pair, PanelLike, coverage, positions, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError, NetspecWarning
+from netspec.inference.sampling import circular_blocks
 from netspec.models.model import Model
 from netspec.models.var import _fold_numbers, fit_var, lagged, least_squares
 from netspec.spillovers.shares import edge_graph, flows, gfevd, strong_edges
@@ -118,9 +119,8 @@ def bootstrap_network(
     _, estimate, centre = _measure(gfevd(fit, horizon, first_step).to_numpy(), threshold)
     rng, found, failures = np.random.default_rng(seed), [], []
     with threadpool_limits(1):  # idle BLAS threads would spin against the Lasso's
-        for starts in rng.integers(rows, size=(resamples, -(-rows // block), 1)):
+        for picks in circular_blocks(rows, block, resamples, rows, rng):
             try:
-                picks = (starts + np.arange(block)).ravel()[:rows] % rows
                 found.append(_measure(resampled(picks), threshold))
             except NetspecError as error:
                 failures.append(error)

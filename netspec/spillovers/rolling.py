@@ -8,7 +8,7 @@ import pandas as pd
 
 from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
 from netspec.errors import NetspecError, NetspecWarning, listing
-from netspec.models.model import Model
+from netspec.models.model import Model, require_stable
 from netspec.spectra.spectrum import band_edges, squared_correlation
 from netspec.spillovers._quadrature import band_integrals
 from netspec.spillovers.horizons import band_connectedness
@@ -56,15 +56,14 @@ def rolling_coherence(
     rows, cols = places.reshape(2, -1)
 
     def measure(model: Model) -> Array:
-        model._require_stable("spectrum")
+        require_stable(model, "spectrum")
         # A window with fewer rows than nodes has fewer independent shocks to solve for.
-        values, vectors = model._eigen
-        root = (
-            model._deviation[:, None] * vectors[:, values > 1e-12] * values[values > 1e-12] ** 0.5
-        )
+        deviation = np.sqrt(np.diag(model.covariance))[:, None]
+        values, vectors = np.linalg.eigh(model.covariance / deviation / deviation.T)
+        root = deviation * vectors[:, values > 1e-12] * values[values > 1e-12] ** 0.5
 
         def mean(frequencies: Array) -> Array:
-            response = np.linalg.solve(model._polynomial(frequencies), root[None])[:, used]
+            response = np.linalg.solve(model.polynomial(frequencies), root[None])[:, used]
             coherence = squared_correlation(response @ response.conj().transpose(0, 2, 1))
             return coherence[:, rows, cols].mean(axis=1)[:, None, None]
 

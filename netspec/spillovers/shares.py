@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 
 from netspec._checks import Array, PanelLike, whole
 from netspec.errors import NetspecError, listing
-from netspec.models.model import Model
+from netspec.models.model import Model, require_stable
 
 Groups: TypeAlias = Mapping[Hashable, Hashable] | pd.Series
 
@@ -22,11 +22,12 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
     Jiménez-Varón and Knight, which leaves out the same-day response.
     """
     last = whole(first_step, "first_step", 0) + whole(horizon, "horizon") - 1
-    responses = model.moving_average(last)[first_step:] @ (model.covariance / model._deviation)
+    shocks = model.covariance / np.sqrt(np.diag(model.covariance))
+    responses = model.moving_average(last)[first_step:] @ shocks
     squares = (responses**2).sum(axis=0)
     totals = squares.sum(axis=1, keepdims=True)
     if not np.isfinite(totals).all():
-        model._require_stable(f"variance decomposition over {horizon} steps")
+        require_stable(model, f"variance decomposition over {horizon} steps")
     if not totals.all():
         raise NetspecError(
             f"Series {model.nodes[np.argmin(totals)]!r} depends on no past value in this model, so "

@@ -90,8 +90,8 @@ class _Bench:
         coefs, residuals = fit
         estimated = residuals.T @ residuals / len(residuals)
         model = Model(coefs, estimated if covariance == "estimated" else None)
-        self.unstable += not model._is_stable()
-        inverse = model._inverse_density(self.frequencies)
+        self.unstable += not model.is_stable()
+        inverse = model.inverse_density(self.frequencies)
         return self.invert(inverse), inverse
 
     def periodogram(self, values: Array) -> Estimate:

@@ -132,7 +132,7 @@ class Analysis(Dataset):
     def checked(self, fit: GnarFit) -> pd.DataFrame:
         """Return `netspec.check_fit` for a fit to the series, remembered for exactly that fit."""
         options = {"periods": self.step.cuts, "resamples": self.simulations, "seed": self.p.seed}
-        model = digest(fit._blocks.matrices.tobytes(), fit.name, list(fit.params.index))
+        model = digest(fit.blocks.matrices.tobytes(), fit.name, list(fit.params.index))
         inputs = options | {"panel": fingerprint(fit.data), "model": model}
         arguments = (fit, self.step.cuts, self.simulations, self.p.seed)
         entry = remembered(

@@ -26,7 +26,7 @@ def coherency(source: pd.DataFrame | Model, band: Band) -> pd.DataFrame:
     low, high = 1 / band[1], 1 / band[0]
     if isinstance(source, Model):
         labels, count = source.nodes, 12 if len(source.nodes) <= 150 else 3
-        matrix = source._density(low + (high - low) * (np.arange(count) + 0.5) / count).sum(axis=0)
+        matrix = source.density(low + (high - low) * (np.arange(count) + 0.5) / count).sum(axis=0)
     else:
         labels, frequencies = source.columns, np.fft.rfftfreq(len(source))
         part = _fourier(source)[(frequencies >= low) & (frequencies < high)]
@@ -57,7 +57,7 @@ def by_kind(model: Model, graph: nx.Graph, nodes: pd.DataFrame) -> pd.Series:
     """Return squared coherence, averaged over all frequencies and over the pairs of each kind."""
     pairs, count = all_pairs(graph, nodes), 25 if len(graph) <= 150 else 4
     i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
-    mean = squared_correlation(model._density((np.arange(count) + 0.5) / (2 * count))).mean(axis=0)
+    mean = squared_correlation(model.density((np.arange(count) + 0.5) / (2 * count))).mean(axis=0)
     kinds = pd.Series(mean[i, j]).groupby(pairs["kind"]).mean()
     return kinds.sort_index(key=lambda names: names.str[0].map("sacd".index))
 

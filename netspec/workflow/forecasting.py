@@ -45,7 +45,7 @@ def _squares(model: Model, values: Array, first: int, steps: int) -> Array:
 
     A forecast's error is the sum of the one-step errors since its origin, each carried forward.
     """
-    edges, matrices = model._blocks
+    edges, matrices = model.blocks
     rows, sums = np.arange(first, len(values)), np.pad(values.cumsum(axis=0), ((1, 0), (0, 0)))
     shocks = values[first:] - model.intercept
     for near, far, matrix in zip(edges[:-1], edges[1:], matrices, strict=True):

@@ -59,4 +59,4 @@ def stable_fit(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
 
 def if_stable(fit: GnarFit) -> GnarFit | None:
     """Return the fit, unless it is unstable."""
-    return fit if fit._is_stable() else None
+    return fit if fit.is_stable() else None

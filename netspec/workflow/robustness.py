@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from netspec.errors import NetspecError
-from netspec.models._memory import Common
-from netspec.models._regression import lag_matrices
+from netspec.models._windows_and_common import Common
 from netspec.models.gnar import GnarFit, gnar_name
 from netspec.models.model import Model
 from netspec.models.var import MOST_REGRESSORS
@@ -161,6 +160,4 @@ def _mixed_weights(analysis: Analysis) -> Model:
     """Fit with equal weights, then build the lag matrices with raw ones, as the authors do."""
     fit = analysis.variant(replace(analysis.p, weights="equal")).fit
     raw = stage_weights(analysis.graph, fit.nodes, max(fit.stages), normalise=False)
-    layers = np.concatenate([raw, fit._weights[len(raw) :]])
-    coefs = lag_matrices(fit._terms, np.append(fit.params, 0)[fit._slots], layers)
-    return Model(coefs, fit.covariance, fit.nodes)
+    return fit.variant(weights=raw)

@@ -81,6 +81,49 @@ def test_a_band_with_too_few_frequencies_says_so_and_is_not_judged():
     assert list(table["pvalue"].isna()) == [False] * 4 + [True]
 
 
+def test_the_verdict_follows_the_pvalues():
+    tables = [
+        ns.check_fit(ns.fit_gnar(centred(LONG, 400, s), RING), resamples=39) for s in range(5)
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    single = table[["power_pvalue", "coherency_pvalue"]].min(axis=1)
+    cases = [
+        table["pvalue"].isna(),
+        table["pvalue"] <= 0.05,
+        table["pvalue"].le(0.1) | single.le(0.05),
+    ]
+    expected = np.select(cases, ["", "rejected", "borderline"], "not rejected")
+    assert list(table["verdict"]) == list(expected)
+    assert len(set(expected)) == 4
+
+
+def test_the_spread_names_the_series_that_the_mean_ratio_hides():
+    data = centred(ns.gnar_model(RING, [[0.3, 0.7, 0.3, 0.3, -0.3, 0.3]], [[0]]), 4000, 0)
+    table = ns.check_fit(ns.fit_gnar(data, RING, [0]), (20, 3000), resamples=0)
+    slow = table.loc["20 to 3000"]
+    assert list(slow[["least_series", "most_series", "verdict"]]) == ["4", "1", ""]
+    assert slow["power_least"] < 0.35 < 0.8 < slow["power_ratio"] < 1.3 < 2.5 < slow["power_most"]
+    assert table.loc["over 3000", "most_series"] == ""
+
+
+@pytest.mark.parametrize("missing", [0, 0.1])
+def test_removed_harmonics_and_gaps_do_not_pass_for_lost_power(missing):
+    ring, removed = nx.cycle_graph(40), [0.5, *np.arange(1, 6) / 103.7]
+    model = ns.gnar_model(ring, [0.5], [[0.1]])
+    angles = 2 * np.pi * np.outer(np.arange(520), removed)
+    basis = np.hstack([np.ones((520, 1)), np.sin(angles), np.cos(angles)])
+    data = model.simulate(520, 0).mask(np.random.default_rng(1).random((520, 40)) < missing)
+    for node, seen in data.notna().items():
+        data[node] -= basis @ np.linalg.lstsq(basis[seen], data[node][seen], 1e-9)[0]
+    unaware = ns.check_fit(ns.fit_gnar(data, ring, [1]), [20], 0).loc["over 20"]
+    data.attrs["removed"] = removed
+    fit = ns.fit_gnar(data, ring, [1])
+    slow = ns.check_fit(fit, [20], 39).loc["over 20"]
+    fitted, true = (m.density(np.arange(1, 26) / 520).trace(0, 1, 2).sum() for m in (fit, model))
+    assert slow["power_ratio"] * (fitted / true).real == pytest.approx(1, abs=0.08)
+    assert unaware["power_ratio"] < slow["power_lower"] < slow["power_ratio"] < slow["power_upper"]
+
+
 def test_refusals():
     fit = ns.fit_gnar(centred(SHORT, 200, 0), RING)
     with refused("fitted model"):

@@ -4,8 +4,8 @@ import pytest
 from support import close, refused
 
 import netspec as ns
-from netspec.inference._replicas import replicas
 from netspec.inference.bootstrap import _bounds
+from netspec.inference.sampling import Sampler
 
 GRID = [0.02, 0.1, 0.3, 0.45]
 PATH = nx.path_graph(4)
@@ -35,7 +35,8 @@ def test_bands_are_nested_seeded_and_as_wide_as_the_sampling_error():
 
 def test_whole_residual_vectors_are_drawn():
     fit = ns.fit_var(MODEL.simulate(200, 0) + 3, 1, None)
-    x = next(replicas(fit, 1, np.random.default_rng(0)))[0]
+    rng = np.random.default_rng(0)
+    x = next(Sampler(fit, rng).panels(1, rng, 1))
     shocks = x[1:] - x[:-1] @ fit.coefs[0].T - fit.intercept
     assert np.abs(shocks[:, None] - fit.residuals.to_numpy()).max(axis=2).min(axis=1).max() < 1e-9
 

@@ -122,7 +122,7 @@ def test_spectral_radius_is_that_of_the_dense_companion_on_both_sides_of_one(see
     # Scaling lag k by c^k scales every root by c.
     for target in (1 - 1e-6, 1 + 1e-6, 0.99, 1.01):
         model = ns.Model(coefs * ((target / radius) ** np.arange(1, 24))[:, None, None])
-        assert model._is_stable() == (target < 1)
+        assert model.is_stable() == (target < 1)
 
 
 def test_spectral_radius_when_thousands_of_roots_are_alike():
@@ -132,7 +132,7 @@ def test_spectral_radius_when_thousands_of_roots_are_alike():
     modes = np.cos(2 * np.pi * np.arange(101) / 201)
     roots = [np.roots([1, *-(model.coefs[:, 0, 0] + 2 * m * model.coefs[:, 0, 1])]) for m in modes]
     close(model.spectral_radius, np.abs(roots).max(), 3e-4)
-    assert ns.gnar_model(ring, [0.4, -0.7], [[0.05], [0]], windows=(1, 20))._is_stable()
+    assert ns.gnar_model(ring, [0.4, -0.7], [[0.05], [0]], windows=(1, 20)).is_stable()
 
 
 def test_spectral_radius_with_empty_last_lags():
