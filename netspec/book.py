@@ -5,10 +5,12 @@ import os
 import re
 import textwrap
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -38,6 +40,7 @@ from netspec.workflow import (
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import NAMES, PATHS, Parameters
 from netspec.workflow.source import REAL_DATA_HINT
+from netspec.workflow.watch import Watch
 
 __all__ = [
     "Book",
@@ -66,19 +69,30 @@ def say(*sentences: str, note: bool = False) -> None:
 
 
 def _show_warnings_as_notes() -> None:
-    """Show each warning once, as prose, without the path of the code that raised it."""
-    seen = set()
+    """Show each warning once, as prose, without the path of the code that raised it.
+
+    A loop may raise the same one with other numbers every time, so only three of those are shown.
+    """
+    seen: defaultdict[str, set[str]] = defaultdict(set)
 
     def show(message: object, *_: Any, **__: Any) -> None:
         boxes = "No installed font has all the letters in the names, so figures show boxes."
         text = boxes if "missing from font" in str(message) else str(message)
-        # Every rolling window would report its own count of missing dates.
-        kind = text.partition(":")[0] if text.startswith("Many dates are missing") else text
-        if kind not in seen:
-            seen.add(kind)
-            say(f"Warning: {text}", note=True)
+        alike = seen[re.sub(r"\b\d+\b", "", text)]
+        if text not in alike and len(alike) < 3:
+            alike.add(text)
+            last = "More warnings like this are not shown." if len(alike) == 3 else ""
+            say(f"Warning: {text}", last, note=True)
 
     warnings.showwarning = show
+
+
+def _ask_for_set_up(changed: list[str]) -> None:
+    say(
+        f"You have changed {listing(f'`{name}`' for name in changed)}. That takes effect only when",
+        "the set-up cell (the one with Book.open) runs again, and then the cells after it.",
+        note=True,
+    )
 
 
 def _settings(p: Parameters) -> str:
@@ -101,8 +115,9 @@ class Book(Analysis):
         folders.claim(out, "run", needs=("figures", "tables", "cache", "summary.json"))
         super().__init__(p, out / "cache")
         staging = os.environ.get(folders.STAGING)
-        # The figure that was last shown, and its place on the page.
-        self._last: tuple[Figure, Any] | None = None
+        # Where each figure was last shown, and the one that `caption` has yet to finish.
+        self._shown: WeakKeyDictionary[Figure, Any] = WeakKeyDictionary()
+        self._last: Figure | None = None
         self.in_report = staging is not None
         self._out, self._staging = out, Path(staging) if staging else None
 
@@ -114,8 +129,15 @@ class Book(Analysis):
         """
         use_style()
         _show_warnings_as_notes()
-        book = cls(Parameters.parse({name: namespace[name] for name in NAMES if name in namespace}))
-        if shell := get_ipython():
+        typed = {name: namespace[name] for name in NAMES if name in namespace}
+        shell = get_ipython()
+        live = shell is not None and namespace is shell.user_ns
+        hooks = shell.events.callbacks["post_run_cell"] if live else []
+        if earlier := next((hook for hook in hooks if isinstance(hook, Watch)), None):
+            earlier.update()
+            typed = earlier.typed
+        book = cls(Parameters.parse(typed))
+        if shell:
             shown = shell.display_formatter.ipython_display_formatter
             shown.for_type(Figure, book._preview)
             shown.for_type(pd.DataFrame, lambda table: book.table(table, rows=40))
@@ -123,6 +145,10 @@ class Book(Analysis):
             say(_settings(book.p), note=True)
         else:
             book._introduce(screened=needs == "screen")
+        if earlier:
+            hooks.remove(earlier)
+        if live:
+            hooks.append(Watch(shell, typed, _ask_for_set_up))
         return book
 
     def _introduce(self, screened: bool) -> None:
@@ -179,30 +205,24 @@ class Book(Analysis):
         return f"{name} ({node})" if name != node else node
 
     def _preview(self, figure: Figure) -> None:
-        """Show a figure at the end of the cell that drew it, until `caption` finishes it."""
+        """Show a figure at the end of the cell that drew it, until `figure` finishes it."""
         picture = io.BytesIO()
         figure.savefig(picture, format="png", dpi=96)
         bundle = {"image/png": picture.getvalue(), "text/plain": "A figure"}
-        self._last = figure, display(bundle, raw=True, display_id=True)
+        self._shown[figure], self._last = display(bundle, raw=True, display_id=True), figure
 
     def caption(self, name: str, alt: str, example: bool = False) -> None:
-        """Do `figure` for the figure that the cell before drew, so that its code stays plain."""
-        if plt.get_fignums():
-            self.figure(plt.gcf().axes, name, alt, example)
-        elif self._last:
-            (figure, place), self._last = self._last, None
-            self._finish(figure, name, alt, example, place.update)
+        """Do `figure` for whichever figure was drawn last. Only cells run in order are safe."""
+        if drawn := plt.gcf() if plt.get_fignums() else self._last:
+            self.figure(drawn, name, alt, example)
 
     def figure(self, drawn: Any, name: str, alt: str, example: bool = False) -> None:
-        """Show what a plot function drew, and save it as PNG and PDF with its source.
+        """Show a figure, or that of some axes, and save it as PNG and PDF with its source.
 
         `alt` describes it to those who cannot see it. An `example` uses none of the data.
+        It takes the place of the figure's preview, and can be done again after a change.
         """
-        self._finish(figure_of(drawn), name, alt, example, display)
-
-    def _finish(
-        self, figure: Figure, name: str, alt: str, example: bool, show: Callable[..., Any]
-    ) -> None:
+        figure, self._last = figure_of(drawn), None
         source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
         picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
         stem, width = file_name(name), figure.get_figwidth()
@@ -211,6 +231,7 @@ class Book(Analysis):
                 draft.write_bytes(content)
         plt.close(figure)
         details = {"alt": alt, "width": round(96 * width), "figure": stem}
+        show = self._shown[figure].update if figure in self._shown else display
         show({"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True)
 
     def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
@@ -222,7 +243,7 @@ class Book(Analysis):
             kind.kind == "f" for kind in table.dtypes
         )
         look = {"border": 0, "classes": "words" if wordy else None, "na_rep": "–"}
-        html = shown.to_html(index=_has_labels(table), **look)
+        html = shown.to_html(index=_has_labels(table), float_format="{:g}".format, **look)
         if len(table) > rows:
             where = f"; tables/{file_name(name)}.csv has them all" if name else ""
             html += f"<p>The first {rows} of {len(table):,} rows{where}.</p>"
@@ -266,7 +287,10 @@ def _has_labels(table: pd.DataFrame) -> bool:
 
 
 def _formatted(column: pd.Series) -> pd.Series:
-    """Give a column of floats one number of decimals, or three digits each if it spans far."""
+    """Give a column of floats one number of decimals, or three digits each if it spans far.
+
+    A value too small for those decimals gets two digits, so that only zero is shown as zero.
+    """
     if column.dtype.kind != "f":
         return column
     sizes = column[np.isfinite(column) & (column != 0)].abs()
@@ -276,4 +300,9 @@ def _formatted(column: pd.Series) -> pd.Series:
         form = "{:.3g}"
     else:
         form = f"{{:,.{max(1, 2 - int(np.floor(np.log10(sizes.median()))))}f}}"
-    return column.map(form.format, na_action="ignore")
+
+    def text(value: float) -> str:
+        vanishes = value != 0 and form.format(abs(value)) == form.format(0)
+        return f"{value:.2g}" if vanishes else form.format(value)
+
+    return column.map(text, na_action="ignore")

@@ -1,21 +1,71 @@
+import io
+import re
 import warnings
 
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import pytest
 
+import netspec as ns
 from netspec import book
+from netspec.plots._saving import rendered
+from netspec.plots.style import figure_of
 from netspec.workflow.parameters import Parameters
 
 
-def test_warnings_that_differ_are_all_shown_and_repeats_are_not(monkeypatch):
+def test_warnings_that_differ_are_shown_and_a_flood_of_them_is_cut_short(monkeypatch):
     shown = []
-    monkeypatch.setattr(book, "say", lambda text, note: shown.append(text))
+    monkeypatch.setattr(book, "say", lambda *texts, note: shown.append(" ".join(texts).strip()))
     lost = [f"{n} of 32 windows have no result, those ending 2009-01-05." for n in (4, 7)]
-    dates = [f"Many dates are missing from the panel: about {n}." for n in (31, 44)]
+    named = [f"Series s{n} is constant." for n in range(5)]
+    dates = [f"Many dates are missing from the panel: about {n}." for n in range(30)]
     with warnings.catch_warnings():
         book._show_warnings_as_notes()
-        for text in [*lost, lost[0], *dates]:
+        for text in [*lost, lost[0], *named, *dates]:
             warnings.showwarning(text)
-    assert shown == [f"Warning: {text}" for text in (*lost, dates[0])]
+    last = f"{dates[2]} More warnings like this are not shown."
+    assert shown == [f"Warning: {text}" for text in (*lost, *named, *dates[:2], last)]
+
+
+def shown_cells(table, tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr(book, "display", lambda bundle, raw: shown.append(bundle["text/html"]))
+    book.Book(Parameters(out=str(tmp_path))).table(table)
+    return re.findall("<td>(.*?)</td>", shown[0])
+
+
+def test_a_table_keeps_its_decimals_and_shows_what_they_would_lose(tmp_path, monkeypatch):
+    table = pd.DataFrame({"p": [0.51, 0.72, 0.33, 0.0002, -0.00031, 0.0, 0.9, np.nan]})
+    expected = ["0.510", "0.720", "0.330", "0.0002", "-0.00031", "0.000", "0.900", "–"]
+    assert shown_cells(table, tmp_path, monkeypatch) == expected
+
+
+@pytest.mark.parametrize("kind", [float, "float32", "Float64", object])
+def test_only_zero_is_shown_as_zero(kind, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((20, 12)) * 10.0 ** rng.integers(-np.arange(12), 3, (20, 12))
+    cells = shown_cells(pd.DataFrame(values).astype(kind), tmp_path, monkeypatch)
+    numbers = [float(cell.replace(",", "")) for cell in cells]
+    assert numbers == pytest.approx(list(values.ravel()), rel=1)
+    assert 0 not in numbers
+
+
+def test_a_saved_figure_can_be_changed_and_saved_as_a_fresh_one_would_be():
+    def draw():
+        return figure_of(ns.plots.lines(pd.DataFrame({"a": [1, 3], "b": [2, 1]}), "x", "y"))
+
+    def change(figure):
+        figure.axes[0].set(ylim=(0, 50_000), title="New", xlabel="Two\nlines")
+        png, pdf = rendered(figure, "Second source", "alt")
+        assert pdf.startswith(b"%PDF")
+        return plt.imread(io.BytesIO(png))
+
+    saved = draw()
+    rendered(saved, "First source", "alt")
+    again, fresh = change(saved), change(draw())
+    plt.close("all")
+    assert (abs(again - fresh) > 0.3).mean() < 1e-4
 
 
 @pytest.mark.parametrize(
