@@ -112,15 +112,19 @@ def test_removed_harmonics_and_gaps_do_not_pass_for_lost_power(missing):
     model = ns.gnar_model(ring, [0.5], [[0.1]])
     angles = 2 * np.pi * np.outer(np.arange(520), removed)
     basis = np.hstack([np.ones((520, 1)), np.sin(angles), np.cos(angles)])
-    data = model.simulate(520, 0).mask(np.random.default_rng(1).random((520, 40)) < missing)
+    whole = model.simulate(520, 0)
+    data = whole.mask(np.random.default_rng(1).random((520, 40)) < missing)
     for node, seen in data.notna().items():
         data[node] -= basis @ np.linalg.lstsq(basis[seen], data[node][seen], 1e-9)[0]
     unaware = ns.check_fit(ns.fit_gnar(data, ring, [1]), [20], 0).loc["over 20"]
     data.attrs["removed"] = removed
     fit = ns.fit_gnar(data, ring, [1])
     slow = ns.check_fit(fit, [20], 39).loc["over 20"]
-    fitted, true = (m.density(np.arange(1, 26) / 520).trace(0, 1, 2).sum() for m in (fit, model))
-    assert slow["power_ratio"] * (fitted / true).real == pytest.approx(1, abs=0.08)
+    before = ns.fit_gnar(whole, ring, [1])
+    ratios = slow["power_ratio"], ns.check_fit(before, [20], 0).loc["over 20", "power_ratio"]
+    models = [one.density(np.arange(1, 26) / 520).trace(0, 1, 2).sum() for one in (fit, before)]
+    power = np.multiply(ratios, models).real
+    assert power[0] == pytest.approx(power[1], rel=0.06)  # though the notches take a fifth
     assert unaware["power_ratio"] < slow["power_lower"] < slow["power_ratio"] < slow["power_upper"]
 
 
