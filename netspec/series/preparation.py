@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -99,7 +99,7 @@ def prepare(
     return ready
 
 
-def _transformed(data: pd.DataFrame, how: str, season: object) -> _Outcome:
+def _transformed(data: pd.DataFrame, how: str, season: Any) -> _Outcome:
     if how == "none":
         return _Outcome(data, f"Took no logarithms, {_ASKED}.", False)
     if (data < 0).any(axis=None):
@@ -128,7 +128,7 @@ def _transformed(data: pd.DataFrame, how: str, season: object) -> _Outcome:
     return _Outcome(logs, f"Took logarithms, {why}.{zeros}")
 
 
-def _reversion(data: pd.DataFrame, season: object) -> float:
+def _reversion(data: pd.DataFrame, season: Any) -> float:
     """Return the median T(1 − ρ). A season would pass for a wandering level, so it goes first."""
     rough = [seasons.waves(one, min(3, int(one.period / 2))) for one in _candidates(data, season)]
     left = pd.DataFrame(seasons.residuals(data.to_numpy(), rough))
@@ -137,7 +137,7 @@ def _reversion(data: pd.DataFrame, season: object) -> float:
     return float((len(data) * (1 - rho)).median())
 
 
-def _differenced(data: pd.DataFrame, how: str | bool, season: object) -> _Outcome:
+def _differenced(data: pd.DataFrame, how: str | bool, season: Any) -> _Outcome:
     why = _ASKED
     if how == "auto":
         reversion = _reversion(data, season)
@@ -151,11 +151,11 @@ def _differenced(data: pd.DataFrame, how: str | bool, season: object) -> _Outcom
     return _Outcome(data, f"Took no differences, {why}.", False)
 
 
-def _candidates(data: pd.DataFrame, season: object) -> list[Season]:
+def _candidates(data: pd.DataFrame, season: Any) -> list[Season]:
     if isinstance(season, str) and season == "auto":
         dated = calendar_seasons(data.index)
         return seasons.hidden_seasons(data.to_numpy()) if dated is None else dated
-    periods = np.atleast_1d([] if season is None or season is False else season)  # type: ignore[arg-type]
+    periods = np.atleast_1d([] if season is None or season is False else season)
     if periods.dtype.kind not in "fi" or not np.all((periods >= 2) & (periods <= len(data) / 2)):
         raise NetspecError(
             f"season is 'auto', False, or periods from 2 rows to half of all {len(data)}, as in "
@@ -164,7 +164,7 @@ def _candidates(data: pd.DataFrame, season: object) -> list[Season]:
     return [Season.of_rows(period, len(data)) for period in np.unique(periods).tolist()]
 
 
-def _adjusted(data: pd.DataFrame, season: object) -> tuple[_Outcome, list[float]]:
+def _adjusted(data: pd.DataFrame, season: Any) -> tuple[_Outcome, list[float]]:
     """Return the centred series without their seasons, and the frequencies that were removed."""
     candidates, by_rule = _candidates(data, season), isinstance(season, str)
     found = seasons.choose_harmonics(data.to_numpy(), candidates, fewest=0 if by_rule else 1)

@@ -76,7 +76,8 @@ def choose_harmonics(values: Array, seasons: list[Season], fewest: int = 0) -> l
 
 def hidden_seasons(values: Array) -> list[Season]:
     """Return up to three cycles that stand out of the periodogram, for rows without dates."""
-    left, rows, found = without_gaps(values), len(values), []
+    left, rows = without_gaps(values), len(values)
+    found: list[Season] = []
     grid = np.fft.rfftfreq(16 * rows)
     while len(found) < 3:
         shocks = _innovations(left)[:, :: max(1, left.shape[1] // 20)]
