@@ -5,10 +5,15 @@ import numpy as np
 from netspec._checks import Array
 
 _PIXELS = 400
+_LANE = 0.9  # how far boxes keep from a lane, in their own sizes
 
 
-def stress_layout(hops: Array) -> Array:
-    """Return positions in the unit square whose distances follow the numbers of hops."""
+def stress_layout(hops: Array, bridges: Array) -> Array:
+    """Return positions in the unit square whose distances follow the numbers of hops.
+
+    A bridge is the only link between two parts. It is short, and pulls harder than all other
+    edges at its ends, which draws them to the rims of their parts.
+    """
     size = len(hops)
     if size < 3:
         return np.array([[0.3, 0.5], [0.7, 0.5]])[:size]
@@ -19,6 +24,9 @@ def stress_layout(hops: Array) -> Array:
     points *= np.sign(points[np.abs(points).argmax(axis=0), [0, 1]])
     points += 0.02 * np.random.default_rng(0).standard_normal(points.shape)  # parts twins
     weight = np.divide(1, distance**2, out=np.zeros_like(distance), where=distance > 0)
+    pulls = (hops == 1).sum(axis=1)[bridges].sum(axis=1)
+    weight[*bridges.T] = weight[*bridges.T[::-1]] = 2 * pulls
+    distance[*bridges.T] = distance[*bridges.T[::-1]] = 0.7
     solver = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1 / size)
     for _ in range(150 if size < 200 else 40):
         apart = np.hypot(*(points.T[:, :, None] - points.T[:, None]))
@@ -28,21 +36,38 @@ def stress_layout(hops: Array) -> Array:
     return 0.5 + (points - points.min(axis=0) - extent / 2) / extent.clip(0.3 * extent.max())
 
 
-def separate(points: Array, sizes: Array) -> Array:
-    """Push boxes of the given (width, height) apart until none overlap in the unit square."""
+def separate(points: Array, sizes: Array, lanes: Array) -> Array:
+    """Push boxes of the given (width, height) apart until none overlap in the unit square.
+
+    At first they also make way for the `lanes`, which are pairs of boxes that a line will join.
+    """
     points = sizes / 2 + points * (1 - sizes)
     needed = (sizes[:, None] + sizes) / 2
     tie = 1e-6 * np.sign(np.arange(len(points))[:, None] - np.arange(len(points)))[:, :, None]
-    for _ in range(2000):
+    for turn in range(2000):
+        clearing = turn < 60 and len(lanes) > 0
+        if clearing:
+            points = make_way(points, sizes, lanes)
         offset = (points[:, None] - points + tie) / needed
         depth = (1 - np.abs(offset).max(axis=2)).clip(0)
         np.fill_diagonal(depth, 0)
-        if depth.max() < 0.02:
+        if depth.max() < 0.02 and not clearing:
             break
         direction = offset / np.linalg.norm(offset, axis=2, keepdims=True).clip(1e-12)
         points += 0.4 * (depth[:, :, None] * direction * needed).sum(axis=1)
         points = points.clip(sizes / 2, 1 - sizes / 2)
     return points
+
+
+def make_way(points: Array, sizes: Array, ends: Array) -> Array:
+    """Move boxes a step aside from the straight lines that join pairs of other boxes."""
+    start, stop = points[ends.T][:, :, None]
+    along, offset = (stop - start) / sizes, (points - start) / sizes  # line × box, in box sizes
+    share = (along * offset).sum(axis=2) / (along**2).sum(axis=2).clip(1e-12)
+    away = offset - share[:, :, None] * along
+    distance = np.linalg.norm(away, axis=2).clip(1e-9)
+    depth = np.where((share > 1e-9) & (share < 1 - 1e-9), (_LANE - distance).clip(0), 0)
+    return points + 0.4 * sizes * ((depth / distance)[:, :, None] * away).sum(axis=0).clip(-1, 1)
 
 
 def bezier(*controls: Array, count: int = 40) -> Array:

@@ -91,7 +91,7 @@ def arrows(
         ax.legend(handles, texts, loc="upper left", bbox_to_anchor=(1.01, 1), labelspacing=1.1)
     if len(ends) < len(flows):
         share = amounts.sum() / values[values > 0].sum()
-        among = f",\namong {len(shown)} of {len(nodes)} nodes" * (len(shown) < len(nodes))
+        among = f",\namong {len(shown)} of {len(nodes)} nodes" if len(shown) < len(nodes) else ""
         ax.set_title(
             f"The largest {len(ends)} of {len(flows):,} flows ({share:.1%} of their sum){among}"
         )

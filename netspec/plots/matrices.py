@@ -35,23 +35,35 @@ def _node_map(
         groups = groups[table.index].sort_values(kind="stable")
         table = table.loc[groups.index, groups.index]
     image = ax.imshow(np.ma.masked_invalid(table), interpolation="nearest", **colouring)
-    ticks, names = np.arange(size, dtype=float), list(table.index)
     starts = np.array([0]) if groups is None else np.flatnonzero(~groups.duplicated())
     for start in starts[1:]:
         ax.axhline(start - 0.5, color="white", lw=1.2)
         ax.axvline(start - 0.5, color="white", lw=1.2)
-    if size > 64:
-        lengths = np.diff([*starts, size])
-        roomy = (lengths > size / 45) & (len(starts) > 1)
-        ticks = (starts + lengths / 2)[roomy]
-        names = [] if groups is None else list(groups.iloc[starts[roomy]])
-    labels = [literal(name, 14) for name in names]
-    small = 6.5 if 30 < size <= 64 else 8.5
+    if groups is not None and len(starts) > 1:
+        _name_blocks(ax, groups.iloc[starts], np.diff([*starts, size]))
+    labels = [literal(name, 14) for name in table.index] if size <= 64 else []
+    ticks = range(len(labels))
     ax.set_xticks(ticks, labels, rotation=90 if max(map(len, labels), default=0) > 2 else 0)
     ax.set_yticks(ticks, labels)
-    ax.tick_params(labelsize=small, length=0)
+    ax.tick_params(labelsize=6.5 if size > 30 else 8.5, length=0)
     ax.spines[:].set_visible(False)
     return ax, image
+
+
+def _name_blocks(ax: Axes, names: pd.Series, lengths: np.ndarray) -> None:
+    """Write the groups' names above and to the right of their blocks, where a line of text fits."""
+    roomy = lengths > lengths.sum() / 45
+    centres = (lengths.cumsum() - lengths / 2 - 0.5)[roomy]
+    labels = [literal(name, 14) for name in names[roomy]]
+    cell = 0.9 * min(ax.bbox.size) * 72 / figure_of(ax).dpi / lengths.sum()  # in points
+    crowded = np.any(cell * np.diff(centres) < 5.5 * max(map(len, labels), default=0))
+    for centre, label in zip(centres, labels, strict=True):
+        above: dict[str, Any] = {
+            "transform": ax.get_xaxis_transform(),
+            "rotation": 90 if crowded else 0,
+        }
+        ax.text(centre, 1.008, label, size=9, ha="center", va="bottom", **above)
+        ax.text(1.008, centre, label, size=9, va="center", transform=ax.get_yaxis_transform())
 
 
 def matrix(
@@ -161,13 +173,23 @@ def ranking(values: pd.Series, label: str, groups: pd.Series, ax: Axes | None = 
     """Draw one value per node as sorted bars coloured by group; of many, the 60 most extreme."""
     ax, palette = one_axes(ax, 3.4), group_colours(groups)
     shown = values.sort_values(ascending=False)
+    places = np.arange(len(shown))
     if len(shown) > 60:
-        ax.set_title(f"The highest and lowest 30 of {len(shown)}")
-        shown = pd.concat([shown.iloc[:30], shown.iloc[-30:]])
-    ax.bar(range(len(shown)), shown, color=[palette[group] for group in groups[shown.index]])
+        middle, shown = shown.iloc[27:-27], pd.concat([shown.iloc[:27], shown.iloc[-27:]])
+        places = np.r_[0:27, 33:60]
+        ax.stairs(middle, np.linspace(26.6, 32.4, len(middle) + 1), fill=True, color="#d4d4d4")
+        ax.text(
+            29.5,
+            -0.03,
+            f"{len(middle):,}\nmore",
+            ha="center",
+            va="top",
+            transform=ax.get_xaxis_transform(),
+        )
+    ax.bar(places, shown, color=[palette[group] for group in groups[shown.index]])
     names = [literal(name, 14) for name in shown.index]
-    ax.set_xticks(range(len(shown)), names, rotation=90, fontsize=7 if len(shown) > 30 else 8.5)
-    ax.set(ylabel=label, xlim=(-0.8, len(shown) - 0.2))
+    ax.set_xticks(places, names, rotation=90, fontsize=7 if len(shown) > 30 else 8.5)
+    ax.set(ylabel=label, xlim=(-0.8, places[-1] + 0.8))
     ax.grid(axis="y")
     if handles := group_handles(palette, groups[shown.index]):
         side_legend(ax, handles)

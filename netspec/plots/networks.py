@@ -111,7 +111,9 @@ def _draw(
     colours, handles = node_colours(list(graph), groups)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()
-    points = stress_layout(stage_table(graph.to_undirected(as_view=True)).to_numpy())
+    plain = nx.convert_node_labels_to_integers(graph.to_undirected(as_view=True))
+    bridges = np.array(list(nx.bridges(plain)), dtype=int).reshape(-1, 2)
+    points = stress_layout(stage_table(plain).to_numpy(), bridges)
     sent = nx.to_numpy_array(graph) * (1 - np.eye(len(nodes)))
     labels, size = [literal(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
     em = size / (np.array(ax.bbox.size) * 72 / figure_of(ax).dpi)
@@ -120,12 +122,13 @@ def _draw(
     for at in named if len(nodes) <= MOST_LABELS else marked:
         boxes[at] = em * (measure(labels[at], font, False)[0] + 1, 1.8)
     room = boxes + em * (0.9, 0.5)
+    lanes = np.vstack([bridges, np.column_stack([steps[:-1], steps[1:]])])
     if len(nodes) > MOST_LABELS or room.prod(axis=1).sum() > 0.5:
-        named, points = marked, 0.04 + 0.92 * points
+        named, lanes, points = marked, lanes[:0], 0.04 + 0.92 * points
         x, y = points.T
         ax.scatter(x, y, c=list(colours.values()), s=16, ec="white", lw=0.3, zorder=2)
     if len(named):
-        points[named] = separate(points[named], room[named])
+        points[named] = separate(points[named], room[named], lanes)
 
     walk = np.zeros(sent.shape, dtype=bool)
     walk[steps[:-1], steps[1:]] = walk[steps[1:], steps[:-1]] = True

@@ -10,9 +10,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from netspec.plots.style import (
-    BLUE,
     DASHES,
     GREY,
+    NAVY,
     PALETTE,
     RED,
     frequency_axis,
@@ -34,7 +34,7 @@ LABELS = {
 }
 FAINT = 0.01
 FLOOR: dict[str, Any] = {"color": "black", "lw": 0.9, "ls": (0, (1, 1.5))}
-_KIND_COLOURS = {"same": RED, "cross": BLUE, "adjacent": BLUE, "distant": GREY}
+_KIND_COLOURS = {"same": RED, "cross": NAVY, "adjacent": NAVY, "distant": GREY}
 
 
 def curves(
@@ -60,11 +60,13 @@ def power(
         known = column[column.notna() & (column.index > 0)]  # columns may have their own grids
         line.set_data(known.index, known)
         if str(line.get_label()).lower().endswith("periodogram"):
-            line.set(ls="", marker="o", ms=2.2, mew=0, color="#aaaaaa", zorder=1.5)
+            line.set(ls="", marker="o", ms=2.6, mew=0, color="#999999", zorder=1.5)
     values = table[table.index > 0].to_numpy()
     values = values[values > 0]
     ax.set_ylim(np.quantile(values, 0.005) / 1.5, values.max() * 1.5)
     log_scale(ax)
+    if not log:
+        ax.set_xlim(-0.008)  # or the axis would hide the slowest points
     if table.shape[1] > 1:
         side_legend(ax, ax.lines)
     return ax
@@ -146,8 +148,8 @@ def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
         low, high = min(-0.5, values.min() / np.pi), max(0.5, values.max() / np.pi)
         step = 0.5 * np.ceil((high - low) / 3)
         ticks = step * np.arange(np.ceil(low / step - 0.2), np.floor(high / step + 0.2) + 1)
-        names = {0: "0", 0.5: "π/2", 1: "π"}
-        words = ["−" * bool(t < 0) + names.get(abs(t), f"{abs(t):g}π") for t in ticks]
+        names = {-1: "-π", -0.5: "-π/2", 0: "0", 0.5: "π/2", 1: "π"}
+        words = [names.get(tick, f"{tick:g}π").replace("-", "−") for tick in ticks]
         ax.set_yticks(ticks * np.pi, words)
         ax.set_ylim(min(low, ticks[0]) * np.pi - 0.2, max(high, ticks[-1]) * np.pi + 0.2)
     elif quantity == "modulus" and values.max() > 12 * values.min():

@@ -18,15 +18,17 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 from netspec.errors import NetspecError
 
 # Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
-BLUE, RED, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+BLUE, RUST, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, YELLOW, GREY = "#E69F00", "#56B4E9", "#F0E442", "#666666"
-PALETTE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, "#000000", GREY)
+PALETTE = (BLUE, RUST, GREEN, PURPLE, ORANGE, SKY, "#000000", GREY)
+RED, NAVY = "#D7191C", "#1F3A93"  # with grey, these are the kinds of pair; no group has them
 DASHES = ("-", "--", ":", "-.")
 MARKERS = "osD^vPX*"
 WIDTH = 9.0
 DPI = 130
 
-_REGIONS = {"Americas": RED, "Europe": BLUE, "Asia": GREEN, "Australia": PURPLE, "Africa": ORANGE}
+_GROUPS = (SKY, ORANGE, GREEN, PURPLE, "#7F5A24", YELLOW, "#8055C0")
+_REGIONS = ("Europe", "Americas", "Asia", "Australia", "Africa")
 # For names in scripts that matplotlib's own font lacks.
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
 _SETTINGS: dict[Any, Any] = {
@@ -108,12 +110,11 @@ def shared_legend(
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
-    """Give groups their colours, in order of name; the paper's regions keep the paper's."""
+    """Give groups their colours, in order of name; the paper's regions always get the same."""
     names = sorted(set(groups))
     if set(names) <= set(_REGIONS):
-        return {name: _REGIONS[name] for name in names}
-    colours = (*PALETTE[:6], YELLOW)
-    return {name: colours[at] if at < len(colours) else "#999999" for at, name in enumerate(names)}
+        return {name: _GROUPS[_REGIONS.index(name)] for name in names}
+    return {name: _GROUPS[at] if at < len(_GROUPS) else "#aaaaaa" for at, name in enumerate(names)}
 
 
 def time_axis(ax: Axes, index: pd.Index, most: int = 8) -> None:
@@ -171,7 +172,8 @@ def period_axis(ax: Axes, frequencies: Any, unit: str = "day", below: bool = Tru
     periods = periods[:: 1 + len(periods) // 9]
     ax.set_xticks(1 / periods, [f"{period:,}" for period in periods])
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.set_xlim(low, 0.5 if high > 0.49 else high)
+    margin = (high / low) ** 0.015  # or the axis would hide the slowest point
+    ax.set_xlim(low / margin, 0.5 if high > 0.49 else high * margin)
     ax.grid(axis="y")
     if below:
         ax.set_xlabel(f"Period ({unit}s)")

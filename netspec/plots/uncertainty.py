@@ -18,6 +18,7 @@ from netspec.plots.style import (
     GREY,
     MARKERS,
     PALETTE,
+    RUST,
     grid_axes,
     literal,
     log_scale,
@@ -25,6 +26,7 @@ from netspec.plots.style import (
     top_legend,
 )
 
+_CHECKED = ("power_ratio", "coherency_error")
 _SHORT = {
     "modulus": "Modulus",
     "phase": "Phase (radians)",
@@ -144,39 +146,59 @@ def adequacy(
     """
     if isinstance(checks, pd.DataFrame):
         checks = {checks.attrs.get("model", "Model"): checks}
-    axes, handles = grid_axes(ax, 1, 2, 3.6, sharex=True), []
+    axes = grid_axes(ax, 1, 2, 3.9, sharex=True)
+    handles: list[Any] = []
     for at, (name, whole) in enumerate(checks.items()):
-        table, colour = (
-            whole.dropna(subset="power_ratio"),
-            PALETTE[(at + 1) % 2 if at < 2 else at % 8],
-        )
+        table, colour = whole.dropna(subset="power_ratio"), (RUST, BLUE, *PALETTE[2:])[at % 8]
         place = (at + 1) / (len(checks) + 1)  # side by side within each band
         x = 1 / (table["longest"] ** (1 - place) * table["shortest"] ** place)
-        style: dict[str, Any] = {"color": colour, "marker": MARKERS[at % 8]}
-        for axis, size in zip(axes, ("power_ratio", "coherency_error"), strict=True):
-            kind = size.split("_")[0]
-            axis.plot(x, table[size], lw=0.8, mfc="white", **style)
-            if f"{kind}_pvalue" in table:
+        style: dict[str, Any] = {"color": colour, "marker": MARKERS[at % 8], "ms": 4}
+        for axis, kind, size in zip(axes, ("power", "coherency"), _CHECKED, strict=True):
+            axis.plot(x, table[size], lw=0.6, mfc="white", **style)
+            if "pvalue" in table:
                 ends = table[f"{kind}_lower"], table[f"{kind}_upper"]
-                axis.vlines(x, *ends, color=colour, lw=9, alpha=0.25)
-                outside = table[f"{kind}_pvalue"] <= 0.05
+                axis.vlines(x, *ends, color=colour, lw=min(14, 22 / len(checks)), alpha=0.3)
+                outside, rejected = ~table[size].between(*ends), x[table["pvalue"] <= 0.05]
                 axis.plot(x[outside], table[size][outside], ls="", **style)
-        handles.append(Line2D([], [], lw=0.8, mfc="white", label=literal(name, 70), **style))
-    axes[0].axhline(1, color="black", lw=0.8, zorder=0)
+                top = np.full(len(rejected), 0.97)
+                axis.plot(rejected, top, "x", color=colour, transform=axis.get_xaxis_transform())
+        handles.append(Line2D([], [], lw=0.6, mfc="white", label=literal(name, 70), **style))
+    _scale_checks(*axes)
     cuts = np.unique(table[["shortest", "longest"]])
-    for axis, label in zip(axes, ("Power: data ÷ model", "Error in coherency"), strict=True):
+    for axis in axes:
         period_axis(axis, 1 / cuts, unit)
         axis.set_xticks(1 / cuts, [f"{round(cut, 1):,g}" for cut in cuts])
         axis.grid(axis="x")
-        axis.set_ylabel(label)
-    high = axes[0].get_ylim()[1]
-    axes[0].set_ylim(min(axes[0].dataLim.y0 / 1.15, 0.48), max(high, 2.1))
-    log_scale(axes[0])
-    axes[1].set_ylim(0)
-    chance = Patch(color=GREY, lw=0, alpha=0.3, label="95% of simulated panels")
-    rejected = Line2D([], [], color=GREY, marker="o", ls="", label="Filled: p ≤ 0.05")
-    top_legend(axes, [*handles, chance, rejected], 2 if len(handles) == 2 else 3)
+    if "pvalue" in table:
+        handles += [
+            Patch(color=GREY, lw=0, alpha=0.3, label="95% of simulated panels"),
+            Line2D([], [], color=GREY, marker="o", ms=4, ls="", label="Filled: outside its bar"),
+            Line2D([], [], color=GREY, marker="x", ls="", label="The band rejects the model"),
+        ]
+    top_legend(axes, handles, 3)
     return axes
+
+
+def _scale_checks(power: Axes, coherency: Axes) -> None:
+    """Use scales that show the short bars of fast cycles beside the long ones of slow cycles."""
+    power.axhline(1, color="black", lw=0.8, zorder=0)
+    power.set_yscale("function", functions=(_stretched, _unstretched))
+    low, high = _stretched([min(power.dataLim.y0, 0.8), max(power.dataLim.y1, 1.25)])
+    ticks = np.array([0.001, 0.1, 0.5, 0.8, 0.9, 1, 1.1, 1.25, 2, 5, 100])
+    power.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    power.set_ylim(*_unstretched([low - 0.05 * (high - low), high + 0.12 * (high - low)]))
+    power.set_ylabel("Power: data ÷ model\n(the scale is stretched near 1)")
+    low, high = np.clip(coherency.dataLim.intervaly, 1e-4, None)
+    coherency.set(ylabel="Error in coherency", ylim=(low / 1.3, 1.2 * high * (high / low) ** 0.08))
+    log_scale(coherency)
+
+
+def _stretched(ratio: Any) -> Array:
+    return np.arcsinh(10 * np.log(np.clip(ratio, 1e-300, None)))
+
+
+def _unstretched(height: Any) -> Array:
+    return np.exp(np.sinh(np.clip(height, -9, 9)) / 10)
 
 
 def error_curves(
@@ -196,19 +218,28 @@ def error_curves(
     height = 1.2 + (2.3 if len(down) < 3 else 1.65) * len(down)
     axes = grid_axes(ax, len(down), len(across), height, sharex=True, sharey="row")
     axes = axes.reshape(len(down), len(across))
+    lengths, half = sorted(table["T"].unique()), min(0.05 * len(kinds), 0.36)
     for (row, column, kind), part in table.groupby([rows, columns, lines], sort=False):
         axis, at = axes[down.index(row), across.index(column)], kinds.index(kind)
-        x, y, error, published = part[["T", "rmse", "se", "published"]].to_numpy(dtype=float).T
-        x = x * 1.075 ** (at - (len(kinds) - 1) / 2)
+        numbers = part.sort_values("T")[["T", "rmse", "se", "published"]]
+        length, y, error, published = numbers.to_numpy(dtype=float).T
+        strip, colour = np.searchsorted(lengths, length), PALETTE[at % 8]
+        ends = np.column_stack([strip - half, strip + half]).ravel()
+        axis.plot(ends, y.repeat(2), color=colour, ls=DASHES[at % 4], lw=1.2)
+        x = strip + half * ((2 * at + 1) / len(kinds) - 1)
         bars = np.column_stack([y - 2 * error, y + 2 * error, np.nan * y]).ravel()
-        axis.plot([*x, np.nan, *x.repeat(3)], [*y, np.nan, *bars], color=PALETTE[at % 8], lw=1)
-        axis.plot(x, published, MARKERS[at % 8], color=PALETTE[at % 8], ms=4.5, mfc="none", mew=0.7)
-    lengths = sorted(table["T"].unique())
-    axes[0, 0].set_xscale("log")
-    axes[0, 0].set_xticks(lengths, [f"{length:,}" for length in lengths])
-    axes[0, 0].set_xticks([], minor=True)
+        axis.plot(x.repeat(3), bars, color=colour, lw=1)
+        axis.plot(
+            x, published, MARKERS[at % 8], color=colour, ms=4.5, mfc="white", mew=0.9, zorder=3
+        )
+    axes[0, 0].set_xticks(range(len(lengths)), [f"{length:,}" for length in lengths])
+    axes[0, 0].set_xlim(-0.5, len(lengths) - 0.5)
+    strips = [(strip - half, 2 * half) for strip in range(len(lengths))]
     for (row, column), axis in np.ndenumerate(axes):
         axis.set_title(f"{literal(down[row])}, {literal(across[column])}", fontsize=9)
+        axis.broken_barh(
+            strips, (0, 1), color="#f2f2f2", zorder=0, transform=axis.get_xaxis_transform()
+        )
         axis.grid(axis="y")
         if not column:
             axis.set_yscale("log")
@@ -218,7 +249,13 @@ def error_curves(
     axes[0, 0].figure.supylabel(label, size="medium")
     handles = [
         Line2D(
-            [], [], color=PALETTE[at % 8], marker=MARKERS[at % 8], mfc="none", label=literal(kind)
+            [],
+            [],
+            color=PALETTE[at % 8],
+            ls=DASHES[at % 4],
+            marker=MARKERS[at % 8],
+            mfc="white",
+            label=literal(kind),
         )
         for at, kind in enumerate(kinds)
     ]
@@ -237,6 +274,6 @@ def differences(scores: pd.DataFrame, unit: str = "day", ax: Any = None) -> np.n
         axis.axvline(0, color="black", lw=0.9)
         axis.set_yticks(range(len(scores)), map(literal, scores.index))
         axis.set(ylim=(len(scores) - 0.5, -0.5), xlabel="Mean squared error above GNAR's (%)")
-        axis.set_title(f"{steps} {unit}{'s' * (steps > 1)} ahead")
+        axis.set_title(f"{steps} {unit}s ahead" if steps > 1 else f"1 {unit} ahead")
         axis.grid(axis="x")
     return axes

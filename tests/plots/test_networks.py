@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -10,6 +10,7 @@ from matplotlib.path import Path
 from support import close, refused
 
 from netspec import plots
+from netspec.plots._layout import route
 
 
 @pytest.fixture(autouse=True)
@@ -51,15 +52,27 @@ def test_the_only_link_between_two_parts_never_passes_behind_a_label(core, seed)
     graph.add_edges_from((0, node) for node in range(100, 105))
     graph = nx.relabel_nodes(graph, "bank{}".format)
     ax = plots.network(graph)
-    edges, bent = drawn_edges(ax), 0
+    edges = drawn_edges(ax)
     assert set(edges) == set(map(frozenset, graph.edges))
     for bridge in nx.bridges(graph):
         lines, line = edges[frozenset(bridge)]
         for text in (text for text in ax.texts if text.get_text() not in bridge):
             box = text.get_bbox_patch().get_window_extent()
             assert lines.zorder > text.zorder or not line.intersects_bbox(box, filled=False)
-            bent += Path(line.vertices[[0, -1]]).intersects_bbox(box, filled=False)
-    assert bent, "no straight line would have been hidden, so this graph tests nothing"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_labels_make_way_for_a_path_through_a_crowd_and_for_its_bridges(seed):
+    graph = nx.gnp_random_graph(40, 0.4, seed)
+    graph.add_edges_from([(0, 1), (0, 100), (1, 101), (101, 102)])
+    graph, path = nx.relabel_nodes(graph, "bank{}".format), [f"bank{n}" for n in (100, 0, 1, 101)]
+    ax = plots.network(graph, path=path)
+    edges = drawn_edges(ax)
+    for step in pairwise(path):
+        straight = Path(edges[frozenset(step)][1].vertices[[0, -1]])
+        for text in (text for text in ax.texts if text.get_text() not in step):
+            box = text.get_bbox_patch().get_window_extent().padded(2)
+            assert not straight.intersects_bbox(box, filled=False)
 
 
 def test_series_are_tied_to_their_nodes_by_their_look_and_by_no_line(panel, graph):
@@ -113,3 +126,10 @@ def test_a_large_graph_says_how_many_edges_it_leaves_out_and_names_only_its_path
 @pytest.mark.parametrize("graph", [nx.empty_graph(1), nx.path_graph(2), nx.grid_2d_graph(2, 2)])
 def test_tiny_graphs_and_tuple_labels_are_drawn(graph):
     assert len(drawn_edges(plots.network(graph))) == len(graph.edges)
+
+
+def test_a_lone_edge_bends_around_a_box_in_its_way():
+    points, sizes = np.array([[0.1, 0.5], [0.9, 0.5], [0.5, 0.5]]), np.full((3, 2), 0.1)
+    (curve,), (clear,) = route(points, sizes, np.array([[0, 1]]))
+    assert clear
+    assert np.abs(curve - 0.5).max(axis=1).min() > 0.049

@@ -2,10 +2,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 from support import close
 
 import netspec as ns
 from netspec import plots
+from netspec.plots.style import group_colours
 
 
 @pytest.fixture(autouse=True)
@@ -64,8 +66,91 @@ def test_adequacy_puts_each_band_at_its_periods_and_fills_rejections(panel, grap
     marks, filled = power.lines[:2]
     close(1 / marks.get_xdata(), np.sqrt([2 * 5, 5 * 20, 20 * 300]))
     close(marks.get_ydata(), table["power_ratio"][:3])
-    close(filled.get_ydata(), table.query("power_pvalue <= 0.05")["power_ratio"])
     assert len(filled.get_ydata()) > 0
+
+
+def test_adequacy_fills_exactly_the_marks_outside_their_bars_and_hides_no_bar():
+    table = pd.DataFrame(  # like the banks: the slowest band has a small p, yet lies inside its bar
+        {
+            "shortest": [2, 5, 250],
+            "longest": [5, 250, 2676],
+            "power_ratio": [0.99, 0.37, 1.46],
+            "power_lower": [0.98, 0.9, 0.8],
+            "power_upper": [1.02, 1.1, 1.5],
+            "power_pvalue": [0.3, 0.005, 0.04],
+            "coherency_error": [0.034, 0.2, 0.38],
+            "coherency_lower": [0.032, 0.1, 0.24],
+            "coherency_upper": [0.035, 0.12, 0.41],
+            "coherency_pvalue": [0.3, 0.005, 0.04],
+            "pvalue": [0.9, 0.005, 0.2],
+        }
+    )
+    axes = plots.adequacy(table)
+    axes[0].figure.canvas.draw()
+    for ax, outside in zip(axes, (0.37, 0.2), strict=True):
+        _, filled, crosses = ax.lines[:3]
+        assert list(filled.get_ydata()) == [outside]
+        close(1 / crosses.get_xdata(), [np.sqrt(5 * 250)])
+        for bar in ax.collections[0].get_segments():
+            points = np.ptp(ax.transData.transform(bar)[:, 1]) * 72 / ax.figure.dpi
+            assert points > filled.get_markersize()
+    assert len(plots.adequacy(table.drop(columns="pvalue"))[0].figure.legends[0].texts) == 1
+
+
+@pytest.mark.parametrize("log", [True, False])
+def test_the_slowest_ordinate_stands_clear_of_the_axis(log):
+    grid = np.fft.rfftfreq(2676)[1:]
+    ax = plots.power(pd.DataFrame({"Periodogram": 1 / grid}, grid), log=log)
+    ax.figure.canvas.draw()
+    x, y = ax.transData.transform((grid[0], 1 / grid[0]))
+    assert x > ax.bbox.x0 + 5
+    assert y < ax.bbox.y1 - 5
+
+
+def test_a_long_ranking_draws_its_middle_too():
+    values = pd.Series(np.arange(96.0))
+    ax = plots.ranking(values, "d", pd.Series("all", values.index))
+    middle, *bars = ax.patches
+    heights = [bar.get_height() for bar in bars]
+    assert [*heights[:27], *middle.get_data().values, *heights[27:]] == list(values[::-1])
+    assert (
+        bars[26].get_x()
+        < middle.get_data().edges[0]
+        < middle.get_data().edges[-1]
+        < bars[27].get_x()
+    )
+    assert ax.texts[0].get_text() == "42\nmore"
+
+
+def test_error_curves_shift_no_line_and_no_marks_collide():
+    cells = pd.MultiIndex.from_product([list("abcdefg"), [100, 200, 1000]], names=["method", "T"])
+    table = cells.to_frame(index=False).assign(rmse=1.0, se=0.1, published=2.0, row=0, column=0)
+    ((ax,),) = plots.error_curves(table, "row", "column")
+    ax.figure.canvas.draw()
+    for line in ax.lines[::3]:
+        close(line.get_xdata().reshape(3, 2).mean(axis=1), ax.get_xticks())
+    marks = np.sort(
+        [ax.transData.transform(line.get_xydata())[:, 0] for line in ax.lines[2::3]], None
+    )
+    assert np.diff(marks).min() > ax.lines[2].get_markersize() * ax.figure.dpi / 72
+
+
+@pytest.mark.parametrize("size", [2, 30])
+def test_the_blocks_of_a_matrix_are_named_where_they_lie(size):
+    groups = pd.Series(["South", "North", "South"] * size)
+    ax = plots.matrix(pd.DataFrame(np.eye(3 * size)), "Share", groups)
+    above = {text.get_text(): text.get_position()[0] for text in ax.texts[::2]}
+    assert above == {"North": size / 2 - 0.5, "South": 2 * size - 0.5}
+
+
+def test_kinds_of_pair_share_no_colour_with_groups_and_red_is_red(graph):
+    values = ns.gnar_model(graph, [0.3], [[0.5]]).spectrum().pairs(list(graph.edges)[:3])
+    lines = plots.pair_spectra(values, ["same country", "cross-country", "distant"])[0].lines
+    kinds = np.array([to_rgb(line.get_color()) for line in lines])
+    assert kinds[0, 0] > 0.8 > 0.15 > kinds[0, 1:].max()
+    for names in (["Americas", "Europe", "Asia", "Australia", "Africa"], "abcdefghi"):
+        groups = np.array([to_rgb(colour) for colour in group_colours(names).values()])
+        assert np.linalg.norm(kinds[:, None] - groups, axis=2).min() > 0.25
 
 
 def test_compare_draws_intervals_as_marks_with_bars_and_a_range_as_shade(graph):
