@@ -1,15 +1,18 @@
 """Download daily bars through yfinance, and keep them for offline reruns."""
 
-import math
+from __future__ import annotations
+
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
 from netspec.errors import NetspecError
@@ -26,7 +29,27 @@ PAUSES = (2.0, 8.0, 30.0)  # seconds before each further round of tries
 _ONE_AT_A_TIME = threading.Lock()  # yfinance has one session and one configuration for all threads
 _GIVE_UP_AFTER = 3  # failures in a row mean a rate limit or no network, and end the round
 _FIRST_ZONE, _LAST_ZONE = "Etc/GMT-14", "Etc/GMT+12"  # where a day ends first, and last
-_OFFLINE = "no connection"
+
+Record = dict[str, Any]
+
+
+class _Offline(NetspecError):
+    """Yahoo could not be reached."""
+
+
+class _Refused(NetspecError):
+    """Yahoo would not answer, whatever the ticker."""
+
+
+class _Unknown(NetspecError):
+    """Yahoo has no prices for this ticker."""
+
+
+_REMEDIES = {
+    _Offline: "Check the network.",
+    _Refused: "Yahoo is refusing requests or is down. Try again later, or upgrade yfinance.",
+    _Unknown: "Check the spelling and the dates, remove the ticker, or try again later.",
+}
 
 
 def download_prices(
@@ -36,10 +59,40 @@ def download_prices(
     *,
     session: Any = None,
 ) -> pd.DataFrame:
-    """Return Yahoo's daily bars as `read_prices` would, from `start` to `end` inclusive.
+    """Download daily bars from Yahoo, through yfinance, and keep them for offline reruns.
 
-    All four prices are adjusted for splits and dividends. Each ticker that succeeds is cached,
-    and a request that the cache covers uses no network. `session` is passed to yfinance.
+    All four prices are adjusted for splits and dividends. A request that the cache covers uses no
+    network. A ticker that fails is tried again after 2, 8 and 30 seconds, and then named in an
+    error. Prices that stop before `end` are flagged, and asked for again by later calls.
+
+    Parameters
+    ----------
+    tickers : sequence of str, or str
+        Yahoo's symbols; in one string, with commas or spaces between them.
+    start, end : str or date, optional
+        The first and last day, inclusive, by the exchange's calendar. By default from Yahoo's
+        first bar to the exchange's yesterday.
+    session : optional
+        An HTTP session, which is passed to yfinance.
+
+    Returns
+    -------
+    DataFrame
+        A row for each date and columns (field, ticker), as from `read_prices`.
+        ``attrs["quality"]`` lists what was changed or flagged.
+
+    Examples
+    --------
+    >>> prices = ns.download_prices("JPM, BAC", "2015-01-01", "2020-12-31")  # doctest: +SKIP
+    >>> variances = ns.garman_klass(prices)  # doctest: +SKIP
+
+    The request is checked before anything is downloaded:
+
+    >>> try:
+    ...     ns.download_prices("JPM", start="31/01/2015")
+    ... except ns.NetspecError as error:
+    ...     print(error)
+    start must be a date such as 2010-01-31, not '31/01/2015'.
     """
     findings = Findings()
     prices = prices_from(fetch(tickers, start, end, session), findings)
@@ -49,7 +102,7 @@ def download_prices(
 
 def fetch(
     tickers: Sequence[str] | str, start: Any, end: Any, session: Any = None
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, Record]:
     """Return each ticker's cached record, downloading the ones that are lacking."""
     names = tickers.replace(",", " ").split() if isinstance(tickers, str) else tickers
     wanted = list(dict.fromkeys(name.strip().upper() for name in names))
@@ -60,15 +113,14 @@ def fetch(
         raise NetspecError(f"start ({first}) must not be after end or yesterday ({stop}).")
 
     stored = {name: found for name in wanted if (found := _cached(name, first, last))}
-    # Without an end, one day's downloads serve for good, but never beside another day's.
-    days = {stored[name]["downloaded"] if name in stored else None for name in wanted}
+    # Without an end, downloads that were all up to date at one moment serve for good.
+    settled = last is None and len(stored) == len(wanted) and _of_one_moment(stored.values())
     records = {
         name: record
         for name, record in stored.items()
-        if (last is None and (len(days) == 1 or record["downloaded"] == now.date().isoformat()))
-        or (last and record["through"] >= _stop(last, now, record.get("timezone", _LAST_ZONE)))
+        if settled or record["through"] >= _stop(last, now, record["timezone"])
     }
-    causes = dict.fromkeys(wanted, "not tried, as the tickers before it failed")
+    causes: dict[str, NetspecError] = {}
     pending = [name for name in wanted if name not in records]
     for pause in (0.0, *PAUSES):
         if not pending:
@@ -79,25 +131,28 @@ def fetch(
             pending.remove(name)
             try:
                 records[name], failures = _download(name, first, last, now, session), 0
+                write_json(_path(name, first, last), records[name])
             except NetspecError as error:
-                causes[name], failures = str(error), failures + 1
+                causes[name], failures = error, failures + 1
                 pending.append(name)  # to the back, so that bad names cannot block good ones
                 if failures == _GIVE_UP_AFTER:
                     break
     if pending:
-        offline = any(causes[name].startswith(_OFFLINE) for name in pending)
-        advice = "Check the network" if offline else "Check the spelling, remove them"
-        through = min(r["through"] for r in (stored | records).values()) if stored else None
-        raise NetspecError(
-            "Yahoo gave no prices for "
-            + "; ".join(f"{name} ({causes[name]})" for name in wanted if name in pending)
-            + f". The other {len(records)} are cached. {advice}, or try again later."
-            + f" Earlier downloads serve if end is {through}." * (set(pending) <= set(stored))
-        )
+        untried = "not tried, as the tickers before it failed"
+        message = "; ".join(f"{n} ({causes.get(n, untried)})" for n in wanted if n in pending)
+        remedies = (_REMEDIES[type(causes[name])] for name in pending if name in causes)
+        message += f". The other {len(records)} are cached. {' '.join(dict.fromkeys(remedies))}"
+        if set(pending) <= set(stored):
+            through = min(record["through"] for record in (stored | records).values())
+            message += f" Earlier downloads serve if end is {through}."
+        raise NetspecError(f"Yahoo gave no prices for {message}")
+    for name, record in records.items():
+        if _is_short(_within(record, first, last)):
+            records[name] = _asked_again(name, record, now, session)
     return {name: _within(records[name], first, last) for name in wanted}
 
 
-def prices_from(records: dict[str, dict[str, Any]], findings: Findings) -> pd.DataFrame:
+def prices_from(records: dict[str, Record], findings: Findings) -> pd.DataFrame:
     """Return checked bars with columns (field, ticker)."""
     tables = {}
     for name, record in records.items():
@@ -108,6 +163,9 @@ def prices_from(records: dict[str, dict[str, Any]], findings: Findings) -> pd.Da
         bars[negative] *= -1
         cause = "negative adjusted prices, taken as positive"
         findings.add(name, "changed", cause, bars.index[negative])
+        if _is_short(record):
+            cause = f"Yahoo's prices end on {record['latest']}: delisted, closed or a short reply"
+            findings.add(name, "flagged", cause)
         tables[name] = clean_bars(bars, name, f"Yahoo's prices for {name}", findings)
     return side_by_side(tables)
 
@@ -124,13 +182,41 @@ def _stop(last: str | None, now: datetime, zone: str) -> str:
     return min(last or "9999", (now.astimezone(ZoneInfo(zone)).date() - timedelta(1)).isoformat())
 
 
-def _folder(ticker: str) -> Path:
-    return cache_folder() / "yahoo" / digest(ticker)
+def _of_one_moment(records: Iterable[Record]) -> bool:
+    """Whether, at some moment, each of the records reached its exchange's yesterday."""
+    ends = [pd.Timestamp(f"{r['through']} 12:00", tz=r["timezone"]) for r in records]
+    return max(ends) - min(ends) < timedelta(days=1)
 
 
-def _cached(ticker: str, first: str, last: str | None) -> dict[str, Any] | None:
+def _is_short(record: Record) -> bool:
+    """Whether Yahoo's reply stopped before the last weekday that was asked for."""
+    return record["latest"] < str(np.busday_offset(record["through"], 0, roll="backward"))
+
+
+def _path(ticker: str, first: str, last: str | None) -> Path:
+    return cache_folder() / "yahoo" / digest(ticker) / f"{first}_{last or 'open'}.json"
+
+
+def _read(path: Path) -> Record | None:
+    """Return a stored record, or None if it is damaged."""
+    stored = read_record(path, FORMAT) or {}
+    try:
+        bars = stored["bars"]
+        # Earlier releases did not store these three.
+        record = {"timezone": _LAST_ZONE, "latest": max(bars), "asked_again": []} | stored
+        ZoneInfo(record["timezone"])
+        days = itemgetter("start", "through", "downloaded", "latest")(record)
+        for day in (*days, record["end"] or EARLIEST, *record["asked_again"], *bars):
+            date.fromisoformat(day)
+        np.array(list(bars.values()), dtype=float).reshape(len(bars), len(FIELDS))
+    except (KeyError, TypeError, ValueError, AttributeError, OSError):
+        return None
+    return record
+
+
+def _cached(ticker: str, first: str, last: str | None) -> Record | None:
     """Return the newest record that was made for this end or reaches past it."""
-    records = filter(None, (read_record(path, FORMAT) for path in _folder(ticker).glob("*.json")))
+    records = filter(None, map(_read, _path(ticker, first, last).parent.glob("*.json")))
     fitting = [
         record
         for record in records
@@ -141,57 +227,84 @@ def _cached(ticker: str, first: str, last: str | None) -> dict[str, Any] | None:
     return max(fitting, key=itemgetter("through", "downloaded", "start"), default=None)
 
 
-def _within(record: dict[str, Any], first: str, last: str | None) -> dict[str, Any]:
+def _within(record: Record, first: str, last: str | None) -> Record:
     bars = {day: bar for day, bar in record["bars"].items() if first <= day <= (last or day)}
-    return {**record, "bars": bars}
+    return {**record, "bars": bars, "through": min(record["through"], last or "9999")}
 
 
-def _download(
-    ticker: str, first: str, last: str | None, now: datetime, session: Any
-) -> dict[str, Any]:
-    """Download, store and return a ticker's record. It ends before the exchange's today."""
+def _download(ticker: str, first: str, last: str | None, now: datetime, session: Any) -> Record:
+    """Download and return a ticker's record. It ends before the exchange's today."""
     frame = _history(ticker, first, _stop(last, now, _FIRST_ZONE), session)
     zone = str(frame.index.tz)
     through = _stop(last, now, zone)
-    frame = frame.set_axis(frame.index.strftime("%Y-%m-%d")).sort_index().loc[:through]
+    frame = frame.set_axis(frame.index.strftime("%Y-%m-%d")).sort_index()
+    latest, frame = frame.index[-1], frame.loc[:through]
     # One factor for all four prices keeps equal ones equal. yfinance's own adjustment does not.
-    factor = (frame["Adj Close"] / frame["Close"]).replace([0, math.inf, -math.inf], math.nan)
+    factor = (frame["Adj Close"] / frame["Close"]).replace([0, np.inf, -np.inf], np.nan)
     bars = frame[list(FIELDS)].mul(factor.bfill().ffill().fillna(1), axis=0).dropna(how="all")
     if bars.empty:
-        raise NetspecError("no finished day in this period")
+        raise _Unknown("no finished day in this period")
     rows = bars.astype(object).where(bars.notna(), None).to_numpy().tolist()
     record = {"format": FORMAT, "ticker": ticker, "start": first, "end": last, "through": through}
     record |= {"timezone": zone, "downloaded": now.date().isoformat(), "auto_adjust": True}
-    content = record | {"bars": dict(zip(bars.index, rows, strict=True))}
-    write_json(_folder(ticker) / f"{first}_{last or 'open'}.json", content)
-    return content
+    record |= {"latest": latest, "asked_again": []}
+    return record | {"bars": dict(zip(bars.index, rows, strict=True))}
+
+
+def _asked_again(ticker: str, record: Record, now: datetime, session: Any) -> Record:
+    """Try for the rest of a short reply, at most twice a day: the ticker may be delisted."""
+    day = _stop(None, now, record["timezone"])
+    if record["asked_again"] == [day, day]:
+        return record
+    with suppress(NetspecError):  # what there is still serves
+        again = _download(ticker, record["start"], record["through"], now, session)
+        if again["latest"] > record["latest"]:
+            record = again | {"end": record["end"]}
+    record = record | {"asked_again": [*record["asked_again"][-1:], day]}
+    with suppress(OSError):  # as does a cache that cannot be written
+        write_json(_path(ticker, record["start"], record["end"]), record)
+    return record
 
 
 def _history(ticker: str, first: str, stop: str, session: Any) -> pd.DataFrame:
     import yfinance
 
-    end = (date.fromisoformat(stop) + timedelta(days=1)).isoformat()  # exclusive there
+    def answer(*arguments: Any, **options: Any) -> Any:
+        """Look at the status, which yfinance would drop and then call the ticker delisted."""
+        response = type(client).get(client, *arguments, **options)
+        if "/chart/" in response.url and response.status_code > 400:
+            response.raise_for_status()
+        return response
+
+    # A bar from after the end shows that the days missing before it were holidays.
+    end = (date.fromisoformat(stop) + timedelta(days=15)).isoformat()
     with _ONE_AT_A_TIME:
         # yfinance remembers even failed answers about past dates, which would defeat a second try.
         yfinance.data.YfData.cache_get.cache_clear()
         # Unless it may raise, it puts every failure down to a ticker that is "possibly delisted".
-        debug = yfinance.config.debug
-        hidden, debug.hide_exceptions = debug.hide_exceptions, False
+        client, debug = yfinance.data.YfData(session=session), yfinance.config.debug
+        client.get, hidden, debug.hide_exceptions = answer, debug.hide_exceptions, False
         try:
             source = yfinance.Ticker(ticker, session)
             frame = source.history(start=first, end=end, auto_adjust=False, actions=False)
         except Exception as error:  # its transports share no class of errors
-            raise NetspecError(_cause(error)) from None
+            raise _failure(error) from None
         finally:
             debug.hide_exceptions = hidden
+            del client.get
     if frame.empty:
-        raise NetspecError("empty answer")
+        raise _Unknown("empty answer")
     return frame
 
 
-def _cause(error: Exception) -> str:
-    if status := getattr(getattr(error, "response", None), "status_code", None):
-        return "unknown there, so misspelt or delisted" if status == 404 else f"HTTP {status}"
+def _failure(error: Exception) -> NetspecError:
+    from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
+
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    if isinstance(error, YFTickerMissingError) or status == 404:
+        return _Unknown("no prices there: misspelt, delisted or not yet listed")
+    if status or isinstance(error, YFRateLimitError):
+        return _Refused(f"HTTP {status}" if status else "Rate limit, HTTP 429")
     if isinstance(error, OSError) and not isinstance(error, ValueError):
-        return f"{_OFFLINE}: {type(error).__name__}"
-    return str(error).split(": ", 1)[-1][:160]
+        return _Offline(f"no connection: {type(error).__name__}")
+    return _Refused(str(error)[:160])

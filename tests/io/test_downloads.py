@@ -85,6 +85,8 @@ class Yahoo(requests.adapters.BaseAdapter):
         self.trouble, self.asked, self.offline = {}, Counter(), False
         self.factors, self.now = pd.Series(FACTOR, BARS.index), pd.Timestamp.now("UTC")
 
+        self.refusal, self.closed = None, []
+
     def close(self):
         pass
 
@@ -108,6 +110,8 @@ class Yahoo(requests.adapters.BaseAdapter):
         mishap = mishaps.pop(0) if mishaps else None
         if mishap == "offline":
             raise requests.ConnectionError("no route")
+        if self.refusal:
+            return self.refusal
         if mishap == "limit":
             return 429, "Too Many Requests"
         if ticker not in ZONES or mishap == "empty":
@@ -117,6 +121,9 @@ class Yahoo(requests.adapters.BaseAdapter):
         opens = (bars.index + pd.Timedelta(hours=10)).tz_localize(ZONES[ticker]).as_unit("s").asi8
         keep = (opens >= int(query.get("period1", 0))) & (opens < int(query.get("period2", 2**40)))
         keep &= opens <= self.now.timestamp()  # a bar is served from the opening on
+        keep &= ~bars.index.isin(self.closed)
+        if mishap == "short":
+            keep &= bars.index <= "2015-03-31"
         adjusted = (bars["Close"] * self.factors)[keep]
         quote = {field.lower(): bars[field][keep].tolist() for field in bars}
         meta = {
@@ -285,3 +292,86 @@ def test_global_banks_preset_gives_every_ticker_a_region():
     p = Parameters.parse(read_preset("global-banks"))
     assert list(p.nodes) == list(p.tickers)
     assert "0939.HK" in p.tickers
+
+
+@pytest.mark.parametrize("end", ["2015-06-30", None])
+@pytest.mark.parametrize("short_replies", [1, 2, 3])
+def test_a_short_reply_is_flagged_and_not_kept_for_good(service, end, short_replies):
+    service.trouble["AAA"] = ["short"] * short_replies
+    first = last_days(service, "2015-07-01 12:00", "AAA", None, end)
+    assert first == (["06-30"] if short_replies == 1 else ["03-31"])
+    if short_replies == 3:
+        with pytest.warns(ns.NetspecWarning, match="AAA: flagged, .* end on 2015-03-31"):
+            ns.download_prices("AAA", None, end, session=service.session)
+        assert (last_days(service, "2015-07-01 13:00", "AAA", None, end), service.asked) == (
+            first,
+            {},
+        )
+    assert last_days(service, "2015-07-09 12:00", "AAA", None, end) == ["06-30"]
+    assert (last_days(service, "2015-08-09 12:00", "AAA", None, end), service.asked) == (
+        ["06-30"],
+        {},
+    )
+
+
+def test_a_short_record_of_a_release_serves_offline_and_is_mended_online(service, cache):
+    record = {"format": 1, "ticker": "AAA", "start": "2015-02-02", "end": "2015-02-27"}
+    record |= {"through": "2015-02-27", "downloaded": "2015-03-02", "auto_adjust": True}
+    record |= {"bars": {"2015-02-02": [2.0, 2.2, 1.9, 2.1]}}
+    write_json(cache / "yahoo" / digest("AAA") / "2015-02-02_2015-02-27.json", record)
+    for service.offline, last in ((True, "02-02"), (False, "02-27")):
+        assert last_days(service, "2015-07-01", "AAA", "2015-02-02", "2015-02-27") == [last]
+    assert not any(service.pauses)
+
+
+@pytest.mark.parametrize("end", ["2015-04-03", "2015-04-05", "2015-04-06"])
+def test_an_end_on_a_holiday_is_no_short_reply(service, end):
+    service.closed = pd.to_datetime(["2015-04-03", "2015-04-06"])
+    prices = ns.download_prices("AAA", "2015-03-02", end, session=service.session)
+    assert (prices.index[-1], prices.attrs["quality"]) == (pd.Timestamp("2015-04-02"), [])
+    assert (last_days(service, "2020-01-01", "AAA", "2015-03-02", end), service.asked) == (
+        ["04-02"],
+        {},
+    )
+
+
+@pytest.mark.parametrize("status", [401, 403, 429, 503])
+@pytest.mark.parametrize("body", ["<html>No</html>", '{"finance": {"result": null}}'])
+@pytest.mark.parametrize("ticker", ["AAA", "NEVER.ASKED"])
+def test_a_refusal_is_not_blamed_on_the_ticker(service, status, body, ticker):
+    service.get("AAA", "2015-02-02", "2015-02-03")  # yfinance then fails at a later step
+    service.refusal = status, body
+    with refused(f"HTTP {status}", "Try again later") as caught:
+        service.get(ticker, "2015-02-02", "2015-02-06")
+    assert not re.search("delisted|spel", str(caught.value))
+
+
+def test_an_unknown_ticker_is_blamed(service):
+    service.refusal = 404, "{}"
+    with refused("Check the spelling"):
+        service.get("NOPE", "2015-02-02", "2015-02-06")
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "renewed"),
+    [("03-04 02:00", "03-04 12:00", ["AAA"]), ("03-04 23:00", "03-05 02:00", [])],
+)
+def test_a_day_is_the_exchanges_and_not_utc(service, earlier, later, renewed):
+    """New York's day ends at 05:00 UTC."""
+    last_days(service, f"2015-{earlier}", "AAA")
+    assert last_days(service, f"2015-{later}", "AAA CCC.AX")[0] == "03-03"
+    assert [name for name in service.asked if name == "AAA"] == renewed
+
+
+@pytest.mark.parametrize(
+    "key", ["start", "end", "through", "downloaded", "timezone", "bars", "latest"]
+)
+@pytest.mark.parametrize(
+    "value", ["absent", 7, "Mars/Olympus", {"2015-02-02": [1, "x"]}, {"x": [1] * 4}]
+)
+def test_a_damaged_record_is_downloaded_again(service, cache, key, value):
+    whole = service.get("AAA", "2015-02-02", "2015-02-06")
+    (path,) = cache.rglob("*.json")
+    record = json.loads(path.read_text()) | {key: value}
+    write_json(path, {name: kept for name, kept in record.items() if kept != "absent"})
+    pd.testing.assert_frame_equal(service.get("AAA", "2015-02-02", "2015-02-06"), whole)
