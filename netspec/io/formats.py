@@ -18,6 +18,7 @@ _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".p
 SUFFIXES = (*_TABLES, ".feather", ".dta", ".zip", ".gz", ".bz2", ".xz")
 LARGEST_FILE = 300 * 2**20
 
+_ZIP = b"PK\3\4"
 _PACKED = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _FOREIGN = {  # how each format begins
     rb"RD[XAB]\d\n": "an R data file (.rda, .RData)",
@@ -32,6 +33,7 @@ _FOREIGN = {  # how each format begins
     rb"SQLite format": "an SQLite database",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
     rb"PK.{28}mimetypeapplication/vnd.oasis": "an OpenDocument file (.ods)",
+    rb"%%MatrixMarket": "a Matrix Market file",
     rb"%PDF": "a PDF document",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar": "a 7z, RAR, Zstandard or tar archive",
     rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\[': "JSON",
@@ -58,39 +60,51 @@ def read_bytes(path: Path) -> bytes:
 def _require_small(path: Path, size: int) -> None:
     if size > LARGEST_FILE:
         raise NetspecError(
-            f"{path}: the content is over {LARGEST_FILE >> 20} MB, which is the limit. "
+            f"{path}: the content is over {LARGEST_FILE >> 20} MB unpacked, which is the limit. "
             "Split it, or leave out columns and dates that you do not need."
         )
 
 
-def contents(path: Path, findings: Findings) -> Iterator[tuple[Path, bytes]]:
-    """Yield the name and the unpacked content of a file, or of each table in a zip archive."""
-    raw = read_bytes(path)
+def contents(path: Path, findings: Findings) -> list[tuple[Path, bytes]]:
+    """Return the name and the unpacked content of a file, or of each table in a zip archive.
+
+    The limit holds for all of them together, and counts a workbook's sheets as unpacked.
+    """
+    found, total = [], 0
     try:
-        archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(b"PK\3\4") else None
-        if archive is None or "[Content_Types].xml" in archive.namelist():  # xlsx is a zip too
-            yield path, _unpacked(path, raw)
-            return
-        _refuse_foreign(path, raw)
-        _require_small(path, sum(entry.file_size for entry in archive.infolist()))
-        names = [name for name in archive.namelist() if not re.search(r"(^|/)\.\w|/$", name)]
-        for name in sorted(names):
-            if is_table(Path(name)) or len(names) == 1:
-                yield path / name, _unpacked(path / name, archive.read(name))
-            else:
-                findings.add(name, "flagged", "not read, as it is not a table file")
+        for inner, raw in _members(path, read_bytes(path), findings):
+            for start, module in _PACKED.items():
+                if re.match(start, raw):
+                    with module.open(io.BytesIO(raw)) as stream:
+                        raw = stream.read(LARGEST_FILE + 1 - total)
+            _refuse_foreign(inner, raw)
+            total += _unzipped_size(raw)
+            _require_small(path, total)
+            found.append((inner, raw))
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as bad:
         raise NetspecError(f"{path}: a damaged or locked archive or xlsx file ({bad}).") from None
+    return found
 
 
-def _unpacked(path: Path, raw: bytes) -> bytes:
-    for start, module in _PACKED.items():
-        if re.match(start, raw):
-            with module.open(io.BytesIO(raw)) as stream:
-                raw = stream.read(LARGEST_FILE + 1)
-            _require_small(path, len(raw))
+def _members(path: Path, raw: bytes, findings: Findings) -> Iterator[tuple[Path, bytes]]:
+    archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(_ZIP) else None
+    if archive is None or "[Content_Types].xml" in archive.namelist():  # xlsx is a zip too
+        yield path, raw
+        return
     _refuse_foreign(path, raw)
-    return raw
+    _require_small(path, _unzipped_size(raw))
+    names = [name for name in archive.namelist() if not re.search(r"(^|/)\.\w|/$", name)]
+    for name in sorted(names):
+        if is_table(Path(name)) or len(names) == 1:
+            yield path / name, archive.read(name)
+        else:
+            findings.add(name, "flagged", "not read, as it is not a table file")
+
+
+def _unzipped_size(raw: bytes) -> int:
+    if not raw.startswith(_ZIP):
+        return len(raw)
+    return sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(raw)).infolist())
 
 
 def _refuse_foreign(path: Path, raw: bytes) -> None:

@@ -57,7 +57,7 @@ def load_network(
 ) -> nx.Graph:
     """Do the work of `read_network`, with findings going to the caller's record."""
     one_of(directed, "directed", (True, False))
-    _, raw = next(contents(path, Findings()), (path, b""))
+    _, raw = next(iter(contents(path, Findings())), (path, b""))
     head = raw[:2000].replace(b"\0", b"").replace(b"\r", b"\n").removeprefix(b"\xef\xbb\xbf")
     if kind := next((kind for kind, mark in _FORMATS.items() if re.search(mark, head)), None):
         found = _graph_file(path, raw, kind, options, findings)

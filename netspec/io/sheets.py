@@ -109,11 +109,11 @@ def as_text(cell: Any) -> str:
 
 def read_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
     """Return the tables of a file or an archive. Formats are told apart by content."""
-    sheets = []
-    for inner, raw in contents(path, findings):
+    sheets, files = [], contents(path, findings)
+    _require_few_cells(str(path), sum(_cell_count(raw) for _, raw in files))
+    for inner, raw in files:
         stem = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
-        kind = next((kind for kind, start in _BINARY.items() if re.match(start, raw)), None)
-        if kind is None:
+        if (kind := _binary_kind(raw)) is None:
             found = [_delimited(inner, decode(raw, inner, encoding, findings))]
         else:
             try:
@@ -129,6 +129,21 @@ def read_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sh
     if not sheets:
         raise NetspecError(f"{path}: the file is empty, or holds no table.")
     return sheets
+
+
+def _binary_kind(raw: bytes) -> str | None:
+    return next((kind for kind, start in _BINARY.items() if re.match(start, raw)), None)
+
+
+def _cell_count(raw: bytes) -> int:
+    """Count the cells of a text file without parsing it. Other formats are counted later."""
+    if _binary_kind(raw):
+        return 0
+    separator = _separator(raw[:50_000].replace(b"\0", b"").decode("latin-1").splitlines())
+    if separator == " ":  # any run of blanks parts two cells
+        blank = np.frombuffer(raw.replace(b"\0", b""), np.uint8) <= ord(" ")
+        return int(np.count_nonzero(blank[1:] > blank[:-1]))
+    return raw.count(separator.encode("latin-1")) + max(raw.count(b"\n"), raw.count(b"\r"))
 
 
 def read_sheet(path: Path, encoding: str | None, findings: Findings) -> Sheet:
@@ -197,18 +212,20 @@ def _grid(origin: str, name: str, rows: Iterable[tuple[int, list[Any]]], sep: st
 def _require_few_cells(origin: str, count: int) -> None:
     if count > MOST_CELLS:
         raise NetspecError(
-            f"{origin}: the table has over {MOST_CELLS:,} cells, which is the limit."
+            f"{origin}: there are over {MOST_CELLS:,} cells, which is the limit. Leave out columns "
+            "and dates that you do not need."
         )
 
 
-def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
+def _split(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _separator(sample: list[str]) -> str:
-    """Return the separator that cuts most lines into equally many fields."""
+def _separator(lines: Iterable[str]) -> str:
+    """Return the separator that cuts most of the first lines into equally many fields."""
+    sample = list(islice((line for line in lines if line.strip() and line[:2] != "# "), 200))
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', sample[0] if sample else "", re.IGNORECASE):
         return declared[1]
 
@@ -224,29 +241,25 @@ def _separator(sample: list[str]) -> str:
 
 
 def _delimited(path: Path, text: str) -> Sheet:
-    stream = io.StringIO(text, newline=None)
-    content = (line for line in stream if line.strip() and not line.startswith("# "))
-    separator = _separator(list(islice(content, 200)))
+    stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")  # a quarter of StringIO's memory
+    separator = _separator(stream)
     stream.seek(0)
     reader = _split(stream, separator)
 
     def rows() -> Iterator[tuple[int, list[Any]]]:
-        previous = 0
-        for row in reader:
-            if reader.line_num > previous + 3:
-                raise csv.Error
-            previous = reader.line_num
-            if row and not (row[0].lower().startswith(("sep=", "# ")) and not any(row[1:])):
-                yield previous, [_unwrapped(cell.strip(_INVISIBLE)) for cell in row]
+        line = 0
+        try:
+            for row in reader:
+                if reader.line_num > line + 3:
+                    raise csv.Error
+                line = reader.line_num
+                if row and not (row[0].lower().startswith(("sep=", "# ")) and not any(row[1:])):
+                    yield line, [_unwrapped(cell.strip(_INVISIBLE)) for cell in row]
+        except csv.Error:
+            cause = "a quotation mark is never closed"
+            raise NetspecError(f"{path}, line {line + 1}: {cause}.") from None
 
-    seen = 0
-    try:
-        found = []
-        for seen, row in rows():
-            found.append((seen, row))
-    except csv.Error:
-        raise NetspecError(f"{path}, line {seen + 1}: a quotation mark is never closed.") from None
-    return _grid(str(path), path.stem, found, separator)
+    return _grid(str(path), path.stem, rows(), separator)
 
 
 def _unwrapped(cell: str) -> str:
