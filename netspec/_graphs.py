@@ -59,12 +59,17 @@ def _from_matrix(matrix: pd.DataFrame | Array, nodes: pd.Index | None) -> nx.Gra
 
 
 def by_position(graph: nx.Graph, nodes: pd.Index) -> dict[object, object]:
-    """Return each node's series, if the graph's labels only count (V1…, n0…) and none is one."""
+    """Return each node's series, if the graph's labels only count (V1…, n0…) and none is one.
+
+    Series that count from 1 match nodes that count from 0, and the reverse.
+    """
     found = [re.fullmatch(r"([vxn]|node ?)?(\d+)", str(node), re.IGNORECASE) for node in graph]
     numbers = {int(match[2]): node for match, node in zip(found, graph, strict=True) if match}
-    first = min(numbers, default=0)
-    counting = first <= 1 and sorted(numbers) == list(range(first, first + len(graph)))
-    if not counting or len(graph) != len(nodes) or set(map(str, graph)) & set(map(str, nodes)):
+    first, size = min(numbers, default=0), len(graph)
+    counting = first <= 1 and sorted(numbers) == list(range(first, first + size))
+    labels = [str(node) for node in nodes]
+    shifted = labels == [str(1 - first + at) for at in range(size)]
+    if not counting or size != len(nodes) or (set(map(str, graph)) & set(labels) and not shifted):
         return {}
     return {numbers[first + at]: node for at, node in enumerate(nodes)}
 

@@ -1,7 +1,7 @@
 """Tell from a column's name and cells whether it holds times, or says whose row it is."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,10 @@ import pandas as pd
 from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_missing, is_number
+from netspec.io.numbers import is_missing, is_number, is_worded
 from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import names_time, plain, role_of, words_of
+from netspec.io.vocabulary import names_time, plain, stands_for, words_of
 from netspec.series.quality import Findings
 
 _CALENDAR_STEPS = (7, 14, 28, 29, 30, 30.5, 31, 90, 91, 91.5, 92, 365, 366)  # in days
@@ -64,42 +64,57 @@ def blocks(dates: Sequence[int], values: Sequence[int]) -> dict[int, list[int]]:
     return owned
 
 
-def owner_column(
+def owner_columns(
     sheet: Sheet,
     rows: Array,
     stamps: pd.DatetimeIndex,
     names: Sequence[str],
-    taken: Collection[int],
+    candidates: Iterable[int],
     findings: Findings,
-) -> int | None:
-    """Return the column of labels that tells apart the rows of one date, if dates repeat."""
+) -> list[int]:
+    """Return the columns of labels that tell apart the rows of one date, if dates repeat.
+
+    One column is best: tickers, else the first of words, else ids. Failing that, several of words.
+    """
     if not stamps.has_duplicates:
-        return None
-    found = []
-    for at, name in enumerate(names):
-        if at in taken or names_time(name):
-            continue
-        labels = pd.Series([as_text(cell) for cell in sheet.cells[rows, at]])
-        kinds = labels.unique()
-        if not 1 < len(kinds) <= len(rows) / 2:
-            continue
-        odd = any(re.fullmatch(r"|-?\d*[.,]\d+|\d+:\d\d.*", kind) for kind in kinds)
-        clashes = pd.MultiIndex.from_arrays([stamps, labels]).duplicated().sum()
-        if not odd and clashes < 0.1 * stamps.duplicated().sum():
-            role, rank = role_of(name) or ("", 0)
-            found.append((role != "Ticker", all(map(is_number, kinds)), rank, at))
-    if not found:
-        return None
-    guessed, _, _, at = min(found)
-    if guessed:
-        cause = f"dates repeat, so column {names[at] or at + 1!r} is taken to name the series"
-        findings.add(sheet.name, "flagged", f"{cause}; `columns` overrides")
-    return at
+        return []
+    long = stamps.nunique() > 1  # then labels recur, and a few rows may be repeated in error
+    slack = 0.1 * stamps.duplicated().sum() if long else 1
+    labels, single, worded = {}, [], []
+    for at in candidates:
+        labels[at], kinds = pd.factorize(
+            np.array([as_text(c) for c in sheet.cells[rows, at]], object)
+        )
+        odd = any(re.fullmatch(r"-?\d*[.,]\d+|\d+:\d\d.*", kind) for kind in kinds)
+        if len(kinds) > 1 and not odd and not (long and len(kinds) > len(rows) / 2):
+            if "" not in kinds:
+                ticker = plain(names[at]) in ("ticker", "symbol")
+                single.append((not ticker, all(map(is_number, kinds)), at))
+            if is_worded(kinds):
+                worded.append(at)
+
+    def suffice(columns: list[int]) -> bool:
+        keys = pd.MultiIndex.from_arrays([stamps, *(labels[at] for at in columns)])
+        return keys.duplicated().sum() < slack
+
+    found = next(([at] for *_, at in sorted(single) if suffice([at])), [])
+    if not found and len(worded) > 1 and suffice(found := worded):
+        for at in worded[::-1]:
+            if suffice(fewer := [other for other in found if other != at]):
+                found = fewer
+    if not suffice(found):
+        return []
+    if (long or len(labels) > 1) and any(stands_for(names[at]) != "Ticker" for at in found):
+        chosen = " with ".join(repr(names[at] or at + 1) for at in found)
+        cause = f"column {chosen} is taken to name the series; `columns` overrides"
+        findings.add(sheet.name, "flagged", cause)
+    return found
 
 
-def owners(sheet: Sheet, rows: Array, column: int) -> dict[str, Array]:
-    """Return the positions among `rows` of each label in a column."""
-    names = pd.Series([as_text(cell) for cell in sheet.cells[rows, column]])
+def owners(sheet: Sheet, rows: Array, columns: Sequence[int]) -> dict[str, Array]:
+    """Return the positions among `rows` of each label, which may be joined from several columns."""
+    cells = sheet.cells[np.ix_(rows, np.array(columns))].tolist()
+    names = pd.Series([", ".join(filter(None, map(as_text, parts))) for parts in cells])
     if (names == "").any():
         raise NetspecError(f"{sheet.place(rows[(names == '').argmax()])}: the ticker is empty.")
     return names.groupby(names, sort=False).indices
@@ -109,19 +124,20 @@ def firms(
     sheet: Sheet,
     rows: Array,
     stamps: pd.DatetimeIndex,
-    column: int,
+    columns: Sequence[int],
     identifier: int | None,
     findings: Findings,
 ) -> dict[str, Array]:
     """Return each firm's rows. A lasting identifier joins its tickers under the latest."""
     if identifier is None or any(map(is_missing, sheet.cells[rows, identifier])):
-        return owners(sheet, rows, column)
+        return owners(sheet, rows, columns)
     found: dict[str, Array] = {}
-    for key, own in owners(sheet, rows, identifier).items():
-        names = [as_text(cell) for cell in sheet.cells[rows[own[stamps[own].argsort()]], column]]
+    for key, own in owners(sheet, rows, [identifier]).items():
+        in_order = rows[own[stamps[own].argsort()]]
+        names = [as_text(cell) for cell in sheet.cells[in_order, columns[0]]]
         name, *older = list(dict.fromkeys(filter(None, names[::-1]))) or [key]
         if older and stamps[own].has_duplicates:  # one firm's shares of several classes
-            parts = {name: own[at] for name, at in owners(sheet, rows[own], column).items()}
+            parts = {name: own[at] for name, at in owners(sheet, rows[own], columns).items()}
         else:
             parts = {name: own}
             findings.add(name, "changed", f"ticker renamed, but one series as it is {key}", older)

@@ -22,6 +22,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "r", "г", "年", "月", "日"}
+_ZONES = {"CET/": "Europe/Brussels", "EET/": "Europe/Athens", "WET/": "Europe/Lisbon"}
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # places of year, month, day
 
 
@@ -38,6 +39,11 @@ class _Stamp(NamedTuple):
 def _take_apart(text: str) -> _Stamp | None:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
         text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
+    # A range stands for its start. A zone in brackets is left to `steady_clock`.
+    first, *others = re.split(r" +(?:[-–]|to) +|/(?=\d{4}-\d\d-)| \([A-Z/]{3,9}\)", text)
+    if others and (stamp := _take_apart(first)):
+        return stamp
+    text = re.sub(r"^([\d./-]{6,} +\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text)  # 18.00.00
     if start := _period_start(text):
         return _Stamp(start, "ymd")
 
@@ -219,8 +225,22 @@ def exchange_dates(
         cause = "dates moved on by a day, as the times show a shift of zone; `timezone` overrides"
         findings.add(series, "changed", cause)
         return days.where(~timed, days + pd.Timedelta(days=1))
-    if (days.day_of_week == 6).sum() > 1 + 4 * (
-        days.day_of_week == 4
-    ).sum() and days.day_of_week.nunique() > 3:
+    counts = np.bincount(days.day_of_week, minlength=7)
+    if counts[6] > 1 + 4 * counts[4] and np.count_nonzero(counts) > 3:
         findings.add(series, "flagged", "dates run Sunday to Thursday; check for a shift of zone")
     return days
+
+
+def steady_clock(
+    stamps: pd.DatetimeIndex, series: Array, zone: str | None, title: str
+) -> pd.DatetimeIndex:
+    """Return local times in UTC if an hour comes twice, as the clocks go back; else as they are.
+
+    Without a `zone`, the column's `title` may give one. An hour that the clocks skip is NaT.
+    """
+    zone = zone or next((city for name, city in _ZONES.items() if name in title), None)
+    rising = stamps[0] <= stamps[-1]
+    later = pd.MultiIndex.from_arrays([stamps, series]).duplicated("first" if rising else "last")
+    if not (zone and stamps[later].tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans):
+        return stamps
+    return stamps.tz_localize(zone, ambiguous=~later, nonexistent="NaT").tz_convert(None)

@@ -1,13 +1,14 @@
 """Read the links of a network from a table: an edge list or a matrix."""
 
 import re
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from netspec.errors import NetspecError, listing
-from netspec.io.numbers import is_missing, is_number, parse_numbers
+from netspec.io.numbers import is_missing, is_number, is_worded, parse_numbers
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import ReadOptions, Sheet, as_text
 from netspec.io.vocabulary import plain, words_of
@@ -35,7 +36,7 @@ _DISTANCES = {"distance", "distances", "dist", "km", "miles", "length", "cost"}
 
 
 class Links(NamedTuple):
-    """What a file lists. `measure` is "strength", "distance", or empty for equal weights."""
+    """What a file lists. `measure` is "strength", "distance", "unknown", or "" if unweighted."""
 
     nodes: list[str]
     edges: list[Edge]
@@ -44,7 +45,20 @@ class Links(NamedTuple):
 
 
 def table_links(sheet: Sheet, options: ReadOptions, findings: Findings) -> Links:
-    """Return the links of a matrix or an edge list."""
+    """Return the links of a matrix, an edge list, or GAL or GWT spatial weights."""
+    # These open with the number of nodes, alone or as in "0 49 states.shp FIPS".
+    if count := re.fullmatch(r"(\d+)|0 (\d+) .*[^\d\s.eE+-].*", " ".join(sheet.text(0)).strip()):
+        body = replace(sheet, cells=sheet.cells[1:], lines=sheet.lines[1:])
+        if found := _neighbour_lists(body, int(count[1] or count[2])):
+            return found
+        if ".gal" in sheet.origin[-8:].lower():
+            raise NetspecError(
+                f"{sheet.origin}: this GAL file does not list {count[1] or count[2]} nodes, each "
+                "with its number of neighbours and then a line of as many."
+            )
+        sheet = replace(body, cells=body.cells[:, (body.cells != "").any(axis=0)])
+    if not sheet.cells.size:
+        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
     top = int(np.argmax((sheet.cells != "").sum(axis=1) > 1))  # rows of one cell are titles
     below = sheet.cells[top + 1 : top + 2]
     if below.size > 2 and not any(map(is_number, below[0])) and not _ends(sheet, top):
@@ -52,7 +66,26 @@ def table_links(sheet: Sheet, options: ReadOptions, findings: Findings) -> Links
     return (_matrix if _is_matrix(sheet, top) else _edge_list)(sheet, top, options, findings)
 
 
-def _measure(name: str) -> str:
+def _neighbour_lists(sheet: Sheet, count: int) -> Links | None:
+    """Read the body of a GAL file, or return None if its lines do not bear its counts out."""
+    nodes, edges = [], []
+    lines = ([cell for cell in sheet.text(row) if cell] for row in range(len(sheet.cells)))
+    for node, *stated in lines:
+        others = [] if stated == ["0"] else next(lines, [])
+        if stated != [str(len(others))]:
+            return None
+        nodes.append(node)
+        edges += [(node, other, 1.0, sheet.origin) for other in others]
+    return Links(nodes, edges, "", _one_way(edges)) if len(nodes) == count else None
+
+
+def _one_way(edges: list[Edge]) -> bool:
+    pairs = {edge[:2] for edge in edges}
+    return any((b, a) not in pairs for a, b in pairs)
+
+
+def measure_of(name: str) -> str:
+    """Return "strength" or "distance" if a name speaks of one."""
     words = words_of(name)
     if words & _DISTANCES:
         return "strength" if words & {"inverse", "inv", "weight", "weights"} else "distance"
@@ -60,18 +93,21 @@ def _measure(name: str) -> str:
 
 
 def weight_column(
-    names: list[str], place: str, file: str, findings: Findings
+    names: list[str], place: str, file: str, options: ReadOptions, findings: Findings
 ) -> tuple[str | None, str]:
     """Return which of these numeric columns weighs the links, by its name, and as what."""
-    named = [n for n in names if plain(n) == "weight"] or [n for n in names if _measure(n)]
+    named = [n for n in names if plain(n) == "weight"] or [n for n in names if measure_of(n)]
     if len(named) > 1:
         raise NetspecError(f"{place}: {listing(named)} could each weigh a link. Call one `weight`.")
     if named:
-        if plain(named[0]) != "weight" and _measure(named[0]) == "strength":
+        if plain(named[0]) != "weight" and measure_of(named[0]) == "strength":
             findings.add(file, "flagged", f"column {named[0]!r} taken for the strength of a link")
-        return named[0], _measure(named[0])
+        return named[0], measure_of(named[0])
+    names = [name for name in names if "id" not in words_of(name)]
+    if options.distances is not None and len(names) == 1:
+        return names[0], "unknown"
     cause = "numbers not used, so links weigh the same; call a column `weight` or `distance`"
-    findings.add(file, "flagged", cause, [name for name in names if "id" not in words_of(name)])
+    findings.add(file, "flagged", cause, names)
     return None, ""
 
 
@@ -88,6 +124,7 @@ def _ends(sheet: Sheet, top: int) -> list[int] | None:
                 stem = re.sub(f"^{one}|{one}$", "", header[a], count=1)
                 if (
                     len(stem) > 1
+                    and not is_number(sheet.cells[top, a])
                     and stem != header[a]
                     and header[b] in (stem + other, other + stem)
                 ):
@@ -99,9 +136,7 @@ def _ends(sheet: Sheet, top: int) -> list[int] | None:
 
 def _worded(sheet: Sheet, top: int) -> list[int]:
     """Return the columns that hold text and no number."""
-    columns = [set(filter(None, column)) for column in sheet.cells[top + 1 : top + 50].T]
-    worded = (not any(map(is_number, c)) and not all(map(is_missing, c)) for c in columns)
-    return [at for at, text in enumerate(worded) if text]
+    return [at for at, column in enumerate(sheet.cells[top + 1 : top + 50].T) if is_worded(column)]
 
 
 def _is_matrix(sheet: Sheet, top: int) -> bool:
@@ -157,20 +192,16 @@ def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) ->
             f"{sheet.place(top)}: a matrix needs the same labels, once each, on its rows and "
             f"columns. On one side only: {listing(odd) or 'none'}."
         )
-    columns = range(start, start + len(names))
-    values = np.nan_to_num(parse_numbers(sheet, rows, columns, names, options.decimal))
+    columns = dict(enumerate(names, start))
+    values = np.nan_to_num(parse_numbers(sheet, rows, columns, options, findings))
     edges = [
         (stub[i], names[j], float(values[i, j]), sheet.place(rows[i]))
         for i, j in np.argwhere(values)
     ]
-    pairs = {edge[:2] for edge in edges}
-    measure = "" if np.isin(values, (0, 1)).all() else "strength"
-    if measure and start and header[-1] and _measure(header[0]) == "distance":
-        measure = "distance"
-    elif measure and _measure(sheet.name) == "distance":
-        cause = "read as strengths; if these are distances, write `distance` in the corner cell"
-        findings.add(sheet.name, "flagged", cause)
-    return Links(names, edges, measure, any((b, a) not in pairs for a, b in pairs))
+    measure = "" if np.isin(values, (0, 1)).all() else "unknown"
+    if measure and start and header[-1]:
+        measure = measure_of(header[0]) or measure  # the corner may say
+    return Links(names, edges, measure, _one_way(edges))
 
 
 def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
@@ -199,20 +230,19 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
     numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
     if titled:
         names = [header[at] for at in others if at in numeric or plain(header[at]) == "weight"]
-        name, measure = weight_column(names, sheet.place(top), sheet.name, findings)
+        name, measure = weight_column(names, sheet.place(top), sheet.name, options, findings)
         weight = header.index(name) if name else None
     elif len(numeric) > 1:
         raise NetspecError(f"{sheet.place(top)}: several columns hold numbers. Call one `weight`.")
     else:
-        weight, measure = (numeric[0], "strength") if numeric else (None, "")
-        findings.add(
-            sheet.name, "flagged", "unnamed numbers taken for strengths", [""] * len(numeric)
-        )
+        weight, measure = (numeric[0], "unknown") if numeric else (None, "")
+        if numeric and options.distances is None:
+            cause = "unnamed numbers weigh the links; `distances` says whether as distances"
+            findings.add(sheet.name, "flagged", cause)
     weights = np.ones(len(rows))
     if weight is not None:
-        weights = parse_numbers(
-            sheet, rows, [weight], [header[weight] if titled else "weight"], options.decimal
-        )[:, 0]
+        column = {weight: header[weight] if titled else "weight"}
+        weights = parse_numbers(sheet, rows, column, options, findings)[:, 0]
     nodes: list[str] = []
     edges = []
     for row, value in zip(rows, weights, strict=True):

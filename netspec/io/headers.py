@@ -1,5 +1,6 @@
 """Find where the header of a panel ends, and which of its rows names the series."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 
@@ -8,13 +9,16 @@ import numpy as np
 from netspec.errors import NetspecError, listing
 from netspec.io.columns import holds_times
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_missing, is_number, is_unit
+from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import names_time, plain, role_of
 from netspec.series.quality import Findings
 
-COUNTERS = {"", "t", "step", "row", "obs", "unnamed0"}
+
+def is_counter_name(name: str) -> bool:
+    """Whether a name suits a column that counts the rows."""
+    return plain(name) in ("", "t", "step", "row", "obs", "unnamed0") or names_time(name)
 
 
 def series_names(
@@ -56,16 +60,19 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
     counts = (top != "").sum(axis=1)
     usual = np.median(counts)
 
+    # Columns of labels, as in a long table, do not tell a header from a row of data.
+    lower = top[len(top) // 2 :].T
+    telling = [not is_worded(column) or any(map(is_date, column)) for column in lower]
+
     def numeric(row: int) -> bool:
-        cells = [cell for cell in top[row] if not is_missing(cell)]
-        empty = (
-            not cells and row > 0 and "-" not in top[row]
-        )  # a row of NA is data; of dashes, units
         if counts[row] == 1 and usual > 2:  # such as the day of the export
             return False
+        if all(map(is_missing, top[row])):  # a row of NA is data; of dashes, units
+            return row > 0 and "-" not in top[row]
+        cells = [cell for cell in top[row, telling] if not is_missing(cell)]
         numbers = sum(map(is_number, cells))
         dates = sum(is_date(cell) and not is_number(cell) for cell in cells)
-        return empty or 2 * (numbers + dates) > len(cells) or bool(dates and numbers)
+        return 2 * (numbers + dates) > len(cells) or bool(dates and numbers)
 
     full = [row for row in range(len(top)) if counts[row] > usual / 2 or numeric(row)]
     first = next((row for row in full if numeric(row)), None)
@@ -74,12 +81,12 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
     above, text = [row for row in full if row < first], sheet.text(first)
     if above:
         first, names = above[-1] + 1, sheet.text(above[-1])
-    elif _numbered_header(text, sheet.cells[first + 1 : first + 20]):
+    elif _numbered_header(text, sheet.cells[first + 1 : first + 200]):
         first, names = first + 1, text
     else:
         findings.add(sheet.name, "flagged", "no header, so the series are numbered from 1")
-        dated = holds_times("", sheet.cells[first:, 0])
-        return first, [["Date"] * dated + [str(n + 1) for n in range(len(text) - dated)]]
+        stub = ["Date"] if holds_times("", sheet.cells[first:, 0]) else []
+        return first, [stub + [str(n + 1) for n in range(len(text) - len(stub))]]
     body = sheet.cells[first:]
     if names[0] and not names[-1] and (body[:, -1] != "").mean() > 0.5:
         labelled = counts_rows(sheet, first, "") or not is_number(body[0, 0])
@@ -90,11 +97,22 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
 
 def _numbered_header(text: list[str], body: np.ndarray) -> bool:
     """Whether a first row of distinct whole numbers names the series, such as 1, 2, 3."""
-    if not (is_number(text[0]) or is_date(text[0])):
+    if not (is_number(text[0]) or is_date(text[0])):  # unless a long table's label and date
+        return not any(is_date(cell) and not is_number(cell) for cell in text[1:3])
+    if not all(cell.isdecimal() for cell in text) or len(set(text)) < len(text):
+        return False
+    ids = as_numbers(text)
+    if not all(as_text(cell).lstrip("-").isdecimal() for cell in body.ravel()):
         return True
-    whole = all(cell.isdecimal() for cell in text) and len(set(text)) == len(text)
-    counting = text in ([str(n + start) for n in range(len(text))] for start in (0, 1))
-    return counting or (whole and not all(as_text(c).lstrip("-").isdecimal() for c in body.ravel()))
+    if (ids[0] <= 1 and (np.diff(ids) == 1).all()) or any(re.match(r"0\d", cell) for cell in text):
+        return True
+    # Among counts, ids show by lying far from their columns, or by alone being in order.
+    if len(body) < 10:
+        return False
+    values = body.astype(float)
+    apart = np.abs(ids - np.median(values, axis=0)) > 2 * np.ptp(values, axis=0)
+    rising = np.diff(np.vstack([ids, values])).min(axis=1, initial=1) > 0
+    return bool(apart.mean() > 0.7 or (len(ids) > 6 and rising[0] and not rising[1:].any()))
 
 
 def counts_rows(sheet: Sheet, first: int, name: str, column: int = 0) -> bool:
@@ -104,7 +122,7 @@ def counts_rows(sheet: Sheet, first: int, name: str, column: int = 0) -> bool:
     steps = np.diff(numbers)
     if not labels or len(numbers) < len(labels):
         return False
-    titled = plain(name) in COUNTERS or names_time(name)
+    titled = is_counter_name(name)
     if column or not titled:
         step = steps[0] if titled and len(steps) else 1
         return bool(len(steps) > 9 and step > 0 and np.allclose(steps, step))

@@ -12,7 +12,7 @@ from netspec.io.kinds import are_bars
 from netspec.io.numbers import is_number, is_unit
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of
+from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of, stands_for
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
@@ -41,7 +41,7 @@ def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> L
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
         names = sheet.text(row)
-        roles = [_role(name, named) for name in names]
+        roles = [_role(name, named) for name in _without_unit(names)]
         if layout := _stacked(sheet, row, roles, named):
             return layout
         found = _best_columns(roles)
@@ -62,9 +62,11 @@ def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> L
         if layout := _joined(sheet, row, named):
             return layout
         spelt = {f: at for f, at in found.items() if f in FIELDS and not is_terse(names[at])}
-        if len(spelt) > len(closest[1]):
+        # A word among numbers is a label, and a lone LOW or MAX may well name a series.
+        telling = not len(as_numbers(names)) and (len(spelt) > 1 or "Close" in spelt)
+        if telling and len(spelt) > len(closest[1]):
             closest = (row, spelt)
-    if not closest[1] and any(map(is_date, sheet.text(0))) and len(as_numbers(sheet.text(0))) > 3:
+    if not closest[1] and len(as_numbers(sheet.text(0))) > 3:
         return _headerless(sheet, findings)
     raise _explain(sheet, *closest, named)
 
@@ -110,6 +112,16 @@ def _headerless(sheet: Sheet, findings: Findings) -> Layout:
     )
 
 
+def _without_unit(names: list[str]) -> list[str]:
+    """Take off a remark in brackets that just the four fields share, unless it may be a ticker."""
+    split = [re.fullmatch(r"(.+?)\s*[(\[（](.*[^A-Z0-9.^= -].*)[)\]）]", name) for name in names]
+    fields = {part[0]: part for part in split if part and stands_for(part[1]) in FIELDS}
+    bare = sum(stands_for(name) in FIELDS for name in names if name not in fields)
+    if bare or len(fields) != len(FIELDS) or len({part[2] for part in fields.values()}) > 1:
+        return names
+    return [fields[name][1] if name in fields else name for name in names]
+
+
 def _role(name: str, named: Mapping[str, str]) -> tuple[str, int] | None:
     for role, given in named.items():
         if plain(given) == plain(name) and name:
@@ -141,7 +153,8 @@ def split_name(
     text = re.sub(r"['\"]|^\(|\)(~.*)?$", "", name)
     cuts = list(re.finditer(r"[\s._,:|(-]+", text))
     for cut in cuts if last else cuts[::-1]:  # the longest name of a field comes first
-        who, what = (text[: cut.start()], text[cut.end() :])[:: 1 if last else -1]
+        before, after = text[: cut.start()], text[cut.end() :]
+        who, what = (before, after) if last else (after, before)
         role = _role(what, named)
         if who and role and role[0] in FIELDS and (len(what) > 1 or "(" in cut[0]):
             return who + ")" * (who.count("(") - who.count(")")), role
@@ -236,8 +249,8 @@ def _wide(
 
 def _unnamed_dates(body: Array) -> int | None:
     """Return the first column whose cells are mostly dates that could not be plain numbers."""
-    for at in range(body.shape[1] * bool(len(body))):
-        if 2 * sum(is_date(cell) and not is_number(cell) for cell in body[:, at]) >= len(body):
+    for at, column in enumerate(body.T):
+        if 2 * sum(is_date(cell) and not is_number(cell) for cell in column) >= max(len(body), 1):
             return at
     return None
 
@@ -260,9 +273,12 @@ def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str
             return at
     if (found := _unnamed_dates(body)) is not None:
         return found
-    for at, name in enumerate(sheet.text(header[-1])):
-        if not _role(name, named) and holds_times(name if at else "Date", body[:, at]):
+    unknown = {at: name for at, name in enumerate(sheet.text(header[-1])) if not _role(name, named)}
+    for at, name in unknown.items():
+        if holds_times(name, body[:, at]):
             return at
+    if 0 in unknown and holds_times("Date", body[:, 0]):
+        return 0
     if titled:
         return titled[0][1]  # reading it will name the first cell that is no date
     raise NetspecError(

@@ -1,5 +1,7 @@
 """Read a known network, and a table of node names and groups."""
 
+from __future__ import annotations
+
 import io
 import re
 from os import PathLike
@@ -11,8 +13,9 @@ import pandas as pd
 
 from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
-from netspec.io.edge_tables import Links, table_links, weight_column
+from netspec.io.edge_tables import Links, measure_of, table_links, weight_column
 from netspec.io.formats import contents
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import ReadOptions, decode, read_sheet
 from netspec.io.vocabulary import flag_alike, plain
 from netspec.series.quality import Findings
@@ -22,6 +25,7 @@ _FORMATS = {
     "GEXF": rb"<gexf",
     "GML": rb"(?m)^\s*graph\s*\[",
     "Pajek": rb"(?im)^\*vertices\s",
+    "networkx edge list": rb"(?m)^[^#\n\"]+[ ,;\t]\{('.*|\}\s*)$",
 }
 _NODE_COLUMNS = {
     "node": ("node", "code", "ticker", "symbol", "id", "series", "label"),
@@ -37,6 +41,7 @@ def read_network(
     directed: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    distances: bool | None = None,
 ) -> nx.Graph:
     """Return an edge list, a matrix, or a GraphML, GML, GEXF or Pajek file, with text labels.
 
@@ -45,7 +50,10 @@ def read_network(
     source of an edge list, and the row of a matrix. A warning and `graph.graph["quality"]`
     list what was changed or assumed.
     """
-    findings, options = Findings(), ReadOptions(decimal=decimal, encoding=encoding)
+    findings, options = (
+        Findings(),
+        ReadOptions(decimal=decimal, encoding=encoding, distances=distances),
+    )
     graph = load_network(Path(path), options, findings, directed=directed)
     if findings.rows:
         findings.announce(graph.graph)
@@ -65,10 +73,12 @@ def load_network(
         found = table_links(read_sheet(path, options.encoding, findings), options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
+    found = _whole_labels(found)
+    distances = _are_distances(found, path, options.distances, findings)
 
     links: dict[tuple[str, str], float] = {}
     for a, b, weight, place in found.edges:
-        if found.measure == "distance" and a != b:
+        if distances and a != b:
             if not 0 < weight < np.inf:
                 raise NetspecError(f"{place}: the distance of {a}–{b} is missing or not positive.")
             weight = 1 / weight
@@ -78,7 +88,7 @@ def load_network(
             findings.add(path.name, "dropped", "link from a node to itself", [a])
         elif weight and links.setdefault((a, b), weight) != weight:
             raise NetspecError(f"{place}: {a}–{b} is given again with another weight.")
-    if found.measure == "distance":
+    if distances:
         findings.add(path.name, "changed", "weights are the inverse of the distance, 1/distance")
     graph = nx.DiGraph() if directed else nx.Graph()
     graph.add_nodes_from(found.nodes)
@@ -91,15 +101,69 @@ def load_network(
     return graph
 
 
+def _whole_labels(found: Links) -> Links:
+    """Write ids as 1, 2, … where a program has written them all as 1.0000 or 2.0e+00."""
+    numbers = as_numbers(found.nodes)
+    if len(numbers) < len(found.nodes) or (numbers % 1).any():
+        return found
+    label = {
+        node: f"{number:.0f}" if re.search(r"[.,]0+$|\..*[eE]\+", node) else node
+        for node, number in zip(found.nodes, numbers, strict=True)
+    }
+    edges = [(label.get(a, a), label.get(b, b), weight, at) for a, b, weight, at in found.edges]
+    return found._replace(nodes=list(label.values()), edges=edges)
+
+
+def _are_distances(found: Links, path: Path, told: bool | None, findings: Findings) -> bool:
+    """Whether the numbers are distances: as told, as named, or as their triangles show."""
+    if told and not found.measure:
+        raise NetspecError(f"{path}: `distances` is set, but the links have no numbers to invert.")
+    if told is not None or found.measure != "unknown":
+        return found.measure == "distance" if told is None else told
+    place = {node: at for at, node in enumerate(list(dict.fromkeys(found.nodes))[:100])}
+    matrix = np.zeros((len(place), len(place)))
+    for a, b, weight, _ in found.edges:
+        if a in place and b in place:
+            matrix[place[a], place[b]] = weight
+    matrix = np.where(matrix == 0, matrix.T, matrix)
+    sides = matrix[~np.eye(len(place), dtype=bool)]
+    # Between places, no detour is shorter than the direct way.
+    direct = matrix[:, None, :] <= 1.01 * (matrix[:, :, None] + matrix[None, :, :])
+    metric = len(place) > 3 and not matrix.diagonal().any() and np.mean(sides > 0) > 0.9
+    # Strengths that are few, or all alike, pass that test by chance.
+    if metric and direct.all() and len(place) > 4 and sides.max() > max(1, 3 * sides.min()):
+        cause = "read as distances, since no detour is shorter; `distances` overrides"
+        findings.add(path.name, "flagged", cause)
+        return True
+    if (metric and direct.mean() > 0.97) or measure_of(path.stem) == "distance":
+        cause = "read as strengths; if these are distances, set `distances` to true"
+        findings.add(path.name, "flagged", cause)
+    return False
+
+
+def _parsed(
+    path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
+) -> nx.Graph:
+    if kind in ("GraphML", "GEXF"):
+        return (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(raw))
+    text = decode(raw, path, options.encoding, findings)
+    if kind in ("GML", "Pajek"):
+        return nx.parse_gml(text, label=None) if kind == "GML" else nx.parse_pajek(text)
+    bare = re.sub(r"np\.\w+\((.*?)\)", r"\1", text)  # NumPy 2 writes np.float64(0.5)
+    lines = [line.strip() for line in bare.splitlines() if not line.startswith("#")]
+    separator = next(line[line.index("{") - 1] for line in lines if "{" in line)
+    return nx.parse_edgelist(
+        lines, comments=None, delimiter=separator, create_using=nx.MultiDiGraph
+    )
+
+
 def _graph_file(
     path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
 ) -> Links:
-    text = decode(raw, path, options.encoding, findings) if kind in ("GML", "Pajek") else ""
     try:
-        if text:
-            graph = nx.parse_gml(text, label=None) if kind == "GML" else nx.parse_pajek(text)
-        else:
-            graph = (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(raw))
+        graph = _parsed(path, raw, kind, options, findings)
+    except NetspecError:
+        raise
     except Exception as error:  # the parsers fail in many ways on a damaged file
         raise NetspecError(f"{path}: is not valid {kind} ({error}).") from None
     # Programs that number their nodes, as 0, 1, … or n0, n1, …, keep the labels beside them.
@@ -113,13 +177,13 @@ def _graph_file(
     edges = list((graph if graph.is_directed() else graph.to_directed()).edges(data=True))
     given = (item for *_, data in edges for item in data.items())
     numeric = {key for key, value in given if key == "weight" or isinstance(value, int | float)}
-    column, measure = weight_column(sorted(numeric), str(path), path.name, findings)
+    column, measure = weight_column(sorted(numeric), str(path), path.name, options, findings)
     absent = np.nan if measure == "distance" else 1.0
     try:
         found = [(label[a], label[b], float(d.get(column, absent)), str(path)) for a, b, d in edges]
     except ValueError as error:
         raise NetspecError(f"{path}: a weight is not a number ({error}).") from None
-    return Links(list(label.values()), found, measure, graph.is_directed())
+    return Links(list(label.values()), found, measure, graph.is_directed() and "list" not in kind)
 
 
 def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:

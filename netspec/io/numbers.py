@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,20 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.sheets import Sheet
+from netspec.io.numeric_dates import as_numbers
+from netspec.io.sheets import ReadOptions, Sheet
+from netspec.series.quality import Findings
 
+# Statistical offices mark a value as provisional, estimated and so on: 5.6 p, 5.6 (e), 5.6*.
+_MARK = r"(?: +(?:[bcdefprsuz]{1,3}|[inEPR])| *[(\[][a-zA-Z][)\]]| *\*+)"
 _MISSING = (
-    r"|null|nan|nat|#?n/?a|<na>|none|nil|n\.a\.?|n/d|\.{1,3}|\.[a-z]|--?|[–—:?]|#nv"
+    r"|null|nan|nat|#?n/?a|<na>|none|nil|n\.a\.?|n/[de]|\.{1,3}|\.[a-z]|--?|[–—?]|:[ @a-z]{0,5}|#nv"
     r"|#n/a .*|\$\$er.*"  # Bloomberg and Datastream add the reason
 )
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|Rs\.?|kr\.?|zł|USD|EUR|GB[PpX]|CHF|JPY|INR|CAD|AUD|SEK|PLN)"
-# Strip spacing and currency signs, and spell every negative number with a leading hyphen.
+# Strip marks, spacing and currency signs, and spell every negative number with a leading hyphen.
 _TIDYING = (
+    (rf"(\d){_MARK}$", r"\1"),
     ("[ \u00a0\u202f\u2009'’]", ""),
     ("−", "-"),
     (r"^\((.*)\)$", r"-\1"),
@@ -64,22 +69,38 @@ def is_number(cell: Any) -> bool:
     return any(re.fullmatch(_pattern(mark), bare) for mark in ".,")
 
 
+def is_worded(column: Array) -> bool:
+    """Whether a column holds labels or remarks: text, of which none is a number or a quantity."""
+    if any(map(is_number, column[:20])):  # the usual case, decided quickly
+        return False
+    cells = [cell for cell in set(column) if not is_missing(cell)]
+    if any(map(is_number, cells)):
+        return False
+    quantities = [cell for cell in cells if re.fullmatch(r"[-+<>]?[\d.,]+( \S+|[%KMBkm])?", cell)]
+    return 2 * len(quantities) < len(cells)
+
+
 def parse_numbers(
-    sheet: Sheet, rows: Array, columns: Sequence[int], names: Sequence[str], decimal: str | None
+    sheet: Sheet, rows: Array, columns: Mapping[int, str], options: ReadOptions, findings: Findings
 ) -> Array:
-    """Return the cells at `rows` × `columns` as floats, NaN where missing."""
-    flat = sheet.cells[np.ix_(rows, np.asarray(columns))].ravel()
+    """Return the cells at `rows` × `columns` (places and names) as floats, NaN where missing."""
+    flat = sheet.cells[np.ix_(rows, np.array(list(columns)))].ravel()
+    decimal, codes = options.decimal, [str(code) for code in options.missing or ()]
     values = np.full(len(flat), np.nan)
     written = np.full(len(flat), True)
     if not sheet.separator:
         written = np.fromiter((isinstance(cell, str) for cell in flat), bool, len(flat))
         values[~written] = flat[~written]
     text = pd.Series(flat[written], np.flatnonzero(written), dtype="string[pyarrow]")
-    text = text[~text.str.lower().str.fullmatch(f"(?:{_MISSING})")]
+    text = text[~text.str.lower().str.fullmatch(f"(?:{_MISSING})") & ~text.isin(codes)]
+    marked = np.unique(text.index[text.str.contains(rf"\d{_MARK}$")] // len(columns))
+    cause = "a mark after a number, such as p for provisional, is left off"
+    findings.add(sheet.name, "changed", cause, map(sheet.spot, rows[marked]))
 
     def where(at: int) -> str:
         row, column = divmod(at, len(columns))
-        return f"{sheet.place(rows[row])}, column {names[column]!r}: {flat[at]!r}"
+        side, name = "row" if sheet.turned else "column", list(columns.values())[column]
+        return f"{sheet.place(rows[row])}, {side} {name!r}: {flat[at]!r}"
 
     bare = _bare(text)
     fits = {mark: bare.str.fullmatch(_pattern(mark)).to_numpy(dtype=bool) for mark in ".,"}
@@ -97,11 +118,15 @@ def parse_numbers(
     if not fits[decimal].all():
         at = int(fits[decimal].argmin())
         mixed = f" with the decimal mark {decimal!r}" if fits["."][at] or fits[","][at] else ""
-        raise NetspecError(f"{where(bare.index[at])} is not a number{mixed}. Correct or empty it.")
+        raise NetspecError(
+            f"{where(bare.index[at])} is not a number{mixed}. Correct or empty it, or list it "
+            "in `missing`."
+        )
     bare = bare.str.replace("," if decimal == "." else ".", "").str.replace(",", ".")
     values[bare.index] = bare.astype("float64[pyarrow]").to_numpy(dtype=float)
     if np.isinf(values).any():
         raise NetspecError(f"{where(int(np.isinf(values).argmax()))} is infinite.")
+    values[np.isin(values, as_numbers(codes))] = np.nan
     return values.reshape(len(rows), len(columns))
 
 

@@ -50,8 +50,10 @@ def as_times(numbers: Array) -> tuple[pd.DatetimeIndex, str] | None:
         return next(fitting, readings[0])
     steps = np.diff(np.unique(numbers))
     if np.abs(numbers).min() >= 1e8 or (len(steps) and np.median(steps) % 86400 == 0):
-        unit = next(unit for unit in (1, 1e3, 1e6, 1e9) if np.abs(numbers).max() < 5e9 * unit)
-        return _from_seconds(numbers / unit), "Unix"
+        units = 1000.0 ** np.searchsorted([5e9, 5e12, 5e15], np.abs(numbers))
+        # An export may change from milli- to microseconds; near 1970, sizes cannot show that.
+        recent = (numbers / units).min() > 6e8
+        return _from_seconds(numbers / (units if recent else units.max())), "Unix"
     return None
 
 

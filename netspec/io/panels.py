@@ -1,31 +1,30 @@
 """Read a panel of ready series, with or without dates."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import blocks, holds_times, owner_column, owners
-from netspec.io.dates import exchange_dates, is_date, parse_stamps
-from netspec.io.headers import COUNTERS, counts_rows, find_header, series_names
-from netspec.io.numbers import is_number, parse_numbers
+from netspec.io.columns import blocks, holds_times, owner_columns, owners
+from netspec.io.dates import exchange_dates, is_date, parse_stamps, steady_clock
+from netspec.io.headers import counts_rows, find_header, is_counter_name, series_names
+from netspec.io.numbers import is_number, is_worded, parse_numbers
+from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
-from netspec.io.vocabulary import flag_alike, names_time, plain, role_of
-from netspec.series.outliers import flag_far_values
+from netspec.io.vocabulary import flag_alike, names_time, plain, role_of, stands_for
+from netspec.series.outliers import flag_far_values, without_codes
 from netspec.series.quality import Findings
 
-_CODES = [
-    sign * float("9" * n + end)
-    for sign in (-1, 1)
-    for n in range(2, 10)
-    for end in ("", ".9", ".99", ".999")
-]
 _UNITS = ("year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "time")
 _SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hr": "hour"}
 # How columns that each hold a part of the time are joined.
@@ -41,6 +40,17 @@ _PARTS = {
 }
 
 
+class _Table(NamedTuple):
+    """A sheet whose header is known. `worded` lists the columns of text that have no use yet."""
+
+    sheet: Sheet
+    first: int
+    names: list[str]
+    worded: list[int]
+    options: ReadOptions
+    findings: Findings
+
+
 def read_panel(
     path: str | PathLike[str],
     *,
@@ -49,6 +59,8 @@ def read_panel(
     decimal: str | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
+    missing: Sequence[float | str] | None = None,
+    series_in: Literal["columns", "rows"] | None = None,
 ) -> pd.DataFrame:
     """Return a wide or long table as time × node, with gaps as NaN.
 
@@ -56,7 +68,7 @@ def read_panel(
     file cannot show it, `columns` maps Date, and in a long table Ticker and Value, to its names.
     """
     findings = Findings()
-    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone)
+    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing, series_in)
     panel = load_panel(Path(path), options, findings)
     findings.announce(panel.attrs)
     return panel
@@ -65,28 +77,22 @@ def read_panel(
 def load_panel(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
     """Do the work of `read_panel`, with findings going to the caller's record."""
     panel = sheet_panel(read_sheet(path, options.encoding, findings), options, findings)
-    for name in panel.columns[panel.isin(_CODES).any()]:
-        # A number made of nines is a code if the other values could not reach it.
-        rest = panel[name][~panel[name].isin(_CODES)]
-        low, high = rest.min(), rest.max()
-        for code in panel[name][panel[name].isin(_CODES)].unique():
-            reach = 3 * (high - low) if high > low else np.inf
-            if code < 0 <= low or code < low - reach or code > high + reach:
-                coded = panel[name] == code
-                cause = f"{code:.12g}, read as a code for a missing value"
-                findings.add(name, "dropped", cause, panel.index[coded])
-                panel.loc[coded, name] = np.nan
+    if options.missing is None:
+        panel = without_codes(panel, findings)
     flag_far_values(panel, findings)
     return panel
 
 
 def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.DataFrame:
     """Return one sheet as time × node."""
+    for given in options.columns.values():
+        if not any(given in sheet.text(row) for row in range(min(len(sheet.cells), 60))):
+            raise NetspecError(f"{sheet.origin}: there is no column {given!r}.")
+    sheet = upright(sheet, options, findings)
+    if sheet.turned:  # the names that the user gave have served
+        options = replace(options, columns={})
     first, headers = find_header(sheet, findings)
     names = headers[-1]
-    for given in options.columns.values():
-        if not any(given in header for header in headers):
-            raise NetspecError(f"{sheet.origin}: there is no column {given!r}.")
     sheet, spent = _joined_parts(sheet, first, names)
     body = sheet.cells[first:]
     titles = [next(filter(names_time, column), column[-1]) for column in zip(*headers, strict=True)]
@@ -98,87 +104,106 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
         dates = [
             at for h in headers for at, name in enumerate(h) if name == options.columns["Date"]
         ]
-    filled, used = (body != "").any(axis=0), []
+    filled = (body != "").any(axis=0)
+    used: list[int] = []
+    worded: list[int] = []
     for at, name in enumerate(names):
         if at in dates + spent or not (name or filled[at]):
             continue
         if counts_rows(sheet, first, name, at):
-            if at or not (plain(name) in COUNTERS or names_time(name)):
+            if at or not is_counter_name(name):
                 findings.add(name or sheet.name, "dropped", "column that only counts the rows")
         elif dates and name.lower() in _UNITS and not name.isupper():  # DAY may be a ticker
             findings.add(name, "dropped", "column that is a part of the date")
         else:
-            used.append(at)
+            (worded if is_worded(body[:, at]) else used).append(at)
+    if not dates and worded and (worded[0] < min(used, default=len(names))):
+        raise NetspecError(
+            f"{sheet.place(first)}: {body[0, worded[0]]!r} is neither a date nor a number, and no "
+            "column holds dates. Write dates such as 2021-03-31; or, if the series are in rows "
+            "with time across the columns, set `series_in` to rows."
+        )
     if not used:
         raise NetspecError(f"{sheet.origin}: there is no column of values.")
-    owned = blocks(dates, used) if dates else {}
+    # A date that never changes, such as that of the last update, is no time axis.
+    moving = [at for at in dates if len(set(body[:, at])) > 1 or len(body) == 1] or dates
+    owned = blocks(moving, used) if dates else {}
     for at in dates:
         if at not in owned:
             findings.add(titles[at] or sheet.name, "dropped", "further column of dates")
         elif titles[at] and not names_time(titles[at]) and is_number(body[0, at]):
             findings.add(titles[at], "flagged", "column read as dates, as it steps like a calendar")
     names = series_names(sheet, first, headers, owned or {0: used}, findings)
-    if dates:
-        parts = [_dated(sheet, first, names, *block, options, findings) for block in owned.items()]
-        return pd.concat(parts, axis=1, sort=True)
+    table = _Table(sheet, first, names, worded, options, findings)
+    parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
+    for at in table.worded:
+        findings.add(names[at] or sheet.name, "dropped", "column of text")
+    return pd.concat(parts, axis=1, sort=True)
+
+
+def _undated(table: _Table, used: list[int]) -> pd.DataFrame:
+    sheet, first, names, _, options, findings = table
     rows = data_rows(sheet, first, None, used, findings)
     sheet.refuse_overflow(rows, names)
-    lines, labels = sheet.lines[rows], [names[at] for at in used]
+    lines, labels = sheet.lines[rows], {at: names[at] for at in used}
     skipped = [f"line {line + 1}" for line in lines[:-1][np.diff(lines) > 1]]
     findings.add(sheet.name, "flagged", "line without data, not counted as a step", skipped)
-    return pd.DataFrame(parse_numbers(sheet, rows, used, labels, options.decimal), columns=labels)
+    values = parse_numbers(sheet, rows, labels, options, findings)
+    return pd.DataFrame(values, columns=list(labels.values()))
 
 
-def _dated(
-    sheet: Sheet,
-    first: int,
-    names: list[str],
-    date: int,
-    used: list[int],
-    options: ReadOptions,
-    findings: Findings,
-) -> pd.DataFrame:
+def _dated(table: _Table, date: int, used: list[int]) -> pd.DataFrame:
     """Return the columns `used` on their dates; a long table is spread into its series."""
+    sheet, first, names, worded, options, findings = table
     rows = data_rows(sheet, first, date, used, findings)
-    sheet.refuse_overflow(rows, [name or "?" * (at == date) for at, name in enumerate(names)])
+    sheet.refuse_overflow(rows, [*names[:date], names[date] or "Date", *names[date + 1 :]])
     stamps = parse_stamps(sheet, rows, date, options, findings)
-    if stamps.unique().normalize().is_unique:  # otherwise the panel is finer than daily
+    keys = _key_columns(table, rows, stamps, used)
+    worded[:] = [at for at in worded if at not in keys]
+    groups = owners(sheet, rows, keys) if keys else {sheet.name: np.arange(len(rows))}
+    flag_alike(groups, findings)
+    if keys or "Value" in options.columns:
+        used = [_value_column(table, rows, [at for at in used if at not in keys], groups)]
+    if stamps.unique().normalize().is_unique:
         stamps = exchange_dates(stamps, sheet.name, options, findings)
-    if options.columns.get("Ticker") in names:
-        key: int | None = names.index(options.columns["Ticker"])
     else:
-        others = set(range(len(names))) - set(used)
-        key = owner_column(sheet, rows, stamps, names, others, findings)
-    groups = {sheet.name: np.arange(len(rows))} if key is None else owners(sheet, rows, key)
-    if key is not None:
-        flag_alike(groups, findings)
-        used = [_value_column(sheet, rows, names, used, groups, options)]
-    labels = [names[at] for at in used]
-    values = parse_numbers(sheet, rows, used, labels, options.decimal)
+        stamps = _within_days(table, rows, date, stamps, groups)
+    labels = {at: names[at] for at in used}
+    values = parse_numbers(sheet, rows, labels, options, findings)
     parts = []
     for name, own in groups.items():
-        part = pd.DataFrame(values[own], stamps[own], labels if key is None else [name])
+        own = own[stamps[own].notna()]
+        part = pd.DataFrame(values[own], stamps[own], [name] if keys else list(labels.values()))
         places = [(sheet.origin, line) for line in sheet.lines[rows[own]].tolist()]
         parts.append(one_row_a_date(part, places, name, findings))
     return pd.concat(parts, axis=1, sort=True)
 
 
-def _value_column(
-    sheet: Sheet,
-    rows: Array,
-    names: list[str],
-    used: list[int],
-    groups: Mapping[str, Array],
-    options: ReadOptions,
-) -> int:
-    """Return the one column of a long table whose numbers change within a series."""
-    found = [
-        at
-        for at in used
-        if names[at] == options.columns.get("Value", names[at])
-        and any(len(set(sheet.cells[rows[own], at])) > 1 for own in groups.values())
-        and any(map(is_number, set(sheet.cells[rows, at])))
-    ]
+def _key_columns(
+    table: _Table, rows: Array, stamps: pd.DatetimeIndex, used: list[int]
+) -> list[int]:
+    """Return the columns that say whose row it is, or none if the table is wide."""
+    sheet, _, names, worded, options, findings = table
+    if options.columns.get("Ticker") in names:
+        return [names.index(options.columns["Ticker"])]
+    if stamps.duplicated().mean() > 0.1:
+        return owner_columns(sheet, rows, stamps, names, sorted(worded + used), findings)
+    if len(used) == 1 or "Value" in options.columns:  # a long table may have just one series
+        return [at for at in worded if stands_for(names[at]) == "Ticker"][:1]
+    return []
+
+
+def _value_column(table: _Table, rows: Array, used: list[int], groups: Mapping[str, Array]) -> int:
+    """Return the column of a long table that is named Value, or alone changes within a series."""
+    sheet, _, names, _, options, _ = table
+    if "Value" in options.columns:
+        found = [at for at in used if names[at] == options.columns["Value"]]
+    else:
+        found = [at for at in used if plain(names[at]) in ("value", "obsvalue")] or [
+            at
+            for at in used
+            if any(len(set(sheet.cells[rows[own], at])) > 1 for own in groups.values())
+        ]
     if len(found) != 1:
         raise NetspecError(
             f"{sheet.origin}: this long table needs one column of values, and has "
@@ -187,9 +212,33 @@ def _value_column(
     return found[0]
 
 
+def _within_days(
+    table: _Table, rows: Array, date: int, stamps: pd.DatetimeIndex, groups: Mapping[str, Array]
+) -> pd.DatetimeIndex:
+    """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
+    sheet, _, names, _, options, findings = table
+    times = parse_stamps(sheet, rows, date, replace(options, timezone="UTC"), Findings())
+    shifting = (times - stamps).nunique() > 1 and not options.timezone
+    if not (shifting or times.nunique() > stamps.nunique()):  # the file's offsets are no help
+        series = np.zeros(len(rows))
+        for number, own in enumerate(groups.values()):
+            series[own] = number
+        times = steady_clock(stamps, series, options.timezone, names[date])
+    if not times.equals(stamps):
+        findings.add(sheet.name, "changed", "times given in UTC, since the clocks change")
+        skipped = map(sheet.spot, rows[times.isna()])
+        findings.add(sheet.name, "dropped", "hour that the clocks skip", skipped)
+    return times
+
+
 def _joined_parts(sheet: Sheet, first: int, names: list[str]) -> tuple[Sheet, list[int]]:
     """Write a year, month and day, or a date and a time, into the first of their columns."""
     words = [_SHORT.get(plain(name), plain(name)) for name in names]
+    for at, cell in enumerate(sheet.text(min(first + 2, len(sheet.cells) - 1))):
+        if re.fullmatch(r"\d\d?:\d\d.*", cell) and "time" not in words:
+            words[at] = "time"
+        elif is_date(cell) and not is_number(cell) and not {"date", "year"} & set(words):
+            words[at] = "date"
     for parts, form in _PARTS.items():
         if all(words.count(part) == 1 for part in parts.split()):
             columns = [words.index(part) for part in parts.split()]

@@ -1,5 +1,6 @@
 """Read daily price bars from a file or a folder of exports."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import firms, owner_column
+from netspec.io.columns import firms, owner_columns
 from netspec.io.dates import exchange_dates, parse_stamps
 from netspec.io.files import MARKER
 from netspec.io.formats import SUFFIXES, is_table
@@ -19,12 +20,13 @@ from netspec.io.numbers import is_missing, parse_numbers
 from netspec.io.panels import sheet_panel
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheets
-from netspec.io.vocabulary import flag_alike, is_terse, plain, role_of
+from netspec.io.vocabulary import flag_alike, is_terse, names_time, plain, role_of
 from netspec.series.bars import clean_bars
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
 MOST_SERIES = 2000
+_EVENT = re.compile("dividend|split", re.IGNORECASE)
 _NO_PRICES = "series, as it has no prices (a failed download?)"
 
 
@@ -188,16 +190,18 @@ def _pieces(
     )
     sheet.refuse_overflow(rows, layout.header)
     stamps = parse_stamps(sheet, rows, layout.date, options, findings)
-    values = parse_numbers(sheet, rows, used, [layout.header[at] for at in used], options.decimal)
+    values = parse_numbers(sheet, rows, {at: layout.header[at] for at in used}, options, findings)
 
     blocks = values.reshape(len(rows), -1, len(FIELDS))
-    column = layout.ticker
-    if column is None and not wide:
-        column = owner_column(sheet, rows, stamps, layout.header, [layout.date, *used], findings)
-    if column is None:
+    keys = [] if layout.ticker is None else [layout.ticker]
+    if not (keys or wide):
+        others = [at for at, name in enumerate(layout.header) if not names_time(name)]
+        others = [at for at in others if at not in (layout.date, *used)]
+        keys = owner_columns(sheet, rows, stamps, layout.header, others, findings)
+    if not keys:
         tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
     else:
-        found = firms(sheet, rows, stamps, column, layout.identifier, findings)
+        found = firms(sheet, rows, stamps, keys, layout.identifier, findings)
         tickers = {name: (at, 0) for name, at in found.items()}
     for ticker, (own, block) in tickers.items():
         traded = ~np.isnan(blocks[own, block]).all(axis=1)
@@ -214,14 +218,8 @@ def _pieces(
 
 def _without_events(sheet: Sheet, rows: Array, column: int, findings: Findings) -> Array:
     """Leave out the dividends and splits that Yahoo's web table lists among the prices."""
-    event = (
-        pd.Series(sheet.cells[rows, column])
-        .astype(str)
-        .str.contains("(?i)dividend|split")
-        .to_numpy()
-    )
-    lines = [f"line {line}" for line in sheet.lines[rows[event]]]
-    findings.add(sheet.name, "dropped", "row of a dividend or split", lines)
+    event = np.array([bool(_EVENT.search(str(cell))) for cell in sheet.cells[rows, column]])
+    findings.add(sheet.name, "dropped", "row of a dividend or split", map(sheet.spot, rows[event]))
     return rows[~event]
 
 
@@ -231,11 +229,9 @@ def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout, findings: Findin
     if "series" not in names:
         return rows
     ordinary = sheet.cells[rows, names.index("series")] == "EQ"
-    keys = sheet.cells[rows][
-        :, [layout.date, layout.date if layout.ticker is None else layout.ticker]
-    ]
-    index = pd.MultiIndex.from_arrays(list(keys.T))
+    keys = [at for at in (layout.date, layout.ticker) if at is not None]
+    index = pd.MultiIndex.from_arrays([sheet.cells[rows, at] for at in keys])
     extra = ~ordinary & index.isin(index[ordinary])
-    lines = [f"line {line}" for line in sheet.lines[rows[extra]]]
-    findings.add(sheet.name, "dropped", "row of a series other than EQ", lines)
+    cause = "row of a series other than EQ"
+    findings.add(sheet.name, "dropped", cause, map(sheet.spot, rows[extra]))
     return rows[~extra]

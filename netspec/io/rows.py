@@ -11,7 +11,7 @@ from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet
-from netspec.io.vocabulary import plain, role_of
+from netspec.io.vocabulary import plain, stands_for
 from netspec.series.quality import Findings
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
@@ -22,13 +22,15 @@ def data_rows(
 ) -> Array:
     """Return the rows from `first` on, less repeated headers, footnotes and a closing total.
 
-    A row with numbers in it is otherwise always kept, so that a bad date is an error.
+    So are rows above or below the dates with a word in their place, such as "Transform:". A row
+    with numbers in it is otherwise always kept, so that a bad date is an error.
     """
     rows = np.arange(first, len(sheet.cells))
     keep = np.full(len(rows), True)
     probe = sheet.cells[first:, values[0] if date is None else date]
-    usual = [(date is not None and is_date(cell)) or is_number(cell) for cell in probe]
-    for at in np.flatnonzero(np.logical_not(usual)):
+    usual = np.array([(date is not None and is_date(c)) or is_number(c) for c in probe], bool)
+    dated = np.flatnonzero(usual & (date is not None))
+    for at in np.flatnonzero(~usual):
         row, text = rows[at], sheet.text(rows[at])
         cells = sheet.cells[row, values]
         if date is None and all(is_missing(cell) for cell in cells):
@@ -39,12 +41,13 @@ def data_rows(
                 continue
         repeated = any(text == sheet.text(above) for above in range(max(0, first - 3), first))
         total = plain(text[0]) in _TOTALS and row >= len(sheet.cells) - 5
-        if repeated or total or not any(is_number(cell) for cell in cells):
+        outside = len(dated) > 0 and not dated[0] < at < dated[-1]
+        remark = outside and plain(probe[at]).isalpha() and not is_missing(probe[at])
+        if repeated or total or remark or not any(is_number(cell) for cell in cells):
             keep[at] = False
-            titles = (role_of(text[0]) or ("",))[0] == "Date" and not any(text[1:])
-            if not titles:
-                cause = "line that is a total or holds no data"
-                findings.add(sheet.name, "dropped", cause, [f"line {sheet.lines[row]}"])
+            if stands_for(text[0]) != "Date" or any(text[1:]):
+                cause = "line that is a total or a remark, or holds no data"
+                findings.add(sheet.name, "dropped", cause, [sheet.spot(row)])
     if not keep.any():
         raise NetspecError(f"{sheet.origin}: there is a header but no row of data.")
     return rows[keep]
@@ -61,10 +64,15 @@ def one_row_a_date(
         if len(clash):
             day = table.index[clash[0]]
             (one, a), (other, b) = (places[at] for at in clash[table.index[clash] == day][:2])
+            remedy = (
+                "Keep one row a day; combine intraday bars first"
+                if day == day.normalize()
+                else "If the clocks went back then, set `timezone`; else keep one row a time"
+            )
             raise NetspecError(
                 f"{one}, line {a} and {'' if one == other else other + ', '}line {b}: duplicate "
-                f"date {row_name(day)} with different values for {series}. Keep one row a day; "
-                "combine intraday bars first, and name any column of tickers with `columns`."
+                f"date {row_name(day)} with different values for {series}. {remedy}, and name "
+                "any column of tickers with `columns`."
             )
         table = table[fresh]
     return table.sort_index()

@@ -36,17 +36,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1254",
-    "cp1253",
-    "mac_roman",
-    "cp850",
-    "cp932",
-    "gbk",
-)
+_WESTERN_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "mac_roman", "cp850")
+_CODE_PAGES = (*_WESTERN_PAGES, "cp932", "gbk", "cp949", "cp950")
 _INVISIBLE = " \t\u00a0\u202f\u200b\u200e\u200f\ufeff\x1a"
 
 
@@ -59,8 +50,15 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     timezone: str | None = None
+    missing: Sequence[float | str] | None = None
+    series_in: str | None = None
+    distances: bool | None = None
 
     def __post_init__(self) -> None:
+        one_of(self.series_in, "series_in", (None, "columns", "rows"))
+        one_of(self.distances, "distances", (None, True, False))
+        if isinstance(self.missing, str) or not isinstance(self.missing, Iterable | None):
+            raise NetspecError(f"missing is a list of codes, such as [{self.missing!r}].")
         one_of(self.dayfirst, "dayfirst", (None, True, False))
         one_of(self.decimal, "decimal", (None, ".", ","))
         roles = ("Date", "Ticker", "Open", "High", "Low", "Close", "Value")
@@ -81,6 +79,7 @@ class Sheet:
     cells: Array
     lines: Array
     separator: str = ""
+    turned: bool = False  # rows are the file's columns, and `lines` has their numbers
 
     def text(self, row: int | np.integer) -> list[str]:
         """Return a row as text."""
@@ -88,7 +87,11 @@ class Sheet:
 
     def place(self, row: int | np.integer) -> str:
         """Name the file and line of a row."""
-        return f"{self.origin}, line {self.lines[row]}"
+        return f"{self.origin}, {self.spot(row)}"
+
+    def spot(self, row: int | np.integer) -> str:
+        """Name the line of a row."""
+        return f"{'column' if self.turned else 'line'} {self.lines[row]}"
 
     def refuse_overflow(self, rows: Array, header: Sequence[str]) -> None:
         """Refuse a row with cells beyond the header, since its columns may have shifted."""
@@ -271,7 +274,7 @@ def _typed(value: Any) -> Any:
     if pd.isna(value):
         return ""
     if isinstance(value, date):
-        return value.isoformat()
+        return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, int | float | np.number) and not isinstance(value, bool):
         return float(value)
     return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)

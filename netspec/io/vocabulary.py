@@ -16,22 +16,24 @@ from netspec.series.quality import Findings
 # Earlier spellings win: a file with both Close and Last means Close.
 _SPELLINGS = {
     "Date": "date, trade date, trading date, date1, datetime, date time, timestamp, "
-    "datum, fecha, data, dato, paivamaara, tarih, дата, ημερομηνια, 日付, 日期, day, time, index",
+    "datum, fecha, data, dato, paivamaara, tarih, дата, ημερομηνια, 日付, 日期, "
+    "交易日期, 날짜, 일자, time period, open time, day, time, index",
     "Ticker": "ticker, symbol, stock, code, sc code, secid, instrument, security, "
-    "bank, company, name",
+    "代码, 股票代码, 证券代码, 證券代號, 종목코드, bank, company, name",
     "Id": "permno, cusip, sedol",
     "Open": "open, opening, o, apertura, ouverture, ouv, eroffnung, eroffn, "
     "eroffnungskurs, erster, abertura, otwarcie, oppen, oppning, oppningskurs, aben, abning, "
-    "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, 始値, 开盘, 开盘价",
+    "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, 始値, 开盘, 开盘价, 開盤, 開盤價, 시가",
     "High": "high, highest, day high, h, max, maximum, maximo, maxima, "
     "massimo, plus haut, haut, hoch, tageshoch, hochst, hoog, najwyzszy, maks, hogst, hogsta, hog, "
-    "høj, ylin, yuksek, макс, максимум, υψηλο, 高値, 最高, 最高价",
+    "høj, ylin, yuksek, макс, максимум, υψηλο, 高値, 最高, 最高价, 最高價, 고가",
     "Low": "low, lowest, day low, l, min, minimum, minimo, minima, plus bas, "
     "bas, tief, tagestief, tiefst, laag, najnizszy, lagst, lagsta, lag, lav, alin, dusuk, мин, "
-    "минимум, χαμηλο, 安値, 最低, 最低价",
+    "минимум, χαμηλο, 安値, 最低, 最低价, 最低價, 저가",
     "Close": "close, closing, close last, c, cierre, cloture, schluss, "
     "schlusskurs, chiusura, fechamento, fecho, slot, slotkoers, zamkniecie, stangning, slutkurs, "
-    "kapanis, закрытие, 終値, 收盘, 收盘价, last, price, ultimo, dernier, zuletzt, laatste, "
+    "kapanis, закрытие, 終値, 收盘, 收盘价, 收盤, 收盤價, 종가, "
+    "last, price, ultimo, dernier, zuletzt, laatste, "
     "ostatnio, senaste, seneste, sidste, viimeisin, viim, simdi, цена, τελευταια, kurs",
 }
 _MONTHS = (
@@ -93,6 +95,12 @@ def role_of(name: str) -> tuple[str, int] | None:
     return _RANKED.get(word) or _RANKED.get(bare)
 
 
+def stands_for(name: str) -> str:
+    """Return what a column name stands for, or "" if it is not known."""
+    found = role_of(name)
+    return found[0] if found else ""
+
+
 def words_of(name: str) -> set[str]:
     """Return the words of a name such as "trade_date" or "distanceKm"."""
     return set(map(plain, re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))))
@@ -101,7 +109,7 @@ def words_of(name: str) -> set[str]:
 def names_time(name: str) -> bool:
     """Whether a name speaks of time, as "Date AAA", "obsdate" and "Month" do."""
     dated = any(re.fullmatch(r".*date|dates|datum", word) for word in words_of(name))
-    return dated or plain(name) in _TIMES or (role_of(name) or ("",))[0] == "Date"
+    return dated or plain(name) in _TIMES or stands_for(name) == "Date"
 
 
 def flag_alike(labels: Iterable[str], findings: Findings) -> None:
@@ -112,11 +120,10 @@ def flag_alike(labels: Iterable[str], findings: Findings) -> None:
             findings.add(label, "flagged", f"kept apart from {other}, which is spelt almost alike")
 
 
-def adjusted_role(name: str) -> str | None:
+def adjusted_role(name: str) -> str:
     """Return the field of a name such as "Adj Close" or "adjOpen"."""
     word, count = re.subn(r"^adj(usted)?|adj(usted)?$", "", plain(name))
-    found = role_of(word) if count else None
-    return found[0] if found else None
+    return stands_for(word) if count else ""
 
 
 @lru_cache(maxsize=512)

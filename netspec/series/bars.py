@@ -21,6 +21,14 @@ def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings)
         values[bad] = np.nan
 
     drop(np.isnan(values).any(axis=1), "a price is missing")
+    # A code or a slip gives no orderly bar below zero, but taking off later dividends does.
+    orderly = (low < high) & (low <= np.fmin(opening, close)) & (high >= np.fmax(opening, close))
+    if (orderly & (close < 0)).any() or (orderly & (low < 0)).sum() > 2:
+        cause = (
+            "prices fall below zero, as when adjusted by subtraction; then the variances of the "
+            "whole series are too large, so export raw prices or ones adjusted by a ratio"
+        )
+        findings.add(ticker, "flagged", cause)
     drop((values <= 0).any(axis=1), "a price is zero or negative")
 
     wild = values.max(axis=1) > 5 * values.min(axis=1)

@@ -1,4 +1,4 @@
-"""Point out values that lie absurdly far from the rest of their series."""
+"""Find values that lie absurdly far from the rest of their series, and codes for no value."""
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,47 @@ from netspec._checks import Array, row_name
 from netspec.series.quality import Findings
 
 _CAUSE = "value far from the rest of its series, perhaps a slip or a missing-value code; kept"
+_NINES = [
+    sign * float("9" * n + end)
+    for sign in (-1, 1)
+    for n in range(2, 10)
+    for end in ("", ".9", ".99", ".999")
+]
+
+
+def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Return a panel in which codes for a missing value are NaN, and record them.
+
+    A code is made of nines, or is a whole number that recurs at one end of a series, apart from
+    the rest. Either the other values could not reach it, or it is flagged and kept.
+    """
+    panel, ends = panel.copy(), set()
+    for _, series in panel.mask(panel.isin(_NINES)).items():
+        steps = np.unique(series.dropna())
+        for inward in (steps[:7], steps[::-1][:7]) if len(steps) > 6 else ():
+            gaps = np.abs(np.diff(inward))
+            if inward[0] % 1 == 0 and gaps[0] > 5 * np.median(gaps[1:]):
+                ends.add(inward[0])
+    values = panel.to_numpy()
+    recurring = [end for end in ends if np.count_nonzero(values == end) > 2]
+    suspect = panel.isin([*_NINES, *recurring])
+    for name in panel.columns[suspect.any()]:
+        rest = panel[name][~suspect[name]]
+        low, high = rest.min(), rest.max()
+        reach = 3 * (high - low) if high > low else np.inf
+        for code, count in panel[name][suspect[name]].value_counts().items():
+            beyond = code < low - reach or code > high + reach
+            if (code < 0 and not low < 0) or (
+                code != 0 and beyond and (count > 2 or code in _NINES)
+            ):
+                coded = panel[name] == code
+                cause = f"{code:.12g}, read as a code for a missing value; `missing` overrides"
+                findings.add(name, "dropped", cause, panel.index[coded])
+                panel.loc[coded, name] = np.nan
+            elif count > 2 and not low - reach / 12 <= code <= high + reach / 12:
+                cause = f"{code:.12g} recurs apart from the rest; if it is a code, set `missing`"
+                findings.add(name, "flagged", cause)
+    return panel
 
 
 def flag_far_values(table: pd.DataFrame, findings: Findings) -> None:

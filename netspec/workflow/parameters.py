@@ -37,6 +37,11 @@ def _number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _code(value: Any, name: str) -> str:
+    """Return a code for a missing value, be it a number or a word, as text."""
+    return _text(str(_number(value)) if isinstance(value, float) else value, name)
+
+
 def _count(least: int) -> Parser:
     return lambda value, name: whole(_number(value), name, least)
 
@@ -226,6 +231,9 @@ class Parameters:
     windows: tuple[int, ...] = _parameter((), _list(_count(1), 0, 30))
     common: str = _parameter("none", _common)
     prepare: str | dict[str, Any] = _parameter("none", _preparation)
+    missing: tuple[str, ...] | None = _parameter(None, _optional(_list(_code)))
+    series_in: str | None = _parameter(None, _optional(_choice("columns", "rows")))
+    distances: bool | None = _parameter(None, _optional(_flag))
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":

@@ -22,6 +22,7 @@ from netspec.workflow.parameters import BUILT_IN, Parameters
 
 MOST_ROWS = 200_000
 AS_LEVELS = "read as levels, since nothing marks it as prices or variances; `kind` says otherwise"
+_NOT_PRICES = "(It was read as ready series; for prices, name the four fields with `columns`.)"
 REAL_DATA_HINT = (
     "The study's data are not on this machine, so this is the simulated sample; "
     "`netspec run --data ddly` downloads the real ones (2.6 MB)."
@@ -80,12 +81,14 @@ def side_files(p: Parameters) -> list[str]:
 
 def read_options(p: Parameters) -> ReadOptions:
     """Return the parameters that concern how files are read."""
-    return ReadOptions(p.columns or {}, p.dayfirst, p.decimal, p.encoding, p.timezone)
+    return ReadOptions(
+        p.columns or {}, p.dayfirst, p.decimal, p.encoding, p.timezone, p.missing, p.series_in
+    )
 
 
 def network_options(p: Parameters) -> ReadOptions:
     """Return those that concern the network's file."""
-    return ReadOptions(decimal=p.decimal, encoding=p.encoding)
+    return ReadOptions(decimal=p.decimal, encoding=p.encoding, distances=p.distances)
 
 
 def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
@@ -96,7 +99,8 @@ def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFram
     if table.shape[1] > MOST_SERIES or len(table) > MOST_ROWS:
         raise NetspecError(
             f"{source.credit}: there are {len(table):,} rows of {table.shape[1]:,} series, and the "
-            f"limits are {MOST_ROWS:,} and {MOST_SERIES:,}. Rows must be times, and columns series."
+            f"limits are {MOST_ROWS:,} and {MOST_SERIES:,}. If each row is a series, set "
+            "`series_in` to rows."
         )
     flag_far_values(table, findings)
     if kind != "levels":
@@ -127,19 +131,21 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         if source.path.is_dir():
             raise NetspecError(f"{source.path}: a panel of {p.kind} is one file, not a folder.")
         return load_panel(source.path, options, findings), p.kind
-    try:
-        found = Findings()
-        prices = load_prices(source.path, options, found, _side_paths(p))
-    except NoPrices as refusal:
-        if p.kind == "prices" or source.path.is_dir():
-            raise
+    ready = "Value" in options.columns or p.series_in == "rows"
+    if p.kind == "prices" or source.path.is_dir() or not ready:
         try:
-            panel = load_panel(source.path, options, findings)
-        except NetspecError as error:
-            raise NetspecError(f"{refusal} Read as ready series: {error}") from None
-        if evidence := why_not_levels(panel):
-            raise NetspecError(f"{source.path}: {evidence}") from None
-        findings.add(source.credit, "flagged", AS_LEVELS)
-        return panel, "levels"
-    findings.rows += found.rows
-    return prices, "prices"
+            found = Findings()
+            prices = load_prices(source.path, options, found, _side_paths(p))
+            findings.rows += found.rows
+            return prices, "prices"
+        except NoPrices:
+            if p.kind == "prices" or source.path.is_dir():
+                raise
+    try:
+        panel = load_panel(source.path, options, findings)
+    except NetspecError as error:
+        raise NetspecError(f"{error} {_NOT_PRICES}") from None
+    if evidence := why_not_levels(panel):
+        raise NetspecError(f"{source.path}: {evidence}")
+    findings.add(source.credit, "flagged", AS_LEVELS)
+    return panel, "levels"

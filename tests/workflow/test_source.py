@@ -47,3 +47,27 @@ def test_real_panels_need_no_option(name):
     dataset.preflight()
     assert dataset.kind == "levels"
     assert dataset.read == [c for c in pd.read_csv(data) if c not in ("date", "year")]
+
+
+def test_the_options_for_files_reach_the_readers(own, tmp_path):
+    (tmp_path / "net.txt").write_text("".join(f"{n} {(n + 1) % 6} 4\n" for n in range(6)))
+    right = POSITIVE.reset_index(drop=True)
+    right.iloc[7, 2] = 5.5
+    right.T.to_csv(tmp_path / "rows.csv", header=False, index=False)
+    files = {"data": tmp_path / "rows.csv", "network": tmp_path / "net.txt"}
+    run = own(**files, series_in="rows", missing=5.5, distances="true")
+    close(run.panel, right.mask(right == 5.5).ffill(), 1e-12)
+    assert run.graph["1"]["6"] == {"weight": 0.25}
+    assert "by position: 0 is 1" in " ".join(run.assumed)
+
+
+def test_labels_and_lone_names_are_no_evidence_of_prices(own):
+    assert own(POSITIVE.rename(columns={"s1": "LOW"})).kind == "levels"
+    long = POSITIVE.rename(columns={"s0": "Last"}).rename_axis(columns="who").stack()
+    close(own(long).panel, POSITIVE, 1e-12)
+    close(own(long.rename("Price"), columns="Value=Price").panel, POSITIVE, 1e-12)
+
+
+def test_the_error_in_a_panel_comes_first(own):
+    with refused(r"^\S+panel.csv, line 4, column 's1': 'oops'"):
+        own(POSITIVE.astype(object).replace(POSITIVE.iloc[2, 1], "oops")).panel  # noqa: B018

@@ -1,0 +1,103 @@
+"""Find a panel whose time runs across its columns, and turn it."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array
+from netspec.errors import NetspecError
+from netspec.io.columns import holds_times, owner_columns, owners
+from netspec.io.dates import is_date
+from netspec.io.headers import counts_rows, is_counter_name
+from netspec.io.numbers import is_number
+from netspec.io.sheets import ReadOptions, Sheet
+from netspec.series.quality import Findings
+
+
+def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
+    """Return the sheet with a column for each series, turned if it has a row for each."""
+    found = None if options.series_in == "columns" else _times_across(sheet)
+    if options.series_in == "rows" and not found:
+        top = int(np.argmax((sheet.cells != "").sum(axis=1) > 2))  # shorter rows are titles
+        cells = sheet.cells[top:].T
+        return replace(sheet, cells=cells, lines=np.arange(len(cells)) + 1, turned=True)
+    if not found or (options.series_in is None and _times_down(sheet, *found)):
+        return sheet
+    top, times = found
+    header, columns = sheet.text(top), np.array(list(times))
+    stubs = [at for at, name in enumerate(header) if at < columns[0] or (name and at not in times)]
+    rows = np.arange(top + 1, len(sheet.cells))
+    valued = np.array([any(map(is_number, row)) for row in sheet.cells[np.ix_(rows, columns)]])
+    described = (sheet.cells[top + 1 :, stubs] != "").sum(axis=1)
+    kept = valued | (described >= max(2, np.median(described)))
+    findings.add(sheet.name, "dropped", "line that holds no data", map(sheet.spot, rows[~kept]))
+    cause = "dates run across the columns, so each row is a series; `series_in` overrides"
+    findings.add(sheet.name, "changed", cause)
+    labels = _labels(sheet, header, rows[kept], stubs, options, findings)
+    body = np.vstack([list(times.values()), sheet.cells[np.ix_(rows[kept], columns)]])
+    cells = np.column_stack([["Date", *labels], body]).T
+    return replace(sheet, cells=cells, lines=np.array([0, *columns]) + 1, turned=True)
+
+
+def _times_across(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
+    """Return the first row with several numbers or dates, and those, if they are times."""
+    for row in range(min(len(sheet.cells) - 1, 30)):
+        # R and databases put a letter before a name that is a number: X1970, 1970 [YR1970].
+        bare = [re.sub(r"^(X|Y|YR|F)(?=\d)| \[YR\d+\]$", "", name) for name in sheet.text(row)]
+        times = {at: name for at, name in enumerate(bare) if is_date(name) or is_number(name)}
+        if len(times) > 3:
+            names = np.array(list(times.values()), dtype=object)
+            if not all(re.fullmatch(r"(1[6-9]|20)\d\d", name) for name in names):
+                return (row, times) if holds_times("", names) else None
+            steps = np.diff(names.astype(int))
+            even = np.mean(steps == steps[0]) > 0.5 or np.median(abs(steps)) == 1
+            return (row, times) if even and steps.all() else None
+    return None
+
+
+def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
+    """Whether the table has a usual time axis too, so that its header is only like times."""
+    header, first = sheet.text(top), min(times)
+    numbers = is_number(times[first])  # which could be the ids of series
+    for at in range(0 if numbers else first, first + 1):
+        column = sheet.cells[top + 1 :, at]
+        if len(set(column)) > 1 and holds_times(header[at], column):
+            return True
+    counted = first == 1 and is_counter_name(header[0]) and counts_rows(sheet, top + 1, header[0])
+    return numbers and (first == 0 or counted)
+
+
+def _labels(
+    sheet: Sheet,
+    header: list[str],
+    rows: Array,
+    stubs: list[int],
+    options: ReadOptions,
+    findings: Findings,
+) -> list[str]:
+    """Name each row by the columns that tell it from the others, and record the unused ones."""
+    if not stubs:
+        return [str(at + 1) for at in range(len(rows))]
+    if "Ticker" in options.columns:
+        keys = [header.index(options.columns["Ticker"])]
+    else:
+        same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))
+        keys = owner_columns(sheet, rows, same_time, header, stubs, findings) or stubs[:1]
+    for at in sorted(set(stubs) - set(keys)):
+        findings.add(header[at] or sheet.name, "dropped", "column that describes the series")
+    found = owners(sheet, rows, keys)
+    for label, own in found.items():
+        if len(own) > 1:
+            raise NetspecError(
+                f"{sheet.place(rows[own[1]])}: there is a second row for {label!r}. Keep one, or "
+                "name the column that tells the series apart, as in columns='Ticker=id'."
+            )
+    labels = sorted(found, key=lambda label: found[label][0])
+    if "," not in header[keys[0]]:
+        return labels
+    # Eurostat packs several columns into one: "unit,geo" above "PC,AT".
+    parts = pd.DataFrame([label.split(",") for label in labels]).fillna("")
+    varying = parts.loc[:, parts.nunique() > 1]
+    return labels if varying.empty else [", ".join(row) for row in varying.to_numpy()]

@@ -1,0 +1,323 @@
+"""Panels and networks as they are published: the files in tests/exports, and others like them."""
+
+import re
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from support import TESTS, close, quietly, refused
+
+import netspec as ns
+
+EXPORTS = TESTS / "exports"
+CASES = pd.read_csv(EXPORTS / "cases.csv", keep_default_na=False)
+
+
+@pytest.mark.parametrize("case", list(CASES.itertuples()), ids=list(CASES["file"]))
+def test_exports(case):
+    result = quietly(getattr(ns, f"read_{case.reader}"), EXPORTS / case.file)
+    record = result.graph if case.reader == "network" else result.attrs
+    if case.warning:
+        notes = " ".join(row["cause"] for row in record["quality"])
+        assert re.search(case.warning, notes)
+    if not case.right:
+        return
+    right = pd.read_csv(EXPORTS / "expected" / f"{case.file.split('.')[0]}.csv")
+    if case.reader == "network":
+        ends = right[["source", "target"]].astype(str).to_numpy()
+        assert set(map(frozenset, result.edges)) == set(map(frozenset, ends))
+        close([result[a][b].get("weight", 1) for a, b in ends], right["weight"], 1e-12)
+        return
+    if "Date" in right:
+        right = right.set_index(pd.to_datetime(right.pop("Date")))
+    if "Ticker" in right:
+        right = right.pivot(columns="Ticker")
+    elif case.reader == "prices":
+        result = result.droplevel("ticker", axis=1)
+    assert (list(result), list(result.index)) == (list(right), list(right.index))
+    close(result, right, 1e-9)
+
+
+NAMES = ["Aland", "Borduria, The", "Max", "Dorne"]
+CODES = ["ALA", "BOR", "MAX", "DOR"]
+VALUES = np.random.default_rng(0).uniform(3, 90, (30, 4)).round(1)
+YEARS = pd.date_range("1990", periods=30, freq="YS")
+MONTHS = pd.date_range("2019", periods=30, freq="MS")
+DAYS = pd.date_range("2020-01-22", periods=30)
+
+
+def panel(times, names=NAMES):
+    return pd.DataFrame(VALUES, times, names)
+
+
+def check(path, right, note="", **options):
+    found = quietly(ns.read_panel, path, **options)
+    assert (list(found), list(found.index)) == (list(right), list(right.index))
+    close(found, right, 1e-12)
+    assert re.search(note, " ".join(row["cause"] for row in found.attrs["quality"]))
+
+
+def across(table, form, **stubs):
+    """Return a panel with a row for each series, after the columns that describe them."""
+    turned = table.set_axis(table.index.strftime(form)).T.reset_index(drop=True)
+    return pd.concat([pd.DataFrame(stubs), turned], axis=1)
+
+
+def test_world_bank(saved):
+    right = panel(YEARS)
+    right.iloc[:18] = right.iloc[:, 3] = np.nan
+    stubs = {"Country Name": NAMES, "Country Code": CODES, "Indicator Name": "GDP (current US$)"}
+    table = across(right, "%Y", **stubs, **{"Indicator Code": "NY.GDP.MKTP.CD"})
+    titles = '\ufeff"Data Source","Indicators",\n\n"Last Updated Date","2024-06-28",\n\n'
+    path = saved(titles + table.to_csv(index=False, quoting=1).replace("\n", ",\n"))
+    check(path, right, "across.*describes")
+    check(path, right.set_axis(CODES, axis=1), columns={"Ticker": "Country Code"})
+    table = across(right, "%Y [YR%Y]", **{"Series Name": "GDP"}, **stubs)
+    footer = ",,\n,,\nData from database: Indicators,,\nLast Updated: 06/28/2024,,\n"
+    check(saved(table.to_csv(index=False, na_rep="..") + footer), right, "holds no data")
+
+
+@pytest.mark.parametrize("form", ["%-m/%-d/%y", "X%m.%d.%y", "%Y-%m-%d", "%Y%m%d"])
+def test_johns_hopkins(saved, form):
+    stubs = {"Province/State": ["", "North", "South", ""], "Country/Region": list("ABBC")}
+    right = panel(DAYS, ["A", "North, B", "South, B", "C"]).cumsum().round()
+    table = across(right.astype(int), form, **stubs, Lat=[1.5, 2.5, 3, 4], Long=[7.5, 8, 9, 1.5])
+    check(saved(table.to_csv(index=False)), right, "'Province/State' with 'Country/Region'")
+
+
+@pytest.mark.parametrize(("times", "form"), [(YEARS, "%Y "), (MONTHS[::-1], "%YM%m ")])
+def test_eurostat_tsv(saved, times, form):
+    right = panel(times, CODES)
+    right.iloc[[2, 5], 1] = np.nan
+    table = across(right, form, **{"freq,unit,geo\\TIME_PERIOD": [f"A,PC,{c}" for c in CODES]})
+    table = table.astype(object).fillna(": ")
+    table.iloc[1, 3], table.iloc[:, -1] = ": c", [f"{value} ep" for value in table.iloc[:, -1]]
+    check(saved(table.to_csv(sep="\t", index=False)), right.sort_index(), "mark after a number")
+
+
+def test_rows_that_the_file_cannot_prove(saved):
+    right = panel(range(30))
+    steps = [f"t{step}" for step in range(30)]
+    for text in (right.T.to_csv(), right.T.to_csv(header=False), right.T.to_csv(header=steps)):
+        with refused("file.csv", "neither a date nor a number", "`series_in`"):
+            ns.read_panel(saved(text))
+        check(saved(text), right, series_in="rows")
+    bare = saved(right.T.to_csv(header=False, index=False))
+    check(bare, right.set_axis(list("1234"), axis=1), series_in="rows")
+
+
+@pytest.mark.parametrize("times", [DAYS, YEARS.year.rename("year"), pd.RangeIndex(30)])
+def test_ids_like_years_stay_in_their_columns(saved, times):
+    found = quietly(ns.read_panel, saved(panel(times, [2001, 2002, 2003, 2004]).to_csv()))
+    assert list(found) == ["2001", "2002", "2003", "2004"]
+    close(found, VALUES)
+
+
+def test_a_turned_table_is_blamed_by_its_own_places(saved):
+    table = across(panel(YEARS), "%Y", name=NAMES).astype(object)
+    with refused("line 6", "second row for 'Aland'"):
+        ns.read_panel(saved(pd.concat([table, table[:1]]).to_csv(index=False)))
+    table.iloc[2, 5] = "oops"
+    with refused("column 6, row 'Max': 'oops'", "`missing`"):
+        ns.read_panel(saved(table.to_csv(index=False)))
+
+
+LONG = panel(YEARS).rename_axis(index="Year", columns="Entity").unstack().reset_index(name="Rate")
+LONG.insert(1, "Code", LONG["Entity"].map(dict(zip(NAMES, [*CODES[:3], ""], strict=True))))
+LONG["Year"] = LONG["Year"].dt.year
+
+
+def test_our_world_in_data(saved):
+    table = LONG.assign(Deaths=LONG["Rate"] * 7, Continent=np.where(LONG["Year"] == 2015, "X", ""))
+    with refused("Rate, Deaths", "Value="):
+        ns.read_panel(saved(table.to_csv(index=False)))
+    check(saved(table.to_csv(index=False)), panel(YEARS), "of text", columns={"Value": "Rate"})
+
+
+@pytest.mark.parametrize("columns", [{"Value": "Rate"}, {"Value": "Rate", "Ticker": "Code"}])
+def test_a_long_table_of_one_series(saved, columns):
+    path = saved(LONG[:30].assign(Other=VALUES[:, 1]).to_csv(index=False))
+    check(path, panel(YEARS, CODES)[["ALA"]], columns=columns)
+
+
+def test_sdmx_with_two_dimensions_and_flags(saved):
+    right = panel(MONTHS, ["F, AT", "F, BE", "M, AT", "M, BE"])
+    head = "DATAFLOW,LAST UPDATE,freq,sex,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG,UNIT_MULT\n"
+    rows = (
+        f"S:R(1.0),14/03/24 23:00:00,M,{name},{month:%Y-%m},{value},{'p' if value > 80 else ''},0\n"
+        for (name, month), value in right.unstack().items()
+    )
+    check(saved(head + "".join(rows)), right, "'sex' with 'geo'")
+
+
+@pytest.mark.parametrize("head", ["Transform:,5,2,5,1\n", "factors,0,1,1,0\ntransform,5,2,5,1\n"])
+def test_fred(saved, head):
+    right = panel(MONTHS, ["RPI", "S&P 500", "M1SL", "HWI"])
+    text = right.to_csv(index_label="sasdate", date_format="%m/%d/%Y")
+    check(saved(text.replace("\n", f"\n{head}", 1) + ",,,,\n"), right, "remark")
+
+
+def test_a_column_of_remarks_is_set_aside_but_one_of_quantities_is_not(saved):
+    right = panel(DAYS)
+    remarks = np.where(VALUES[:, 0] > 60, "sensor 2 replaced", "")
+    check(saved(right.assign(note=remarks, unit="mm").to_csv()), right, "column of text")
+    with refused("line 2, column 'mass'"):
+        ns.read_panel(saved(right.assign(mass=[f"{v} kg" for v in VALUES[:, 0]]).to_csv()))
+
+
+@pytest.mark.parametrize("start", ["2021-03-27 12:00", "2021-10-30 12:00"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_offsets_that_change_give_utc(saved, start, order):
+    right = panel(pd.date_range(start, periods=30, freq="h"))
+    local = right.tz_localize("UTC").tz_convert("Europe/Berlin")[::order]
+    check(saved(local.to_csv()), right, "UTC")
+    check(saved(local.rename_axis(columns="zone").unstack().to_csv()), right, "UTC")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_hour_that_comes_twice(saved, order):
+    right = panel(pd.date_range("2021-10-30 12:00", periods=30, freq="h"))
+    local = right.tz_localize("UTC").tz_convert("Europe/Berlin")[::order]
+    check(saved(local.to_csv()), right, timezone="Europe/Berlin")
+    path = saved(local.tz_localize(None).to_csv())
+    with refused("2021-10-31 02:00", "`timezone`"):
+        ns.read_panel(path)
+    check(path, right, "UTC", timezone="Europe/Berlin")
+    with refused("duplicate date"):
+        ns.read_panel(path, timezone="Asia/Tokyo")
+
+
+@pytest.mark.parametrize("form", ["%d.%m.%Y %H:%M", "%d/%m/%Y %H:%M:%S (%Z)"])
+def test_entso_e(saved, form):
+    hours = pd.date_range("2021-03-27 18:00", periods=15, freq="h")
+    right = panel(hours.append(hours + pd.Timedelta(days=217)))
+    local = right.index.tz_localize("UTC").tz_convert("Europe/Berlin")
+    ranges = local.strftime(form) + " - " + (local + pd.Timedelta(hours=1)).strftime(form)
+    table = right.set_axis(ranges).assign(Currency="EUR", Area="BZN|DE-LU")
+    table.iloc[20, 0] = right.iloc[20, 0] = np.nan
+    lines = table.to_csv(index_label="MTU (CET/CEST)", quoting=1, na_rep="n/e").splitlines()
+    lines.insert(8, '"28.03.2021 02:00 - 28.03.2021 03:00","","","","","",""')
+    check(saved("\n".join(lines)), right, "UTC.*clocks skip")
+
+
+@pytest.mark.parametrize(
+    ("titles", "form"), [("Date Time", "%H.%M.%S"), ("Datum Uhrzeit", "%H:%M")]
+)
+def test_air_quality(saved, titles, form):
+    right = panel(pd.date_range("2004-03-13 18:00", periods=30, freq="h"))
+    right.iloc[3:, 0] = right.iloc[:8, 1] = right.iloc[9, 2] = np.nan
+    right.iloc[:, 3] = (right.iloc[:, 3] / 4 - 5).round(1).mask(VALUES[:, 3] > 70)
+    parts = zip(titles.split(), map(right.index.strftime, ("%d/%m/%Y", form)), strict=True)
+    table = pd.concat([pd.DataFrame(dict(parts), right.index), right.fillna(-200)], axis=1)
+    path = saved(table.to_csv(sep=";", decimal=",", index=False).replace("\n", ";;\n") + ";;;;\n")
+    check(path, right, "-200, read as a code")
+    check(path, right, missing=[-200])
+    check(path, right.fillna(-200), missing=[])
+
+
+def test_codes_that_the_file_cannot_prove(saved):
+    right = panel(DAYS) / 4 + 50
+    right.iloc[::4, 1] = np.nan
+    check(saved(right.to_csv(na_rep="0")), right.fillna(0), "0 recurs.*`missing`")
+    check(saved(right.to_csv(na_rep="0")), right, missing=[0])
+    check(saved(right.to_csv(na_rep="off")), right, missing=["off"])
+    check(saved(right.to_csv(na_rep="8888")), right, "8888, read as a code")
+    with refused("list of codes"):
+        ns.read_panel(saved(right.to_csv()), missing=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_counts_and_their_changes_hold_no_code_and_no_header(saved, seed):
+    rng = np.random.default_rng(seed)
+    counts = pd.DataFrame(rng.poisson([0.7, 5, 80, 900], (200, 4)), columns=list("1234"))
+    for right in (counts, counts - 1, counts.diff().fillna(0).astype(int)):
+        check(saved(right.to_csv(index=False, header=False)), right, "^no header[^`]*$")
+
+
+def links(path, **options):
+    graph = quietly(ns.read_network, path, **options)
+    return {"".join(sorted(edge[:2])): edge[2] for edge in graph.edges(data="weight")}
+
+
+@pytest.mark.parametrize("head", ["4", "0 4 wards.shp POLY_ID", "0 4 Unknown Unknown"])
+def test_spatial_weights(saved, head):
+    gal = f"{head}\n1 1\n2\n4 0\n\n2 2\n1 3\n3 1\n2\n"
+    graph = ns.read_network(saved(gal, "w.txt"))
+    assert (list(graph), list(graph.edges)) == (list("1423"), [("1", "2"), ("2", "3")])
+    with refused("w.gal", "GAL", "4 nodes"):
+        ns.read_network(saved(gal.replace("2 2", "2 3"), "w.gal"))
+    gwt = saved(f"{head}\n1 2   0.5\n2 1   0.5\n3 4   4\n", "w.gwt")
+    assert (links(gwt), links(gwt, distances=True)) == ({"12": 0.5, "34": 4}, {"12": 2, "34": 0.25})
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+@pytest.mark.parametrize(
+    ("data", "weight"),
+    [({}, None), ({"weight": np.float64(2), "colour": "#f00"}, 2), ({"length": 4}, 0.25)],
+)
+def test_networkx_edge_lists(tmp_path, delimiter, data, weight):
+    graph, path = nx.Graph([("a", "b", data), ("b", "c", data)]), tmp_path / "g.edgelist"
+    nx.write_edgelist(graph, path, delimiter=delimiter)
+    assert links(path) == {"ab": weight, "bc": weight}
+    nx.write_edgelist(graph, path, delimiter=delimiter, data=False)
+    assert links(path) == {"ab": None, "bc": None}
+
+
+@pytest.mark.parametrize("form", ["%.18e", "%10.4f", "%.1f", "%g"])
+def test_ids_written_as_floats(tmp_path, form):
+    np.savetxt(tmp_path / "w.dat", [[1, 2, 0.5], [2, 0, 1.5], [0, 10, 2], [3, 1, 1]], form)
+    assert links(tmp_path / "w.dat") == {"12": 0.5, "02": 1.5, "010": 2, "13": 1}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_distances_are_told_from_strengths_by_their_triangles(saved, seed):
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 9000, (9, 2))
+    apart = pd.DataFrame(np.linalg.norm(places - places[:, None], axis=2).round(1))
+    path = saved(apart.to_csv(header=False, index=False))
+    assert links(path)["V1V2"] == 1 / apart[0][1]
+    assert links(path, distances=False)["V1V2"] == apart[0][1]
+    for strengths in (1e5 / apart, np.exp(-((apart / 4000) ** 2)), 1 - apart / 1e5):
+        np.testing.assert_allclose(
+            links(saved(strengths.where(apart > 0, 0).to_csv()))["01"], strengths[0][1]
+        )
+    apart.iloc[2, 5] = apart.iloc[5, 2] = 30_000  # a road that goes a long way round
+    with pytest.warns(ns.NetspecWarning, match="if these are distances, set `distances`"):
+        ns.read_network(saved(apart.to_csv()))
+
+
+def test_distances_as_told(saved):
+    assert links(saved("from,to,minutes\na,b,4\n"), distances=True) == {"ab": 0.25}
+    assert links(saved("from,to,cost\na,b,4\n"), distances=False) == {"ab": 4}
+    with refused("file.csv", "no numbers"):
+        ns.read_network(saved("from,to\na,b\n"), distances=True)
+
+
+BARS = pd.read_csv(TESTS / "layouts" / "clean.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("日期,開盤價,最高價,最低價,收盤價", "cp950"),
+        ("일자,시가,고가,저가,종가", "cp949"),
+        ("日期,开盘价（元）,最高价（元）,最低价（元）,收盘价（元）", "gbk"),
+        ("Date,Open (pence),High (pence),Low (pence),Close (pence)", "utf-8"),
+        ("Date,Open [EUR/share],High [EUR/share],Low [EUR/share],Close [EUR/share]", "utf-8"),
+    ],
+)
+def test_names_with_units_and_in_other_scripts(tmp_path, header, encoding):
+    BARS.to_csv(tmp_path / "AAA.csv", header=header.split(","), index=False, encoding=encoding)
+    prices = quietly(ns.read_prices, tmp_path / "AAA.csv")
+    assert list(prices["Close"]) == ["AAA"]
+    close(prices, BARS.iloc[:, 1:])
+
+
+def test_only_orderly_bars_below_zero_show_a_subtraction(saved):
+    bars = BARS.set_index("Date")
+    with pytest.warns(ns.NetspecWarning, match="subtraction.*whole series"):
+        ns.read_prices(saved((bars - bars["Close"].median()).to_csv()))
+    bars.iloc[3], bars.iloc[5, 3], bars.iloc[7, 2] = -999, -bars.iloc[5, 3], -bars.iloc[7, 2]
+    notes = quietly(ns.read_prices, saved(bars.to_csv())).attrs["quality"]
+    assert [row["cause"] for row in notes] == ["a price is zero or negative"]
