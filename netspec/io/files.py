@@ -78,7 +78,7 @@ def write_csv(path: Path, table: "pd.DataFrame", index: bool = True) -> None:
     def inert(value: Any) -> Any:
         return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
 
-    safe = table.rename(index=inert, columns=inert)
+    safe = table.rename(index=inert, columns=inert).rename_axis(index=inert, columns=inert)
     for at, kind in enumerate(safe.dtypes):
         if kind.kind == "O":
             safe.isetitem(at, safe.iloc[:, at].map(inert))
