@@ -1,10 +1,13 @@
 """netspec as it is installed on other people's machines."""
 
+import ast
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 
 import pytest
 from support import ROOT, netspec
@@ -58,3 +61,20 @@ def test_wheel_is_whole_and_runs_from_any_folder(stand_ins, tmp_path):
     printed = netspec(*arguments, PYTHONPATH=str(tmp_path / "site")).stderr
     assert "Chapter 0 (Part 0)" in printed
     assert os.listdir(tmp_path / "report/assets").count("stix-two-math.woff2") == 1
+
+
+def test_every_package_that_is_imported_is_declared_with_a_bound():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    lines = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    declared = {line.split(">=")[0] for line in lines if ">=" in line}
+    trees = [ast.parse(file.read_text("utf-8")) for file in (ROOT / "netspec").rglob("*.py")]
+    modules = set()
+    for node in (node for tree in trees for node in ast.walk(tree)):
+        if isinstance(node, ast.Import):
+            modules |= {alias.name.split(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            modules.add(node.module.split(".")[0])
+    known = {"distributed": ["dask[distributed]"]}
+    owners = packages_distributions() | known
+    outside = modules - {"netspec", *sys.stdlib_module_names}
+    assert {owners[module][0].lower().replace("_", "-") for module in outside} <= declared
