@@ -11,7 +11,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 run: .venv/runtime  # make run ARGS="--data ddly"
 	$(BIN)/netspec run $(ARGS)
 
-lab: .venv/runtime
+lab: .venv/runtime  # make lab ARGS="--allow-root --port 8890"
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
 test: lint

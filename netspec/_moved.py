@@ -29,6 +29,7 @@ MOVED: dict[str, str] = {
     "bands": "spillovers.horizons",
     "rolling": "spillovers.rolling",
     "sample": "workflow.sample",
+    "runner.slate": "runner.shell_reset",
     "io.words": "io.vocabulary",
     "io.serials": "io.numeric_dates",
     "io.links": "io.edge_tables",

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import signal
 import sys
 import threading
@@ -74,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--skip", type=_numbers, default=[], metavar="LIST", help="all but these")
 
     lab = command("lab", "Copy the chapters to a folder of yours, and open JupyterLab there.", _lab)
+    lab.epilog = "Other options go to JupyterLab, as in: netspec lab --allow-root --port 8890"
     lab.add_argument(
         "folder", nargs="?", default="chapters", metavar="DIR", help="default: chapters"
     )
@@ -94,6 +96,18 @@ def _parser() -> argparse.ArgumentParser:
     for sub in (batch, study):
         sub.add_argument("--workers", type=int, help="processes at a time (default: all cores)")
     return parser
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = _parser()
+    if words[:1] != ["lab"]:
+        return parser.parse_args(words)
+    from netspec.runner.lab import joined
+
+    args, further = parser.parse_known_args(joined(words))
+    if further and (args.copy_only or not all(word.startswith("-") for word in further)):
+        parser.error(f"unrecognized arguments: {' '.join(further)}")
+    return argparse.Namespace(**vars(args), further=further)
 
 
 def _run(args: argparse.Namespace) -> int:
@@ -127,13 +141,14 @@ def _lab(args: argparse.Namespace) -> int:
     folder = Path(args.folder).expanduser()
     print(f"{copy_chapters(folder)} files were added to {folder}, and none was replaced.")
     if not args.copy_only:
-        start_lab(folder)
+        start_lab(folder, args.further)
     return 0
 
 
 def _study(args: argparse.Namespace) -> int:
     from netspec.study.runner import write_study
 
+    os.environ["PYTHONSAFEPATH"] = "1"  # or workers would import from the working folder
     options = {name: getattr(args, name) for name in ("seed", "covariance", "workers", "scheduler")}
     write_study(args.out, args.replications, **options)
     print(f"The tables are in {args.out}")
@@ -148,9 +163,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a path
         sys.stdout.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(argv)
     # If it can, jsonschema builds a grammar for a format that notebooks do not use: two seconds.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    args = _parse(sys.argv[1:] if argv is None else list(argv))
     in_charge = threading.current_thread() is threading.main_thread()
     former = signal.signal(signal.SIGTERM, _terminate) if in_charge else None
     try:

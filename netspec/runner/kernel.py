@@ -1,6 +1,7 @@
 """A kernel that executes one notebook after another through papermill."""
 
 import logging
+import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -22,7 +23,7 @@ from netspec.errors import NetspecError
 from netspec.io.files import write_text
 
 _LOG = logging.getLogger("papermill")
-_WIPE = "__import__('netspec.runner.slate').runner.slate.wipe(get_ipython())"
+_WIPE = "from netspec.runner.shell_reset import wipe; wipe(get_ipython())"
 _PATIENCE = 120  # seconds that a busy machine may take to start a kernel or pass on its output
 
 
@@ -35,15 +36,18 @@ class _Manager(AsyncKernelManager):
         super().__init__(connection_file=str(scratch / "kernel.json"), log=_LOG)
         self._stop = stop
         launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        launch += ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
         # With a profile of its own, no start-up file reaches the report, and home is not written.
         variables = {"MPLBACKEND": "agg", "IPYTHONDIR": str(scratch), **environment}
+        variables["PYTHONSAFEPATH"] = "1"  # a numpy.py in the working folder is not NumPy
         self._kernel_spec = KernelSpec(
-            argv=[sys.executable, *launch, "--HistoryManager.enabled=False"],
+            argv=[sys.executable, *launch],
             language="python",
             env={name: value.replace("$", "$$") for name, value in variables.items()},
         )
         # Socket files, unlike ports, cannot be taken by a run that starts at the same time.
-        if sys.platform != "win32" and len(str(scratch)) < 80:
+        # Their paths hold about 100 bytes.
+        if sys.platform != "win32" and len(os.fsencode(scratch)) < 80:
             self.transport, self.ip = "ipc", str(scratch / "kernel")
 
     async def _async_is_alive(self) -> bool:

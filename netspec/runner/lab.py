@@ -1,10 +1,12 @@
 """`netspec lab`: a user's own copy of the chapters, open in JupyterLab."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import jupytext
 import nbformat
+from jupyterlab.labapp import LabApp
 
 from netspec.io.files import write_text
 from netspec.runner.chapters import NOTEBOOKS, shipped_presets
@@ -32,8 +34,19 @@ def copy_chapters(folder: Path) -> int:
     return made
 
 
-def start_lab(folder: Path) -> None:
-    """Serve the folder until the user stops JupyterLab."""
-    from jupyterlab.labapp import LabApp
+def joined(words: Sequence[str]) -> list[str]:
+    """Write JupyterLab's `--port 8890` as `--port=8890`, so that no value passes for the folder."""
+    switches = {*LabApp.flags, "copy-only", "h", "help"}
+    result: list[str] = []
+    for word in words:
+        last = result[-1] if result else ""
+        if last.startswith("-") and "=" not in last and last.lstrip("-") not in switches:
+            result[-1] += f"={word}"
+        elif word != "--":
+            result.append(word)
+    return result
 
-    LabApp.launch_instance([str(folder.absolute())])
+
+def start_lab(folder: Path, options: Sequence[str] = ()) -> None:
+    """Serve the folder until the user stops JupyterLab."""
+    LabApp.launch_instance([str(folder.absolute()), *options])

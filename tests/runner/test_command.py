@@ -4,6 +4,7 @@ import io
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -226,3 +227,21 @@ def test_real_chapters_inside_the_folder_of_prices_show_what_a_fresh_kernel_does
     environment = {folders.STAGING: str(report / "again")}
     chapters.execute(overview.read(), report / "again.ipynb", values, environment)
     assert shown(nbformat.read(report / "again.ipynb", 4)) == shown(second)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("letters", [2, 36])  # of three bytes; a socket's path holds about 100
+def test_kernels_ignore_the_working_folders_modules_and_start_in_any_temporary_folder(
+    stand_ins, main, tmp_path, monkeypatch, letters
+):
+    for name in ("netspec", "numpy", "ipykernel_launcher", "networkx", "joblib"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the user has a script so named')")
+    child = "subprocess.run([sys.executable, '-c', 'import joblib'], check=True)"
+    stand_ins({1: f"import networkx, subprocess, sys; {child}"})
+    with (
+        tempfile.TemporaryDirectory(prefix="時" * letters) as folder,
+        monkeypatch.context() as patch,
+    ):
+        patch.setattr(tempfile, "tempdir", folder)
+        main(*RUN, "--workers", 1)
+    assert started()[0] == [1, 0]
