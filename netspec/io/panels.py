@@ -117,11 +117,11 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
             findings.add(name, "dropped", "column that is a part of the date")
         else:
             (worded if is_worded(body[:, at]) else used).append(at)
-    if not dates and worded and (worded[0] < min(used, default=len(names))):
+    if worded and not (dates or options.series_in) and worded[0] < min(used, default=len(names)):
         raise NetspecError(
             f"{sheet.place(first)}: {body[0, worded[0]]!r} is neither a date nor a number, and no "
-            "column holds dates. Write dates such as 2021-03-31; or, if the series are in rows "
-            "with time across the columns, set `series_in` to rows."
+            "column holds dates. Write dates such as 2021-03-31; or set `series_in` to columns "
+            "to do without them, or to rows if time runs across the columns."
         )
     if not used:
         raise NetspecError(f"{sheet.origin}: there is no column of values.")
