@@ -20,7 +20,7 @@ sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots" or name in MOVED:
+    if name in ("plots", "study") or name in MOVED:
         return import_module(f"netspec.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'netspec' has no attribute {name!r}")
@@ -28,4 +28,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "plots"]
+    return [*__all__, "plots", "study"]

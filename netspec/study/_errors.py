@@ -17,7 +17,7 @@ def _squared(value: complex) -> float:
 def errors(density: Array, inverse: Array, true: Array, coherence: Array, partial: Array) -> Array:
     """Return two means over frequency for each of the QUANTITIES.
 
-    The first is of the root mean square over the d² entries, which the paper's tables hold.
+    The first is of the root mean square over the n² entries, which the paper's tables hold.
     The second is of the squared Frobenius norm, which its printed formula takes the root of.
     """
     count, size = density.shape[0], density.shape[1]

@@ -1,7 +1,9 @@
 """The networks, models and cells of the study, after Jiménez-Varón and Knight."""
 
+from __future__ import annotations
+
 from itertools import product
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -51,15 +53,51 @@ def cells() -> list[Cell]:
 
 
 def study_graph(nodes: int) -> nx.Graph:
-    """Return the study's network of 5 or 10 nodes, numbered from 1."""
+    """Return one of the two networks of the paper's simulation study.
+
+    Parameters
+    ----------
+    nodes : {5, 10}
+        The size of the network.
+
+    Returns
+    -------
+    networkx.Graph
+        Unweighted, with nodes numbered from 1.
+
+    Examples
+    --------
+    >>> list(ns.study.study_graph(5).edges)
+    [(1, 4), (1, 5), (2, 3), (2, 4), (3, 4)]
+    """
     one_of(nodes, "nodes", tuple(_EDGES))
     graph = nx.empty_graph(range(1, nodes + 1))
     graph.add_edges_from(_EDGES[nodes])
     return graph
 
 
-def study_model(name: str, nodes: int) -> Model:
-    """Return model M1 to M5 on one of the study's networks."""
+def study_model(name: Literal["M1", "M2", "M3", "M4", "M5"], nodes: int) -> Model:
+    """Return one of the study's five GNAR models, with independent shocks of variance one.
+
+    Parameters
+    ----------
+    name : {"M1", "M2", "M3", "M4", "M5"}
+        The model. `MODELS[name]` holds its α for each lag, and its β for each lag and stage.
+    nodes : {5, 10}
+        The size of the network, as in `study_graph`.
+
+    Returns
+    -------
+    Model
+        The true process, which can be simulated and has a spectrum.
+
+    Examples
+    --------
+    >>> ns.study.MODELS["M1"]
+    ((0.2, 0.2), ((0.2,), (0.1,)))
+    >>> ns.study.study_model("M1", 5).simulate(100, seed=1).shape
+    (100, 5)
+    """
     one_of(name, "name", tuple(MODELS))
     return gnar_model(study_graph(nodes), *MODELS[name])
 

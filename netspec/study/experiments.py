@@ -18,14 +18,14 @@ from netspec.errors import NetspecError
 from netspec.models._order_search import OrderSearch
 from netspec.models._recursion import recurse
 from netspec.models._regression import Regression
-from netspec.models.gnar import all_orders, gnar_terms
+from netspec.models.gnar import all_orders, gnar_model, gnar_terms
 from netspec.models.model import Model
 from netspec.models.var import lagged, least_squares
 from netspec.spectra.periodogram import Smoother
 from netspec.spectra.spectrum import fourier_frequencies, squared_correlation
 from netspec.stages import hops, stage_weights
 from netspec.study._errors import QUANTITIES, errors
-from netspec.study.design import BURN_IN, MODELS, Cell, study_graph, study_model, study_wavelets
+from netspec.study.design import BURN_IN, MODELS, Cell, study_graph, study_wavelets
 
 Estimate = tuple[Array, Array]  # the spectral matrices and their inverses
 Label = tuple[str, str]  # the method, and the covariance that its parametric part uses
@@ -47,7 +47,7 @@ class _Bench:
         if cell.experiment == "wavelet":
             self.process, self.stages = study_wavelets(cell.model), (1, 1)
         else:
-            self.process = study_model(cell.model, cell.nodes)
+            self.process = gnar_model(graph, *MODELS[cell.model])
             self.stages = tuple(len(row) for row in MODELS[cell.model][1])
         truth, whole = self.process.spectrum(self.frequencies), slice(None)
         density, inverse = truth._matrices(whole), truth._inverse_source()(whole, None)

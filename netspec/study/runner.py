@@ -1,5 +1,7 @@
 """Spread the study's cells over workers, keep each as it finishes, and gather the tables."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
@@ -7,7 +9,7 @@ from contextlib import closing
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import joblib
 import pandas as pd
@@ -39,16 +41,49 @@ def run_study(
     checkpoints: str | PathLike[str] | None = None,
     *,
     seed: int = 0,
-    covariance: str = "identity",
+    covariance: Literal["identity", "estimated"] = "identity",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
 ) -> Study:
-    """Run all experiments. The numbers depend on `seed`, never on who computes which cell.
+    """Run the three simulation experiments of Jiménez-Varón and Knight (arXiv:2510.06157).
 
-    Finished cells are kept in the folder `checkpoints`, and reused where the settings agree.
-    `covariance` is the V of the parametric spectra, "identity" or "estimated"; the wavelet
-    experiment always tries both. `scheduler` is the address of a Dask cluster.
+    They measure seven estimators on five GNAR models, GNAR with its order chosen by BIC, and
+    five estimators on wavelet processes. The error is the root mean square over the entries of a
+    matrix, averaged over frequencies and replications, times 100.
+
+    Parameters
+    ----------
+    replications : int
+        Samples for each model, network and length; at least 2. The paper has 500.
+    checkpoints : path, optional
+        A folder that keeps finished cells. They are reused where the settings agree.
+    seed : int
+        The numbers depend on it, and never on which worker computes which cell.
+    covariance : {"identity", "estimated"}
+        The V of the parametric spectra. The paper's tables use the true one, the identity. The
+        wavelet experiment always tries both.
+    workers : int, optional
+        The number of processes; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, which then does the work.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Study
+        A named tuple of the DataFrames `rmse`, `bic` and `wavelet`. Each has a row for every
+        `quantity`, `nodes`, `model`, `T`, `method` and `covariance`. Its columns hold the error
+        `rmse` with its Monte Carlo standard error `se`, the same by the paper's printed formula
+        (`rmse_printed`, `se_printed`), the count of `unstable_fits`, and the paper's figure as
+        `published`. `bic` also has `true_order`, the share of samples in which BIC found it.
+
+    Examples
+    --------
+    >>> study = ns.run_study(replications=2, workers=1)
+    >>> study.rmse.groupby("method")["rmse"].mean().idxmin()
+    'EM1'
     """
     settings = _settings(replications, seed, covariance, workers)
 
