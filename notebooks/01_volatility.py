@@ -44,15 +44,16 @@ seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
-from netspec.book import Book, longest_run, say
+from netspec.book import Book, say
 
 book = Book.open(globals(), needs="data")
-panel, rng = book.panel, np.random.default_rng(book.p.seed)
+panel, names, groups, quantity = book.panel, book.nodes["name"], book.groups, book.quantity
+rng = np.random.default_rng(book.p.seed)
 
 # %% [markdown] tags=["finance"]
 # ## A bar
@@ -61,38 +62,35 @@ panel, rng = book.panel, np.random.default_rng(book.p.seed)
 # cannot be observed. It has to be estimated, and for a daily series it has to be estimated from a
 # single day.
 #
-# A price wanders all day. The *bar* keeps where it opened and closed, and the highest and lowest
-# points that it reached. A day that ends where it began has a return of zero, however much the
-# price moved in between. Its range still shows that movement.
+# A price wanders all day. The *bar* keeps where it opened ($O$) and closed ($C$), and the highest
+# ($H$) and lowest ($L$) points that it reached. A day that ends where it began has a return of
+# zero, however much the price moved in between. Its range still shows that movement.
 
 # %% tags=["finance"]
 minutes = 100 * np.exp(np.cumsum(0.02 / np.sqrt(390) * rng.standard_normal(390)))
-axes = plots.bar(minutes)
+bar_plot = ns.plots.bar(minutes)
 
 # %% jupyter={"source_hidden": true} tags=["prose", "finance"]
-book.caption(
-    "1_bar",
-    "A simulated day's price path, and the bar that records its open, high, low and close.",
-    example=True,
-)
+book.figure(bar_plot, "1_bar", "A simulated day's price path, and its bar.", example=True)
 
 # %% [markdown] tags=["finance"]
 # ## The estimator, by hand
 #
-# Measure the day from its open, in logs: $u = \log(H/O)$, $d = \log(L/O)$ and $c = \log(C/O)$. If
-# the log price is a Brownian motion without drift, Garman and Klass (1980) showed that the best
-# quadratic estimator of the day's variance is
+# Measure the day from its open, in logs: $h = \log(H/O)$, $\ell = \log(L/O)$ and $c = \log(C/O)$.
+# Let the log price be a Brownian motion without drift, whose variance over the day is $\sigma^2$.
+# Garman and Klass (1980) showed that the best quadratic estimator of that variance is
 #
-# $$\hat\sigma^2 = 0.511\,(u-d)^2 - 0.019\,\left[c\,(u+d) - 2ud\right] - 0.383\,c^2.$$
+# $$\hat\sigma^2 = 0.511\,(h-\ell)^2 - 0.019\,\left[c\,(h+\ell) - 2h\ell\right] - 0.383\,c^2.$$
 #
 # The first term is the squared range. The last takes back the part of it that the net move
-# explains. For a case with a known answer, simulate days whose true volatility is 2%, write the
-# formula out, and check that the library agrees.
+# explains. For a case with a known answer, simulate days whose true volatility $\sigma$ is 2%,
+# write the formula out, and check that the library agrees.
 
 # %% tags=["finance"]
 prices = ns.simulate_bars(pd.DataFrame({"toy": np.full(20_000, 0.02)}), rng)
-u, d, c = (np.log(prices[field] / prices["Open"]) for field in ("High", "Low", "Close"))
-variance = 0.511 * (u - d) ** 2 - 0.019 * (c * (u + d) - 2 * u * d) - 0.383 * c**2
+high, low, close = (np.log(prices[field] / prices["Open"]) for field in ("High", "Low", "Close"))
+cross = close * (high + low) - 2 * high * low
+variance = 0.511 * (high - low) ** 2 - 0.019 * cross - 0.383 * close**2
 assert np.allclose(variance, ns.garman_klass(prices), rtol=1e-9, atol=0)
 
 # %% [markdown] tags=["finance"]
@@ -102,28 +100,23 @@ assert np.allclose(variance, ns.garman_klass(prices), rtol=1e-9, atol=0)
 # %% tags=["finance"]
 returns = np.log(prices["Close"]["toy"]).diff()
 ratios = pd.DataFrame({"Close to close": returns**2, "Garman–Klass": variance["toy"]}) / 0.02**2
-axes = plots.histograms(ratios, "Estimated variance / true variance")
+ratio_plot = ns.plots.histograms(ratios, "Estimated variance / true variance")
+ratios.agg(["mean", "var"])
 
 # %% jupyter={"source_hidden": true} tags=["prose", "finance"]
-book.caption(
-    "1_efficiency",
-    "Distributions of two one-day variance estimates, each divided by the true variance.",
-    example=True,
-)
-say(
-    f"Both are right on average: the mean ratios are {ratios.mean().iloc[0]:.2f} and",
-    f"{ratios.mean().iloc[1]:.2f}. But the squared return is usually far too small and now and",
-    "then far too large. One bar is as precise as"
-    f" {ratios.var().iloc[0] / ratios.var().iloc[1]:.1f}",
-    "squared returns; theory gives 7.4.",
-)
+alt = "Distributions of two one-day variance estimates, each divided by the true variance."
+book.figure(ratio_plot, "1_efficiency", alt, example=True)
 
 # %% [markdown] tags=["finance"]
+# Both are right on average. But the squared return is usually far too small, and now and then far
+# too large. Its variance is about seven times that of the Garman–Klass estimate, so one bar is
+# worth about seven squared returns.
+#
 # ## Why logarithms
 #
 # The error of $\hat\sigma^2$ is proportional to the variance itself, so a few days of crisis would
 # outweigh years of calm in any regression. A logarithm turns that proportional error into an
-# additive one of constant size. From here on, the series is
+# additive one of constant size. From here on, the series on day $t$ is
 #
 # $$X_t = \log\hat\sigma_t = \frac{1}{2}\log\hat\sigma_t^2,$$
 #
@@ -131,51 +124,94 @@ say(
 # of zero and no logarithm. It counts as missing, since a tiny number in its place would become the
 # largest outlier in the data. A bar also misses whatever happens overnight.
 #
-# On prices of your own, the whole step is one line, here applied to the simulated ones.
-# `ns.read_prices` reads them from a file or a folder.
+# ## The estimate is noisy
+#
+# Seven squared returns are still a small sample, so $X_t$ is the true log volatility plus an error:
+#
+# $$X_t = \log\sigma_t + e_t.$$
+#
+# How large is $e_t$? Let the true log volatility be an autoregression that keeps 0.8 of the day
+# before, simulate bars from it, and compare. The step from bars to $X_t$ is one line, which works
+# as well on prices that `ns.read_prices` has read from your own files.
 
 # %% tags=["finance"]
-log_volatility = ns.log_volatility(ns.garman_klass(prices))
-log_volatility.describe().T
+true_log = np.log(0.02) + 0.2 * ns.Model([[[0.8]]]).simulate(20_000, rng)
+bars = ns.simulate_bars(np.exp(true_log), rng)
+estimated_log = ns.log_volatility(ns.garman_klass(bars))
+
+truth, estimate = true_log[0], estimated_log[0]
+noise = estimate - truth
+assert abs(noise.std() - 0.25) < 0.02
+pd.Series(
+    {
+        "mean": noise.mean(),
+        "standard deviation": noise.std(),
+        "correlation with the day before": noise.autocorr(),
+        "correlation with the truth": noise.corr(truth),
+    }
+).to_frame("Noise")
+
+# %% [markdown] tags=["finance"]
+# The error is nearly white noise with a standard deviation of 0.25, so a day's volatility is
+# typically misjudged by a quarter. Its mean lies a little below zero, which centring removes. The
+# noise cannot be removed, and it changes how the series seems to remember its past.
+
+# %% tags=["finance"]
+both = pd.DataFrame({"Estimate": estimate, "Truth": truth})
+memory = pd.DataFrame([both.corrwith(both.shift(lag)) for lag in range(13)])
+memory["AR(1) fitted to the estimate"] = memory["Estimate"][1] ** memory.index
+
+noise_plot, (left, right) = plt.subplots(1, 2, figsize=(9, 2.9))
+left.plot(estimate[:100], linewidth=0.8)
+left.plot(truth[:100], linestyle="--")
+left.set(xlabel="Day", ylabel="Log volatility")
+right = ns.plots.lines(memory, "Lag (days)", "Autocorrelation", ax=right)
+
+# %% jupyter={"source_hidden": true} tags=["prose", "finance"]
+alt = "True and estimated log volatility of simulated bars, and their autocorrelations."
+book.figure(noise_plot, "1_noise", alt, example=True)
+
+# %% [markdown] tags=["finance"]
+# The estimate's autocorrelation drops at once, because the noise is forgotten in a day, and then
+# fades at the truth's slow pace. An autoregression of order one, AR(1), that matches the first lag
+# forgets far too quickly, although the truth is exactly such a process. So noise looks like a need
+# for more memory. [Chapter 10](10_fit.ipynb) meets this again.
 
 # %% [markdown]
 # ## The data
+#
+# `panel` is the table that the later chapters start from. Here are three of its series, from
+# different groups if there are any.
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-origin = {
-    "prices": "The data are price bars, so that line was applied to each.",
-    "variances": "The file already holds daily variances, not prices, which is why the formula "
-    "was shown on simulated bars. Only the logarithm is taken here.",
-    "levels": "The file holds ready series, so they are used as they are.",
-}
-counts = (
-    "The file holds each county's weekly number of cases. The noise in a count grows with the "
-    "count, so the series are square roots, which makes the noise more even."
-)
-say(counts if book.source.name == "chickenpox" else origin[book.kind])
-if book.kind != "levels":
-    say(
-        f"The median skewness of the {book.noun} is {np.exp(2 * panel).skew().median():.1f}",
-        f"as variances and {panel.skew().median():.1f} in logs; a normal distribution has 0.",
-    )
+# %% [markdown] tags=["finance"]
+# Price bars have gone through the line above. Of a file that already holds daily variances, only
+# the logarithm is taken.
 
 # %%
-one_of_each_group = book.groups.sort_values(kind="stable").drop_duplicates().index
+one_of_each_group = groups.sort_values(kind="stable").drop_duplicates().index
 shown = one_of_each_group.append(panel.columns).unique()[:3]
-axes = plots.series(panel[shown].rename(columns=book.nodes["name"]), book.quantity)
+series_plot = ns.plots.series(panel[shown].rename(columns=names), quantity)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(panel, "series")
-book.caption("1_series", f"{book.quantity} over time for three of the {book.noun}.")
+book.figure(series_plot, "1_series", f"{quantity} over time for three of the {book.noun}.")
 
 # %% [markdown]
 # Look for slow swings that the series share: the spectrum will find them at long periods. The quick
 # jitter around them appears at short periods, and much of it may be noise in the measurement.
-#
+
+# %% [markdown] tags=["banks"]
+# On the paper's 96 banks, the published file holds variances. Their median skewness is 10.3, and
+# that of their logarithms only 0.3. The median bank's log volatility has a standard deviation of
+# 0.60, and its change from one day to the next one of 0.47. Noise of size 0.25 would be 18% of the
+# variance of the level, and 58% of that of the change. So over half of the daily jitter may be
+# error of measurement.
+
+# %% [markdown]
 # ## What was dropped, filled or flagged
 #
 # Unusable values are set aside, the series are put on one calendar, and each remaining gap repeats
-# the value before it. None of this happens silently. The table has a line for each series and
+# the value before it. None of this happens silently. There is a line below for each series and
 # cause, and `tables/data_quality.csv` has a line for each date. Files are checked whole, also
 # outside the dates that are analysed.
 
@@ -192,50 +228,51 @@ else:
 #
 # A filled gap leaves a value that equals the one before, whether it was filled here or before the
 # file was written. Many such repeats make a series look more persistent than it is, and repeats on
-# the same dates tie series together. So count them.
+# the same dates tie series together. Counts and rounded measurements also repeat by chance, which
+# does no harm. So count the repeats, and look at the longest run of them.
 
 # %%
 repeated = panel.diff() == 0
-runs = repeated.apply(longest_run)
-worst = runs.idxmax()
-last = int(repeated[worst].rolling(max(1, runs[worst])).sum().argmax())
-around = panel[[worst]].iloc[max(0, last - 110) : last + 70]
-axes = plots.series(around, book.quantity, marks=repeated.loc[around.index])
-title = axes[0].set_title(book.name(worst), parse_math=False)
+so_far = repeated.cumsum()
+run_length = so_far - so_far.mask(repeated).ffill()  # repeats since the last new value
+
+worst = run_length.max().idxmax()
+last = run_length[worst].argmax()
+around = slice(max(0, last - 110), last + 70)
+repeats_plot = ns.plots.series(panel[[worst]].iloc[around], quantity, marks=repeated.iloc[around])
+title = repeats_plot[0].set_title(names[worst], parse_math=False)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "1_repeats",
-    "The series with the longest run of repeats; dots mark values equal to the one before."
-    if runs[worst]
-    else "A stretch of one series. No value in the data equals the one before.",
-)
-cause = (
-    "Counts and rounded measurements also repeat by chance, which does no harm."
-    if book.kind == "levels"
-    else "Exchanges close on different days, so most repeats are holidays; a long run is usually "
-    "a suspension of trading. Chapter 8 tests whether they matter."
-)
+alt = "The series with the longest run of repeats; dots mark any value equal to the one before."
+book.figure(repeats_plot, "1_repeats", alt)
 say(
-    f"{repeated.mean(axis=None):.1%} of all values equal the one before.",
-    f"The longest run is {runs[worst]}, in {book.name(worst)}. {cause}" if runs[worst] else "",
+    f"{repeated.mean(axis=None):.1%} of all values equal the one before, and the longest run is",
+    f"{run_length[worst].max():.0f}.",
 )
+
+# %% [markdown] tags=["banks"]
+# On the paper's 96 banks, nothing had to be filled here, because the file comes with its gaps
+# already filled: 3.5% of its values are repeats. Exchanges close on different days, so most of
+# those are holidays. A run as long as the 46 days of Ping An Bank points to a suspension of
+# trading. [Chapter 8](08_robustness.ipynb) tests whether the repeats matter.
 
 # %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** Take white noise, and replace a fifth of its values by the one before. How much
-# autocorrelation have you made out of nothing?
+# **1.** How much of the persistence in `panel` is made by repeats? For each series, compare the
+# autocorrelation at lag 1 with and without them, and draw the difference against their share.
 #
 # <details><summary>Solution</summary>
 #
-# A fifth of all neighbouring values are now equal, and the others are independent, so about 0.2.
+# If a share $q$ of the values are filled gaps, an autocorrelation $\rho$ rises by about
+# $q\,(1 - \rho)$. The more persistent a series is anyway, the less the repeats add.
 #
 # ```python
-# noise = pd.Series(rng.standard_normal(20_000))
-# filled = noise.mask(rng.random(20_000) < 0.2).ffill()
-# assert abs(filled.autocorr() - 0.2) < 0.03
+# before = panel.shift()
+# added = panel.corrwith(before) - panel.mask(repeated).corrwith(before)
+# ax = plt.figure().add_subplot(xlabel="Repeats (%)", ylabel="Autocorrelation that they add")
+# points = ax.scatter(100 * repeated.mean(), added)
 # ```
 #
 # </details>
@@ -247,11 +284,12 @@ say(
 # <details><summary>Solution</summary>
 #
 # A Poisson count has a variance equal to its mean, and its square root has a variance near ¼
-# whatever the mean. Without that, least squares would attend almost only to the larger series.
+# whatever the mean. Without that, least squares would attend almost only to the larger series. This
+# is why `data = "chickenpox"` analyses the square roots of its counts.
 #
 # ```python
-# roots = np.sqrt(rng.poisson([10, 100], (20_000, 2)))
-# assert np.allclose(roots.var(axis=0), 0.25, atol=0.03)
+# counts = rng.poisson([10, 100], (20_000, 2))
+# print("Variances:", counts.var(axis=0).round(1), np.sqrt(counts).var(axis=0).round(2))
 # ```
 #
 # </details>
@@ -266,14 +304,14 @@ say(
 #
 # ```python
 # day = pd.DataFrame({"Open": [100], "High": [102], "Low": [98], "Close": [100]})
-# assert round(ns.garman_klass(day).iloc[0, 0] ** 0.5, 3) == 0.028
+# print(f"{ns.garman_klass(day).iloc[0, 0] ** 0.5:.1%}")
 # ```
 #
 # </details>
 
 # %% [markdown] tags=["finance"]
-# **4.** A split halves all four prices of a bar. Does the estimate change? What if only Close is
-# adjusted for dividends?
+# **4.** A split halves all four prices of that bar. Does the estimate change? What if only Close is
+# adjusted, for a dividend of 1.5?
 #
 # <details><summary>Solution</summary>
 #
@@ -282,8 +320,9 @@ say(
 # estimate is wrong without a warning. So adjust all four prices or none.
 #
 # ```python
-# assert np.allclose(ns.garman_klass(prices / 2), ns.garman_klass(prices))
-# assert round(ns.garman_klass(day.assign(Close=98.5)).iloc[0, 0] ** 0.5, 3) == 0.027
+# day = pd.DataFrame({"Open": [100], "High": [102], "Low": [98], "Close": [100]})
+# for case, bar in {"as it was": day, "split": day / 2, "dividend": day.assign(Close=98.5)}.items():
+#     print(f"{case}: {ns.garman_klass(bar).iloc[0, 0] ** 0.5:.2%}")
 # ```
 #
 # </details>
@@ -291,13 +330,19 @@ say(
 # %% [markdown]
 # ## Read on
 #
-# - Box and Cox (1964), An analysis of transformations, *Journal of the Royal Statistical Society B*
-#   26(2), on choosing a scale for the data.
-# - Little and Rubin, *Statistical Analysis with Missing Data*, on what filling a gap does to an
-#   estimate.
+# - Box and Cox (1964),
+#   [An analysis of transformations](https://doi.org/10.1111/j.2517-6161.1964.tb00553.x), *Journal
+#   of the Royal Statistical Society B* 26(2), on choosing a scale for the data.
+# - Little and Rubin (2019),
+#   [*Statistical Analysis with Missing Data*](https://doi.org/10.1002/9781119482260), on what
+#   filling a gap does to an estimate.
 
 # %% [markdown] tags=["finance"]
-# - Garman and Klass (1980), On the estimation of security price volatilities from historical data,
-#   *Journal of Business* 53(1).
-# - Alizadeh, Brandt and Diebold (2002), Range-based estimation of stochastic volatility models,
-#   *Journal of Finance* 57(3), on why the log range is nearly normal.
+# - Garman and Klass (1980), [On the estimation of security price volatilities from historical
+#   data](https://doi.org/10.1086/296072), *Journal of Business* 53(1).
+# - Alizadeh, Brandt and Diebold (2002), [Range-based estimation of stochastic volatility
+#   models](https://doi.org/10.1111/1540-6261.00454), *Journal of Finance* 57(3), on why the log
+#   range is nearly normal.
+# - Demirer, Diebold, Liu and Yilmaz (2018),
+#   [Estimating global bank network connectedness](https://doi.org/10.1002/jae.2585), *Journal of
+#   Applied Econometrics* 33(1), the source of the paper's data.

@@ -62,49 +62,55 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
 from netspec.book import Book, say
 
 book = Book.open(globals())
-p, series, groups = book.p, book.series, book.groups
+series, graph, groups, names = book.series, book.graph, book.groups, book.nodes["name"]
+highlighted, quantity, unit = book.panel[book.highlight], book.quantity, book.unit
+horizon, first_step, threshold = book.p.horizon, book.first_step, book.p.threshold
+folds, seed = book.p.folds, book.p.seed
+lags, bic = book.var.lags, book.var.selection  # the search for the lag is slow, and kept on disk
 
 # %% [markdown]
 # ## The three steps
 #
-# **A sparse VAR.** Regress each series on the last $p$ values of all series:
+# **A sparse VAR.** Let $X_t$ hold the values of all $n$ series at time $t$. Regress each series on
+# the last $p$ values of all of them:
 #
 # $$X_t = c + \Pi_1 X_{t-1} + \dots + \Pi_p X_{t-p} + \varepsilon_t, \qquad \operatorname{Cov}(\varepsilon_t) = V.$$
 #
-# With $d$ series that is $pd^2$ coefficients. The Lasso adds a penalty
-# $\lambda \lVert \pi \rVert_1$ to each equation's squared error, which sets the weak ones to zero.
-# Cross-validation chooses each $\lambda$, and BIC chooses $p$.
+# Here $c$ is a constant, and $\varepsilon_t$ holds the *shocks*, which the past does not predict.
+# The matrices $\Pi_k$ have $pn^2$ coefficients. The Lasso adds a penalty on their absolute values
+# to each equation's squared error, which sets the weak ones to zero. Cross-validation chooses each
+# penalty, and the Bayesian information criterion (BIC) chooses $p$.
 #
-# **The moving-average form.** Substituting the equation into itself gives
-# $X_t = \mu + \sum_h B_h \varepsilon_{t-h}$, where $B_0 = I$ and $B_h = \sum_k \Pi_k B_{h-k}$.
-# Entry $(i, j)$ of $B_h$ is what a shock to $j$ does to $i$, $h$ steps later.
+# **The moving-average form.** Substituting the equation into itself writes $X_t$ as its mean plus
+# $\sum_h B_h \varepsilon_{t-h}$, where $B_0 = I$ and $B_h = \sum_k \Pi_k B_{h-k}$. Entry $(i, j)$
+# of $B_h$ is what a shock to series $j$ does to series $i$, $h$ steps later.
 #
-# **Shares.** Shocks are correlated, so a shock to $j$ brings along the shocks that usually come
-# with it, $V e_j / \sqrt{V_{jj}}$. The generalised forecast error variance decomposition (GFEVD)
-# sums the squared responses,
+# **Shares.** Shocks are correlated, so a shock to $j$ of one standard deviation brings along the
+# shocks that usually come with it: column $j$ of $V$, divided by $\sqrt{V_{jj}}$. The generalised
+# forecast error variance decomposition (GFEVD) sums the squared responses to that,
 #
-# $$\psi_{ij} \propto \frac{1}{V_{jj}} \sum_h \left(e_i^\top B_h V e_j\right)^2,$$
+# $$\psi_{ij} \propto \frac{1}{V_{jj}} \sum_h (B_h V)_{ij}^2,$$
 #
-# and scales each row to sum to one. With $h = 0, \dots, H-1$, as in Pesaran and Shin, these are
-# shares of the variance of a forecast error. The paper sums $h = 1, \dots, H$. That leaves out the
-# immediate response, which is most of a series' own share, so its shares are those of the *delayed*
-# response only.
+# and scales each row to sum to one. Unlike a Cholesky decomposition, it does not depend on the
+# order of the series. With a horizon $H$ and steps $h = 0, \dots, H-1$, as in Pesaran and Shin
+# (1998), these are shares of the variance of a forecast error. The paper sums $h = 1, \dots, H$.
+# That leaves out the immediate response, which is most of a series' own share. **So shares from
+# step 1 are shares of the delayed response, and not of any variance.**
 #
-# Two nodes are joined if $\max(\psi_{ij}, \psi_{ji}) \ge \tau$, with weight
-# $(\psi_{ij} + \psi_{ji})/2$. The threshold $\tau^*$ is the largest that leaves the graph in one
-# piece.
+# Two nodes are joined if $\max(\psi_{ij}, \psi_{ji})$ reaches a threshold $\tau$, and the edge has
+# the weight $(\psi_{ij} + \psi_{ji})/2$. The paper takes $\tau^*$, the largest threshold that
+# leaves the graph in one piece.
 #
 # ## By hand, on a case with a known answer
 #
-# Five series form a chain, A–B–C–D–E, in which each responds only to its neighbours. The three
-# steps should find those four edges and no others. With one lag, $B_h$ is simply $\Pi_1^h$.
+# Five series form a chain, A–B–C–D–E, in which each responds only to itself and its neighbours. The
+# three steps should find those four edges and no others. With one lag, $B_h$ is simply $\Pi_1^h$.
 
 # %%
-toy = ns.gnar_model(nx.path_graph("ABCDE"), alpha=[0.3], beta=[[0.4]]).simulate(3000, seed=p.seed)
+toy = ns.gnar_model(nx.path_graph("ABCDE"), alpha=[0.3], beta=[[0.4]]).simulate(3000, seed)
 toy_var = ns.fit_var(toy, lags=1)
 Pi, V = toy_var.coefs[0], toy_var.covariance
 
@@ -113,15 +119,15 @@ psi /= psi.sum(axis=1, keepdims=True)
 
 toy_shares = ns.gfevd(toy_var, horizon=10, first_step=1)
 assert np.allclose(psi, toy_shares)
-axes = plots.annotated(100 * toy_shares, "Share of the receiver's delayed response (%)")
+chain_plot = ns.plots.annotated(100 * toy_shares, "Share of the receiver's delayed response (%)")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("3_chain", "Estimated shares from step 1 in a chain of five series.", example=True)
-say(
-    f"B accounts for {toy_shares.loc['A', 'B']:.0%} of A's delayed response. Counted from step 0,",
-    f"it accounts for only {ns.gfevd(toy_var).loc['A', 'B']:.0%} of A's forecast error variance.",
-    "Either way the neighbours stand out. To find τ*, try every share as the threshold:",
-)
+book.figure(chain_plot, "3_chain", "Shares from step 1 in a chain of five series.", example=True)
+
+# %% [markdown]
+# The neighbours stand out. B accounts for most of A's delayed response, although from step 0 it
+# would account for only about a fifth of A's forecast error variance. To find $\tau^*$, try every
+# share as the threshold.
 
 # %%
 strength = np.maximum(psi, psi.T)
@@ -132,54 +138,46 @@ assert np.isclose(tau, toy_graph.graph["threshold"])
 nx.to_pandas_edgelist(toy_graph)
 
 # %% [markdown]
-# These are the edges found. The library needs no search, because $\tau^*$ is the weakest edge of
-# the maximum spanning tree.
+# These are the edges of the chain.
 #
 # ## The VAR and its lag
 #
-# Now the data. `book.var` is `ns.fit_var(series, lags="bic")`, kept on disk because comparing all
-# lags takes a few seconds. Once the lag is chosen, a fit is quick.
+# Now the data. `ns.fit_var(series, lags="bic")` compares all lags and keeps their BIC as
+# `selection`. The set-up cell has fetched that result, so one quick fit remains. There is no search
+# if you set `lags` to a number, or if the network is given.
 
 # %%
-var = ns.fit_var(series, lags=book.var.lags, folds=p.folds)
+var = ns.fit_var(series, lags=lags, folds=folds)
+if bic is not None:
+    bic_plot = ns.plots.lines(bic[["bic"]], "Lags", "BIC (lower is better)")
+print(f"With lag {var.lags}, the Lasso keeps {np.mean(var.coefs != 0):.0%} of the coefficients.")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-if not book.estimated:
-    say(
-        "These data come with a known network, and every later chapter uses that one. The",
-        "estimate on this page shows what the three steps would have found.",
-        note=True,
-    )
-chosen = "chosen by BIC" if book.var.selection is not None else "which was not searched for"
-say(
-    f"The VAR has lag {var.lags}, {chosen}. {p.folds}-fold cross-validation keeps",
-    f"{np.count_nonzero(var.coefs):,} of its {var.coefs.size:,} coefficients.",
-)
-if book.var.selection is not None:
-    book.save(book.var.selection, "var_bic")
-    drawn = plots.lines(book.var.selection[["bic"]], "Lags", "BIC (lower is better)")
-    book.figure(drawn, "3_bic", "BIC of the Lasso VAR at each lag, all on the same rows.")
+if bic is not None:
+    book.save(bic, "var_bic")
+    book.figure(bic_plot, "3_bic", "BIC of the Lasso VAR at each lag, all on the same rows.")
 
 # %% [markdown]
 # ## How shocks fade
 #
 # The moving-average form shows how a unit shock to one series lives on, in that series and, summed,
-# in all the others.
+# in all the others. The more that is left at the last step, the more the shares depend on
+# `horizon`.
 
 # %%
-B = var.moving_average(book.first_step + p.horizon - 1)  # step, receiver, source
-own, everywhere = np.einsum("hii->hi", B).mean(axis=1), B.sum(axis=1).mean(axis=1)
+B = var.moving_average(first_step + horizon - 1)  # step, receiver, source
+own, everywhere = B.diagonal(axis1=1, axis2=2).mean(axis=1), B.sum(axis=1).mean(axis=1)
 fading = pd.DataFrame({"In itself": own, "In all others": everywhere - own})
-axes = plots.lines(fading, f"{book.unit.title()}s after the shock", "Mean response to a unit shock")
+fading_plot = ns.plots.lines(fading, f"{unit.title()}s after the shock", "Mean response")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("3_responses", "The mean response to a shock in the steps that follow it.")
-say(
-    f"After one {book.unit}, {own[min(1, len(own) - 1)]:.2f} of a shock is left in the series that",
-    f"it hit. After {len(own) - 1}, {own[-1]:.2f} is left there, and"
-    f" {everywhere[-1] - own[-1]:.2f}",
-    "in all others together. The more that is left, the more the shares depend on `horizon`.",
-)
+book.figure(fading_plot, "3_responses", "The mean response to a unit shock in the steps after it.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, BIC chooses lag 1, and the Lasso keeps 57% of the coefficients, so the
+# VAR is hardly sparse. A shock soon leaves the bank that it hit: 0.28 of it is left there after a
+# day, and 0.01 after 10 days. But it lingers in the system, where 0.41 is then still spread over
+# the other banks.
 
 # %% [markdown]
 # ## Who sends, and who receives
@@ -188,46 +186,49 @@ say(
 # that share their shocks.
 
 # %%
-shares = ns.gfevd(var, p.horizon, book.first_step)
-axes = plots.matrix(100 * shares, f"Share of the response from step {book.first_step} (%)", groups)
+shares = ns.gfevd(var, horizon=horizon, first_step=first_step)
+label = f"Share of the response from step {first_step} (%)"
+shares_plot = ns.plots.matrix(100 * shares, label, groups)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(shares, "gfevd")
-book.caption("3_shares", "Shares from each source to each receiver.")
+book.figure(shares_plot, "3_shares", "Shares from each source to each receiver.")
 say(book.why_step_zero, note=True)
 
 # %% [markdown]
-# *From* is the percentage of a node's row that comes from others, and its mean is the *total
-# connectedness*. *To* adds up the percentages that the node contributes to the others, so it can
-# pass 100. *Net* is to minus from. The table has the largest net senders and receivers.
+# *From* is the percentage of a node's row that comes from others. *To* adds up the percentages that
+# the node contributes to the others, so it can pass 100. *Net* is to minus from. Here are the
+# largest net senders and receivers; `tables/connectedness.csv` has every node.
 
 # %%
-flows = book.nodes[["name", "group"]].join(ns.connectedness(shares), how="right")
+flows = pd.DataFrame({"name": names, "group": groups}).join(ns.connectedness(shares), how="right")
 flows = flows.sort_values("net", ascending=False)
 flows if len(flows) <= 12 else pd.concat([flows.head(5), flows.tail(5)])
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(flows, "connectedness")
-usual = ns.connectedness(ns.gfevd(var, p.horizon))["from"].mean()
-say(
-    f"On average {usual:.1f}% of a node's forecast error variance comes from others.",
-    f"Counted from step {book.first_step}, as in the table, the figure is"
-    f" {flows['from'].mean():.1f}%;"
-    " that one cannot be compared with totals published elsewhere." * (book.first_step > 0),
-    f"The largest net sender is {book.name(flows.index[0])}, and the largest net receiver is",
-    f"{book.name(flows.index[-1])}. tables/connectedness.csv has every node.",
-)
+# %% [markdown]
+# Diebold and Yilmaz (2014) call the mean of *from* the *total connectedness*. They count from step
+# 0, and only that figure can be compared with totals published elsewhere. From step 1 the mean is
+# usually higher, because a series' own immediate response is left out.
+
+# %%
+variance_shares = ns.gfevd(var, horizon=horizon, first_step=0)
+print(f"Total connectedness, from step 0: {ns.connectedness(variance_shares)['from'].mean():.1f}%")
+print(f"Mean of the table's `from`, from step {first_step}: {flows['from'].mean():.1f}%")
 
 # %% [markdown]
 # The *net pairwise* flow is what one node sends to another, less what it gets back. It has a
-# direction, so it can be drawn as an arrow. The table after the figure sums the shares by group,
-# where `own` is all that stays inside a group.
+# direction, so it can be drawn as an arrow.
 
 # %%
-axes = plots.arrows(ns.net_pairwise(shares), groups)
+arrows_plot = ns.plots.arrows(ns.net_pairwise(shares), groups)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("3_arrows", "The largest net flows, from sender to receiver.")
+book.save(flows, "connectedness")
+book.figure(arrows_plot, "3_arrows", "The largest net flows, from sender to receiver.")
+
+# %% [markdown]
+# The shares can also be summed by group; `nodes` names the groups. Then `own` is all that stays
+# inside a group. These are sums, so a large group has large figures.
 
 # %%
 by_group = ns.connectedness(shares, groups)
@@ -235,89 +236,103 @@ by_group
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(by_group, "connectedness_by_group")
-say(
-    f"{by_group['net'].idxmax()} is the largest net sender, and {by_group['net'].idxmin()} the"
-    " largest net receiver. These are sums, so a large group has large figures."
-    if len(by_group) > 1
-    else "All series are in one group, so everything stays inside it. `nodes` can name groups."
-)
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, total connectedness is 78%. Of the delayed response, 91% comes from other
+# banks. The five largest net senders are all in the United States, with Wells Fargo first, and Asia
+# is the largest net receiver. Part of that is the clock: America closes last, so its news reaches
+# Asia on the next date, where it looks like a delayed response.
 
 # %% [markdown]
 # ## The threshold
 #
-# As $\tau$ rises, edges fall away, until at $\tau^*$ one more would cut the network in two. So
-# $\tau^*$ is set by the weakest *bridge*: the best link of whichever node, or whole cluster, is
-# most loosely attached to the rest.
+# As $\tau$ rises, edges fall away, until at $\tau^*$ one more would cut the network in two. Type a
+# number in place of `threshold` to move the line; `None` stands for $\tau^*$.
 
 # %%
-estimate = ns.spillover_network(shares, p.threshold)
-axes = plots.connectivity(ns.connectivity_curve(shares), estimate.graph["threshold"])
+estimate = ns.spillover_network(shares, threshold=threshold)
+curve_plot = ns.plots.connectivity(ns.connectivity_curve(shares), estimate.graph["threshold"])
+print(f"A threshold of {estimate.graph['threshold']:.4f} keeps {len(estimate.edges):,} edges.")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("3_threshold", "The number of edges and of parts against the threshold.")
-say(f"The threshold is {estimate.graph['threshold']:.4f}{', as set' * (p.threshold is not None)}.")
-if p.threshold is None:
-    cut = ns.spillover_network(shares, min(1, np.nextafter(estimate.graph["threshold"], 1)))
-    a, b = next(iter(nx.difference(estimate, cut).edges))
-    hanging = min(map(len, nx.connected_components(cut)))
-    say(
-        f"It is set by the bridge from {book.name(a)} to {book.name(b)}, which alone attaches",
-        f"{hanging} of the {book.noun}. A small change in that one share changes the density of",
-        "the whole network.",
-    )
+alt = f"The number of edges and of parts against the threshold on shares from step {first_step}."
+book.figure(curve_plot, "3_threshold", alt)
+
+# %% [markdown]
+# So $\tau^*$ is set by one *bridge*: the best link of whichever node, or whole cluster, is most
+# loosely attached to the rest. That is the weakest edge of the *maximum spanning tree*, the
+# strongest set of links that joins all nodes, and so the library needs no search. The first row
+# below is that bridge. A small change in its share changes the density of the whole network.
+
+# %%
+tree = nx.maximum_spanning_tree(nx.from_pandas_adjacency(np.maximum(shares, shares.T)))
+bridges = nx.to_pandas_edgelist(tree).set_axis(["one end", "other end", "share"], axis=1)
+bridges.sort_values("share", ignore_index=True).head(3)
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, $\tau^*$ is 0.028. It is set by the bridge from JPMorgan Chase to the
+# Bank of Yokohama, on which all 7 Japanese banks hang.
 
 # %% [markdown]
 # ## The network
 #
-# Nodes lie near each other on the page when few hops separate them. The small panels show the
-# series at the nodes that `highlight` names, by default the best connected of each group.
+# `graph` is the network that the later chapters use: the estimate at the parameter `threshold`, or
+# the known network if the data come with one. In that case, the estimate only shows what the three
+# steps would have found. Nodes lie near each other on the page when few hops separate them. The
+# small panels show the nodes that `highlight` names, by default the best connected of each group.
 
 # %%
-graph = book.graph  # the estimate above, unless a network was given
-axes = plots.network_with_series(graph, book.panel[book.highlight], groups, book.quantity)
+network_plot = ns.plots.network_with_series(graph, highlighted, groups, quantity)
+counts = {
+    "edges": len(graph.edges),
+    "within a group": sum(groups[a] == groups[b] for a, b in graph.edges),
+    "also in the estimate": sum(edge in estimate.edges for edge in graph.edges),
+    "separate parts": nx.number_connected_components(graph),
+    "nodes without a neighbour": nx.number_of_isolates(graph),
+}
+pd.DataFrame([counts])
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(graph, "network")
-book.caption("3_network", f"The network of {len(graph)} {book.noun}, with some of their series.")
-inside = sum(groups[a] == groups[b] for a, b in graph.edges)
-pieces = nx.number_connected_components(graph)
-say(
-    f"There are {graph.number_of_edges():,} edges, {nx.density(graph):.0%} of all possible ones.",
-    f"{inside:,} of them lie within a group." if groups.nunique() > 1 else "",
-    f"The network has {pieces} separate parts; {nx.number_of_isolates(graph)} nodes have no"
-    " neighbour, and get no network effect." * (pieces > 1),
-)
-truth = ns.sample_banks(p.seed).graph.subgraph(graph) if book.source.name == "sample" else graph
-if truth is not graph or not book.estimated:
-    say(
-        "The true network is known. The estimate has"
-        f" {sum(e in estimate.edges for e in truth.edges)}",
-        f"of its {len(truth.edges)} edges, among {len(estimate.edges)} of its own.",
-    )
-hops, present = ns.stage_table(graph), groups[list(graph)]
-distance = hops.clip(upper=len(graph)).mean().groupby(present).mean()
-apart = "Asia" if "Asia" in distance else distance.idxmax()
-if (present != apart).sum() >= 2:
-    say(f"The group {apart} lies apart from the rest, which is easier to read without it.")
-    drawn = plots.network(graph.subgraph(present.index[present != apart]), groups)
-    book.figure(drawn, "3_network_without", f"The network without the group {apart}.")
+alt = f"The network of {len(graph)} {book.noun}, with some of their series."
+book.figure(network_plot, "3_network", alt)
 
 # %% [markdown]
 # ## Stages
 #
 # Two nodes are *stage-$r$ neighbours* if the shortest path between them has exactly $r$ hops. The
-# next chapter's model gives each stage a coefficient of its own.
+# next chapter's model gives each stage a coefficient of its own. Nodes that no path joins are at
+# stage infinity.
 
 # %%
 hops = ns.stage_table(graph)
-axes = plots.stage_map(graph, groups)
+stages_plot = ns.plots.stage_map(graph, groups)
+each_pair = pd.Series(hops.to_numpy()[np.triu_indices(len(hops), 1)])
+each_pair.value_counts().sort_index().rename("stage {:g}".format).to_frame("pairs").T
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(hops, "stages")
-book.caption("3_stages", "The stage of every pair of nodes.")
-counts = pd.Series(hops.to_numpy()[np.triu_indices(len(hops), 1)]).value_counts().sort_index()
-listed = "; ".join(f"{n:,} at stage {r:g}" for r, n in counts.items())
-say(f"The numbers of pairs are: {listed.replace('at stage inf', 'with no path')}.")
+book.figure(stages_plot, "3_stages", "The stage of every pair of nodes.")
+
+# %% [markdown]
+# A remote group squeezes the rest of the picture. If there are several groups, find the one whose
+# members lie furthest from all nodes on average, and draw the network without it.
+
+# %%
+remote = hops.clip(upper=len(graph)).mean().groupby(groups).mean().idxmax()
+core = graph.subgraph(node for node in graph if groups[node] != remote)
+if len(core) > 1:
+    core_plot = ns.plots.network(core, groups)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+if len(core) > 1:
+    book.figure(core_plot, "3_network_without", f"The network without the group {remote}.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the network has 506 edges, 32% of all possible ones, and 309 of them lie
+# within a region. No two banks are more than 5 hops apart. Asia is the most remote region, but it
+# is no cluster. Its remoteness comes from Japan and China, whose banks lie 2.8 and 3.2 hops from a
+# bank on average. The Korean and Indian banks, at 1.9 and 2.1, sit beside the American core.
 
 # %% [markdown]
 # ## How to read it
@@ -334,8 +349,26 @@ say(f"The numbers of pairs are: {listed.replace('at stage inf', 'with no path')}
 # ## Exercises
 
 # %% [markdown]
-# **1.** Two series have no dynamics, and their shocks have correlation 0.5. What are their variance
-# shares from step 0? And from step 1?
+# **1.** Fit a VAR with one lag to `series`, and draw the network that the usual shares, from step
+# 0, give. How many of the edges of `graph` does it have?
+#
+# <details><summary>Solution</summary>
+#
+# From step 0 the shares are ruled by shocks that arrive together, and from step 1 by what follows
+# them. Edges that are in both networks do not depend on that choice.
+#
+# ```python
+# usual = ns.spillover_network(ns.gfevd(ns.fit_var(series, lags=1), horizon=10, first_step=0))
+# common_edges = sum(edge in usual.edges for edge in graph.edges)
+# print(f"It has {common_edges} of those {len(graph.edges)} edges, among {len(usual.edges)}.")
+# ax = ns.plots.network(usual, groups)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# **2.** Two series have no dynamics, and their shocks have the correlation $\rho = 0.5$. What are
+# their shares from step 0? And from step 1?
 #
 # <details><summary>Solution</summary>
 #
@@ -344,14 +377,14 @@ say(f"The numbers of pairs are: {listed.replace('at stage inf', 'with no path')}
 #
 # ```python
 # static = ns.Model(np.zeros((1, 2, 2)), covariance=[[1, 0.5], [0.5, 1]])
-# assert np.allclose(ns.gfevd(static, first_step=0), [[0.8, 0.2], [0.2, 0.8]])
+# print(ns.gfevd(static, first_step=0))
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** Add a sixth series of independent AR(1) noise to the chain. Predict what happens to
-# $\tau^*$ and to the edges among the other five, and then try it.
+# **3.** Add a sixth, independent series to the chain. Predict what happens to $\tau^*$ and to the
+# edges among the other five, and then try it.
 #
 # <details><summary>Solution</summary>
 #
@@ -361,22 +394,26 @@ say(f"The numbers of pairs are: {listed.replace('at stage inf', 'with no path')}
 # ```python
 # stranger = ns.Model([[[0.3]]]).simulate(3000, seed=99)[0]
 # wider = ns.spillover_network(ns.gfevd(ns.fit_var(toy.assign(F=stranger), lags=1), 10, 1))
-# assert wider.graph["threshold"] < tau / 5 and len(wider.subgraph("ABCDE").edges) > 4
+# print(f"The threshold falls from {tau:.3f} to {wider.graph['threshold']:.3f}.")
+# ax = ns.plots.network(wider)
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **3.** Do the shares depend on the order of the columns, as those of a Cholesky decomposition do?
+# **4.** `ns.sample_banks()` gives simulated prices together with their true network. How much of it
+# do the three steps find?
 #
 # <details><summary>Solution</summary>
 #
-# No, and that is what "generalised" means here. The price is that correlated shocks are counted
-# more than once, which is why the rows must be rescaled.
+# They find most of the true edges, and add some false ones.
 #
 # ```python
-# backwards = ns.gfevd(ns.fit_var(toy[list("EDCBA")], lags=1), horizon=10, first_step=1)
-# assert np.allclose(backwards.loc[toy.columns, toy.columns], toy_shares)
+# sample = ns.sample_banks()
+# logs = ns.log_volatility(ns.garman_klass(sample.prices)).ffill()
+# found = ns.spillover_network(ns.gfevd(ns.fit_var(logs, lags=1), horizon=10, first_step=1))
+# right = sum(edge in found.edges for edge in sample.graph.edges)
+# print(f"{right} of {len(sample.graph.edges)} true edges, and {len(found.edges) - right} false.")
 # ```
 #
 # </details>
@@ -384,9 +421,13 @@ say(f"The numbers of pairs are: {listed.replace('at stage inf', 'with no path')}
 # %% [markdown]
 # ## Read on
 #
-# - Pesaran and Shin (1998), Generalized impulse response analysis in linear multivariate models,
-#   *Economics Letters* 58(1).
-# - Diebold and Yilmaz (2014), On the network topology of variance decompositions, *Journal of
-#   Econometrics* 182(1).
-# - Hastie, Tibshirani and Wainwright, *Statistical Learning with Sparsity*, chapter 2, on the
-#   Lasso.
+# - Pesaran and Shin (1998), [Generalized impulse response analysis in linear multivariate
+#   models](https://doi.org/10.1016/S0165-1765%2897%2900214-0), *Economics Letters* 58(1).
+# - Diebold and Yilmaz (2014), [On the network topology of variance
+#   decompositions](https://doi.org/10.1016/j.jeconom.2014.04.012), *Journal of Econometrics*
+#   182(1).
+# - Demirer, Diebold, Liu and Yilmaz (2018),
+#   [Estimating global bank network connectedness](https://doi.org/10.1002/jae.2585), *Journal of
+#   Applied Econometrics* 33(1), which brings in the Lasso.
+# - Hastie, Tibshirani and Wainwright (2015),
+#   [*Statistical Learning with Sparsity*](https://doi.org/10.1201/b18401), chapter 2.

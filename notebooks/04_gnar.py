@@ -65,29 +65,36 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
-from netspec.book import Book, say
+from netspec.book import Book
 
 book = Book.open(globals())
-series, graph = book.series, book.graph
+series, graph, diameter, unit = book.series, book.graph, book.diameter, book.unit
+stages, seed = book.fit.stages, book.p.seed
+windows, common = book.model_options["windows"], book.model_options["common"]
 
 # %% [markdown]
 # ## The model
 #
-# With $N_r(i)$ the stage-$r$ neighbours of node $i$, and weights $w_{ij}$ that sum to one within
-# each stage, GNAR$(p, [s_1, \dots, s_p])$ is
+# Let $X_{i,t}$ be the value of node $i$ at time $t$, and $N_r(i)$ its stage-$r$ neighbours, those
+# exactly $r$ hops away. Their weights $w_{ij}$ sum to one within each stage. The model with $p$
+# lags, which reaches $s_k$ stages at lag $k$, is called GNAR$(p, [s_1, \dots, s_p])$:
 #
 # $$X_{i,t} = \sum_{k=1}^{p} \left( \alpha_k X_{i,t-k} + \sum_{r=1}^{s_k} \beta_{kr} \sum_{j \in N_r(i)} w_{ij} X_{j,t-k} \right) + u_{i,t}.$$
 #
 # An $\alpha$ is the part of a node's own past that carries over, and a $\beta$ the part of its
-# neighbours' mean. It is a VAR with $\Phi_k = \alpha_k I + \sum_r \beta_{kr} W_r$. An edge of
-# weight $w$ has length $1/w$, and a neighbour's weight is one over the length of the shortest path
-# to it. GNAR(2,[1,1]), the paper's choice, has four parameters however large the network is.
+# neighbours' mean. The shocks $u$ are uncorrelated in time, and have the covariance $V$ between
+# nodes. With the weights of stage $r$ in a matrix $W_r$, the model is a VAR whose matrix at lag $k$
+# is $\alpha_k I + \sum_r \beta_{kr} W_r$. GNAR(2,[1,1]), the paper's choice, has four coefficients
+# however large the network is.
 #
-# The paper also covers the network autoregression (NAR) of Yin, Safikhani and Michailidis. It uses
-# direct neighbours only, but gives every node its own coefficients:
+# Strong edges count as short: an edge's length is one over its weight in the graph. Then $w_{ij}$
+# is proportional to one over the length of the shortest path of $r$ hops from $i$ to $j$.
 #
-# $$X_{i,t} = \sum_{k=1}^{q_1} \alpha_{ik} X_{i,t-k} + \sum_{k=1}^{q_2} \beta_{ik} \sum_j w_{ij} X_{j,t-k} + u_{i,t}.$$
+# The paper also covers the network autoregression (NAR) of Yin, Safikhani and Michailidis (2023).
+# It uses direct neighbours only, but gives every node its own coefficients, for $q_1$ lags of
+# itself and $q_2$ of its neighbours:
+#
+# $$X_{i,t} = \sum_{k=1}^{q_1} \alpha_{ik} X_{i,t-k} + \sum_{k=1}^{q_2} \beta_{ik} \sum_{j \in N_1(i)} w_{ij} X_{j,t-k} + u_{i,t}.$$
 #
 # `ns.fit_nar` fits it, and everything in the later chapters applies to it too.
 #
@@ -101,7 +108,7 @@ series, graph = book.series, book.graph
 # %%
 ring = nx.cycle_graph(12)
 truth = ns.gnar_model(ring, [0.3, 0.2], [[0.25], [0.1]], covariance=0.5 + 0.5 * np.eye(12))
-toy = truth.simulate(1000, seed=book.p.seed)
+toy = truth.simulate(1000, seed)
 
 X, W = toy.to_numpy(), nx.to_numpy_array(ring) / 2  # each node has two neighbours
 terms = [X[1:-1], X[1:-1] @ W.T, X[:-2], X[:-2] @ W.T]
@@ -113,192 +120,214 @@ toy_fit.table().assign(truth=[0.3, 0.25, 0.2, 0.1])
 
 # %% [markdown]
 # The interval from `lower` to `upper` should hold the truth 95% of the time. It uses the *robust*
-# standard error. The plain one treats twelve nodes at one time as twelve independent observations,
-# which they are not. The robust one adds up the contributions at each time before squaring them, so
-# it allows for any correlation between nodes, and for a variance that changes.
+# standard error (SE). The plain one treats twelve nodes at one time as twelve independent
+# observations, which they are not. The robust one adds up the contributions at each time before
+# squaring them, so it allows for any correlation between nodes, and for a variance that changes.
 #
 # ## Choosing the order
 #
-# The *network autocorrelation* at lag $h$ and stage $r$ asks how well the centred data $z_t$,
-# together with their stage-$r$ means, line up with the data $h$ steps later:
+# Let $z_t$ be the centred values of all nodes. The *network autocorrelation* (NACF) at lag $h$ and
+# stage $r$ asks how well they, together with their stage-$r$ means, line up with the values $h$
+# steps later:
 #
-# $$\mathrm{NACF}(h, r) = \frac{\sum_t z_{t+h}^\top (W_r + I)\, z_t}{(1 + \lambda) \sum_t z_t^\top z_t}.$$
+# $$\mathrm{NACF}(h, r) = \frac{\sum_t z_{t+h}^\top (W_r + I)\, z_t}{(1 + \lambda) \sum_t z_t^\top z_t}, \qquad \lambda = \max_j \sqrt{\sum_i w_{ij}^2}.$$
 #
-# The constant $\lambda$ depends on the weights alone. It is a generous bound, so unlike an ordinary
-# autocorrelation the NACF is well below 1 even at lag 0, and must be read against that value. A
-# *Corbit plot* draws lags around a clock and stages as rings.
+# The sum in $\lambda$ runs over the nodes $i$ at every stage from $j$, so $\lambda$ is the length
+# of the longest column of $W_1 + W_2 + \dots$, and depends on the network alone. On the ring, a
+# node has the weight ½ for ten others, and the weight 1 for the one opposite.
 
 # %%
-most_lags, deepest = min(20, len(series) // 4), min(5, max(1, book.diameter))
-nacf = ns.nacf(series, graph, most_lags, deepest)
-axes = plots.corbit(nacf, "NACF")
+z, lam = X - X.mean(axis=0), np.sqrt(10 * 0.5**2 + 1)
+first = np.sum(z[1:] * (z[:-1] @ W.T + z[:-1])) / ((1 + lam) * np.sum(z * z))
+assert np.isclose(first, ns.nacf(toy, ring, max_lag=1, max_stage=1).loc[1, 1])
+print(f"NACF(1, 1) on the ring is {first:.3f}.")
+
+# %% [markdown]
+# Dividing by $1 + \lambda$ is generous. Unlike an ordinary autocorrelation, the NACF is well below
+# 1 even at lag 0, and must be read against that value. A *Corbit plot* draws lags around a clock
+# and stages as rings. Here is that of the data. Values that hardly fade on the way round are a sign
+# of long memory.
+
+# %%
+most_lags, deepest = min(20, len(series) // 4), min(5, max(1, diameter))
+nacf = ns.nacf(series, graph, max_lag=most_lags, max_stage=deepest)
+nacf_plot = ns.plots.corbit(nacf, "NACF")
+print("At lag 0, stage by stage:", np.round(nacf.attrs["lag0"], 2))
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(nacf, "nacf")
-book.caption("4_nacf", f"Corbit plot of the NACF for {most_lags} lags and {deepest} stages.")
-relative = nacf[1] / nacf.attrs["lag0"][0]
-say(
-    f"At stage 1 the NACF is {nacf.attrs['lag0'][0]:.2f} at lag 0. Divided by that, it is",
-    f"{relative[1]:.2f} at lag 1 and {relative.iloc[-1]:.2f} at lag {most_lags}.",
-    "So slow a decay is a sign of long memory." * bool(relative.min() > 0.25),
-)
+book.figure(nacf_plot, "4_nacf", "Corbit plot of the NACF, by lag and stage.")
 
 # %% [markdown]
 # The *partial* form, PNACF, is the NACF of what is left once shorter lags and nearer stages are
 # fitted. As with an ordinary autoregression, it should drop to the level of noise beyond the true
-# order. A cross marks each value that white noise could have given.
+# order. A cross marks each value that white noise could have given. Read the colour bar: where the
+# values fall steeply, its scale is logarithmic.
 
 # %%
-pnacf = ns.pnacf(series, graph, most_lags, deepest)
-axes = plots.corbit(pnacf, "PNACF")
+pnacf = ns.pnacf(series, graph, max_lag=most_lags, max_stage=deepest)
+pnacf_plot = ns.plots.corbit(pnacf, "PNACF")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(pnacf, "pnacf")
-book.caption("4_pnacf", f"Corbit plot of the PNACF for {most_lags} lags and {deepest} stages.")
-clear = pnacf[1].abs() > pnacf.attrs["noise"][0]
-say(
-    f"At stage 1 the first four values are {', '.join(f'{v:.3f}' for v in pnacf[1].iloc[:4])}, and",
-    f"noise reaches {pnacf.attrs['noise'][0]:.3f}. {clear.sum()} of the {most_lags} lags exceed",
-    "that. Read the colour bar: where the values fall steeply, its scale is logarithmic.",
-)
+book.figure(pnacf_plot, "4_pnacf", "Corbit plot of the partial NACF, by lag and stage.")
 
 # %% [markdown]
-# BIC gives a second opinion: $\log\det\hat V$ plus $\log T / T$ for each parameter, so that lower
-# is better. Here every lag has the same depth, all orders are fitted to the same rows, and depth 0
-# means no network at all.
+# The Bayesian information criterion (BIC) gives a second opinion. With $T$ rows and the residuals'
+# covariance $\hat V$, it is $\log\det\hat V$ plus $\log T / T$ for each parameter, so lower is
+# better. Here every lag has the same depth, all orders are fitted to the same rows, and depth 0
+# means no network at all. A lowest value in the last row is only the edge of the grid: more lags
+# may be lower still.
 
 # %%
-orders = [(depth,) * n for n in range(1, 7) for depth in range(min(5, book.diameter) + 1)]
+orders = [(depth,) * p for p in range(1, 7) for depth in range(min(5, diameter) + 1)]
 ranked = ns.gnar_bic(series, graph, orders)
 grid = ranked.assign(Lags=ranked["stages"].map(len), Stages=ranked["stages"].map(max))
 above = grid.pivot(index="Lags", columns="Stages", values="bic") - ranked["bic"].min()
-axes = plots.annotated(above, "BIC above the lowest", "{:.3f}")
+bic_plot = ns.plots.annotated(above, "BIC above the lowest", "{:.3f}")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(ranked, "gnar_bic")
-book.caption("4_bic", "BIC of GNAR models by number of lags and depth, above the lowest.")
-say(
-    f"The lowest BIC in this grid is that of {ranked.index[0]}.",
-    "That is the longest order tried, so it is the edge of the grid and not a best order: more"
-    " lags may well be lower still. Chapter 10 gives the model a long memory with few parameters."
-    * (len(ranked["stages"].iloc[0]) == 6),
-)
+book.figure(bic_plot, "4_bic", "BIC of GNAR models by number of lags and depth, above the lowest.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the NACF at stage 1 is 0.78 of its value at lag 0 after one day, and
+# still 0.62 of it after 20 days. The PNACF falls steeply, from 0.199 to 0.027 and 0.008, which is
+# the case for two lags. But it does not cut off: 12 of the 20 lags exceed the noise. BIC is lowest
+# for GNAR(6,[2,2,2,2,2,2]), the longest order tried. All three point to a longer memory than the
+# paper's model has.
 
 # %% [markdown]
 # ## The fit
+#
+# With the default parameters, this call is `ns.fit_gnar(series, graph, stages=(1, 1))`. Both kinds
+# of standard error take the network as given and correct, even if it came from the same data.
 
 # %%
-fit = ns.fit_gnar(series, graph, book.fit.stages, **book.model_options)  # windows and common
+fit = ns.fit_gnar(series, graph, stages=stages, windows=windows, common=common)
 fit.table()
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(fit.table(), "gnar")
-inflation, radius = fit.robust_std_errors / fit.std_errors, fit.spectral_radius
-say(
-    f"This is {fit.name}. The robust standard errors are {inflation.min():.1f} to",
-    f"{inflation.max():.1f} times the plain ones. Both take the network as given",
-    "although it came from the same data." if book.estimated else "and as correct.",
-)
-say(
-    "A spectrum exists only if shocks die out, that is, if all eigenvalues of the model's",
-    "companion matrix lie inside the unit circle. Their largest modulus, the spectral radius, is",
-    f"{radius:.3f}. So the model is stable, and its slowest mode halves in"
-    f" {np.log(0.5) / np.log(radius):.1f} {book.unit}s."
-    if radius < 1
-    else f"{radius:.3f}. So the model is unstable, and has no spectrum.",
-)
 
 # %% [markdown]
+# A spectrum exists only if shocks die out. Stack the last $p$ values of all nodes in one vector,
+# and one step of the model multiplies it by a *companion matrix*. The largest modulus of that
+# matrix's eigenvalues is the *spectral radius*: the factor by which the slowest pattern of shocks
+# shrinks at each step. The model is stable if it lies below 1.
+
+# %%
+print(f"{fit.name} has the spectral radius {fit.spectral_radius:.3f}.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, a bank keeps 0.33 of its own last value and 0.21 of the one before, and
+# takes on 0.25 and 0.11 of its neighbours' means. The robust standard errors are up to 2.1 times
+# the plain ones, and all four coefficients still lie far from zero. The spectral radius is 0.92, so
+# even the slowest pattern halves in 9 days. The data's NACF had not halved after 20 days.
+
+# %% [markdown]
+# ## Is the model right?
+#
 # Generalised least squares (GLS) weights the equations by the inverse covariance of the residuals.
 # If the model is right, it estimates the same coefficients as ordinary least squares (OLS), only
-# more precisely. A large gap between the two is therefore a test of the model.
+# more precisely. A gap of more than about three standard errors is therefore evidence against the
+# model. GLS gives less weight to the movements that all series share, so a gap suggests that these
+# follow other dynamics than the rest.
 
 # %%
 try:
-    gls = ns.fit_gnar(series, graph, fit.stages, method="gls", **book.model_options)
+    gls = ns.fit_gnar(series, graph, fit.stages, method="gls", windows=windows, common=common)
+except ns.NetspecError as error:  # it needs more rows than series
+    both = str(error)
+else:
     gap = (gls.params - fit.params) / np.hypot(gls.robust_std_errors, fit.robust_std_errors)
     both = pd.DataFrame({"OLS": fit.params, "GLS": gls.params, "gap in standard errors": gap})
-except ns.NetspecError as error:  # it needs more rows than series
-    both = pd.DataFrame({"GLS": [str(error)]})
 both
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-if "OLS" in both:
-    say(
-        f"The largest gap, in {gap.abs().idxmax()}, is {gap.abs().max():.1f} standard errors.",
-        "Chance does not explain that. GLS gives less weight to the movements that all series"
-        " share, so these seem to follow other dynamics than the rest, which"
-        " the model does not allow."
-        if gap.abs().max() > 3
-        else "That is no clear sign of misfit.",
-    )
-
 # %% [markdown]
-# ## What is left
-#
-# The residuals of an adequate model are uncorrelated in time. They may be correlated between nodes,
-# since the spectrum takes their covariance $V$ as it is. Each curve below is divided by its own
-# value at lag 0.
+# The residuals of an adequate model are uncorrelated in time, so their NACF should lie near zero at
+# every lag. They may be correlated between nodes, since the spectrum takes $V$ as it is.
 
 # %%
-left = ns.nacf(fit.residuals, graph, min(most_lags, len(fit.residuals) // 4), 1)
+left = ns.nacf(fit.residuals, graph, max_lag=min(most_lags, len(fit.residuals) // 4), max_stage=1)
 curves = {"Data": nacf, "Residuals": left}
 scaled = pd.DataFrame({name: one[1] / one.attrs["lag0"][0] for name, one in curves.items()})
-axes = plots.lines(scaled, f"Lag ({book.unit}s)", "NACF at stage 1 ÷ its value at lag 0")
+left_plot = ns.plots.lines(scaled, f"Lag ({unit}s)", "NACF at stage 1 ÷ its value at lag 0")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("4_residuals", "Network autocorrelation by lag, in the data and in the residuals.")
+book.figure(left_plot, "4_residuals", "The NACF by lag, in the data and in the residuals.")
+
+# %% [markdown]
+# The Ljung–Box test asks the same of each node by itself: are the first ten autocorrelations of its
+# residuals all zero? If the model is right, about one node in twenty has a p-value below 0.05.
 
 # %%
 checks = ns.residual_checks(fit, lags=10)
+print(f"White noise is rejected for {(checks['pvalue'] < 0.05).sum()} of {len(checks)} nodes.")
 checks.quantile([0, 0.25, 0.5, 0.75, 1]).rename_axis("quantile over nodes")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(checks, "residual_checks")
-rejected = (checks["pvalue"] < 0.05).sum()
-same_time = fit.residuals.corr().to_numpy()[np.triu_indices(len(graph), 1)]
-say(
-    f"The residual NACF reaches {scaled['Residuals'].abs().max():.2f} of its value at lag 0, and",
-    f"noise would reach {left.attrs['noise'][0] / left.attrs['lag0'][0]:.2f}. The Ljung–Box test",
-    f"over 10 lags rejects white noise at 5% for {rejected} of {len(checks)} {book.noun}, where",
-    f"chance would give about {0.05 * len(checks):.0f}.",
-    "So the model leaves dynamics unexplained; chapter 10 measures how much, and at which periods."
-    * bool(rejected > 0.25 * len(checks)),
-    f"The mean correlation between two nodes' residuals is {same_time.mean():.2f}.",
-)
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the model fails both tests. GLS puts $\alpha_1$ at 0.28, which is 12
+# standard errors below OLS, and the Ljung–Box test rejects white noise for 57 of the 57 banks. The
+# four coefficients summarise the dynamics, but leave some unexplained.
+# [Chapter 10](10_fit.ipynb) measures how much, and at which periods.
 
 # %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** Does BIC find the true order of the ring?
+# **1.** GNAR supposes that all nodes of `series` respond alike. Give each its own $\alpha_1$ with
+# `alpha="local"`, and draw these beside the shared one.
+#
+# <details><summary>Solution</summary>
+#
+# By chance alone, each would stray from the shared value by about $1/\sqrt{T}$. A much wider spread
+# means that the nodes differ, and that the shared coefficient is only their average.
+#
+# ```python
+# shared = ns.fit_gnar(series, graph, stages=(1, 1))
+# local = ns.fit_gnar(series, graph, stages=(1, 1), alpha="local")
+# own = pd.DataFrame({"α₁": np.diag(local.coefs[0])})
+# print(f"Spread {own['α₁'].std():.3f}; chance would give about {len(series) ** -0.5:.3f}.")
+# ax = own.plot.hist(legend=False, xlabel="Each node's own α₁", ylabel="Nodes")
+# line = ax.axvline(shared.params["alpha1"], color="black")
+# ```
+#
+# </details>
+
+# %% [markdown]
+# **2.** Does BIC find the true order of the ring?
 #
 # <details><summary>Solution</summary>
 #
 # It does, given enough data. `stages="bic"` searches lags 1 to 4 and stages 1 to 5.
 #
 # ```python
-# assert ns.fit_gnar(truth.simulate(8000, seed=1), ring, stages="bic").stages == (1, 1)
+# for rows in (50, 8000):
+#     print(rows, "rows:", ns.fit_gnar(truth.simulate(rows, seed=1), ring, stages="bic").name)
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** For a GNAR(1,[1]) with positive coefficients, derive the spectral radius.
+# **3.** For a GNAR(1,[1]) with positive coefficients, derive the spectral radius.
 #
 # <details><summary>Solution</summary>
 #
-# The rows of $W$ sum to one, so a vector of ones is an eigenvector, with eigenvalue
+# The rows of $W_1$ sum to one, so a vector of ones is an eigenvector, with the eigenvalue
 # $\alpha + \beta$. The nearer that is to one, the longer a shock to all nodes lasts.
 #
 # ```python
-# assert np.isclose(ns.gnar_model(ring, [0.5], [[0.3]]).spectral_radius, 0.8)
+# print(f"{ns.gnar_model(ring, alpha=[0.5], beta=[[0.3]]).spectral_radius:.3f}")
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **3.** Give twelve independent white noises one shared, slow sine wave, and fit a GNAR on the
+# **4.** Give twelve independent white noises one shared, slow sine wave, and fit a GNAR on the
 # ring. What do you expect of $\beta$, and what does that warn you of?
 #
 # <details><summary>Solution</summary>
@@ -310,7 +339,7 @@ say(
 # ```python
 # wave = np.sin(2 * np.pi * np.arange(1000) / 50)[:, None]
 # apart = wave + np.random.default_rng(1).standard_normal((1000, 12))
-# assert ns.fit_gnar(apart, ring, stages=[1]).table().loc["beta1.1", "lower"] > 0.3
+# print(ns.fit_gnar(apart, ring, stages=[1]).table()[["estimate", "lower", "upper"]].round(2))
 # ```
 #
 # </details>
@@ -318,9 +347,12 @@ say(
 # %% [markdown]
 # ## Read on
 #
-# - Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
-#   GNAR package, *Journal of Statistical Software* 96(5).
-# - Nason, Salnikov and Cortina-Borja, *New tools for network time series with an application to
-#   COVID-19 hospitalisations*, on the NACF and Corbit plots.
-# - Lütkepohl, *New Introduction to Multiple Time Series Analysis*, chapters 2 to 4, on stability,
-#   estimation and checking.
+# - Knight, Leeming, Nason and Nunes (2020), [Generalized network autoregressive processes and the
+#   GNAR package](https://doi.org/10.18637/jss.v096.i05), *Journal of Statistical Software* 96(5).
+# - Nason, Salnikov and Cortina-Borja (2023), [New tools for network time series with an application
+#   to COVID-19 hospitalisations](https://arxiv.org/abs/2312.00530), on the NACF and Corbit plots.
+# - Yin, Safikhani and Michailidis (2023), A general modeling framework for network autoregressive
+#   processes, *Technometrics*, on the NAR model.
+# - Lütkepohl (2005), [*New Introduction to Multiple Time Series
+#   Analysis*](https://doi.org/10.1007/978-3-540-27752-1), chapters 2 to 4, on stability, estimation
+#   and checking.

@@ -35,7 +35,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import netspec as ns
-from netspec.book import Book, say
+from netspec.book import Book
 
 book = Book.open(globals(), needs="nothing")
 rng = np.random.default_rng(book.p.seed)
@@ -43,10 +43,10 @@ rng = np.random.default_rng(book.p.seed)
 # %% [markdown]
 # ## Sums of sinusoids
 #
-# A *sinusoid* is a wave $A \cos(2\pi\omega t + \phi)$. Its *amplitude* $A$ is its height, and its
-# *phase* $\phi$ says where in the cycle it starts. Its *frequency* $\omega$ is the number of cycles
-# in one step, and $1/\omega$ is its *period*. The fastest wave that evenly spaced values can show
-# goes up and down at every step, so frequencies run from 0 to ½.
+# A *sinusoid* is a wave $A \cos(2\pi\omega t + \phi)$ in time $t$. Its *amplitude* $A$ is its
+# height, and its *phase* $\phi$ says where in the cycle it starts. Its *frequency* $\omega$ is the
+# number of cycles in one step, and $1/\omega$ is its *period*. The fastest wave that evenly spaced
+# values can show goes up and down at every step, so frequencies run from 0 to ½.
 #
 # Add a slow wave, a fast wave and some noise, and the parts become hard to see.
 
@@ -54,63 +54,121 @@ rng = np.random.default_rng(book.p.seed)
 t = np.arange(200)
 slow = 2 * np.cos(2 * np.pi * t / 50)
 fast = np.cos(2 * np.pi * t / 8 + 1)
-x = slow + fast + rng.standard_normal(200)
+mixed = slow + fast + rng.standard_normal(200)
 
-figure, (top, bottom) = plt.subplots(2, sharex=True, sharey=True, figsize=(9, 3.8))
+waves_plot, (top, bottom) = plt.subplots(2, sharex=True, sharey=True, figsize=(9, 3.8))
 top.plot(t, slow, t, fast)
 top.set(title="Two waves, with periods of 50 and 8 steps", ylabel="Value")
-bottom.plot(t, x, color="black")
+bottom.plot(t, mixed, color="black")
 labels = bottom.set(title="Their sum, with noise", xlabel="Step", ylabel="Value")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("11_sinusoids", "Two sinusoids, and their sum with noise added.", example=True)
+book.figure(waves_plot, "11_sinusoids", "Two sinusoids, and their sum with noise.", example=True)
 
 # %% [markdown]
 # ## The periodogram
 #
-# To find the waves again, multiply the series by a wave of each frequency and add up the products.
-# The sum is large only if the series contains that wave. A complex wave tries the cosine and the
-# sine at once, so the phase does not matter:
+# To find the waves again in a series $x_t$ of length $T$, multiply it by a wave of each frequency
+# and add up the products. The sum is large only if the series contains that wave. A complex wave
+# tries the cosine and the sine at once, so the phase does not matter:
 #
 # $$J(\omega) = \frac{1}{\sqrt T} \sum_t x_t\, e^{-2\pi i \omega t}, \qquad I(\omega) = |J(\omega)|^2.$$
 #
 # $J$ is the *discrete Fourier transform*, and $I$ is the *periodogram*. They are computed at the
-# *Fourier frequencies* $l/T$, the waves that fit a whole number of times into the sample. Those $T$
-# waves rebuild any series exactly, and the mean of the periodogram is the series' mean square. So
-# the periodogram splits the variance by frequency. The fast Fourier transform (FFT) is only a quick
-# way to do these sums.
+# *Fourier frequencies* $0, 1/T, 2/T, \dots$, the waves that fit a whole number of times into the
+# sample. Those $T$ waves rebuild any series exactly, and the mean of the periodogram is the series'
+# mean square. So the periodogram splits the variance by frequency. The fast Fourier transform (FFT)
+# is only a quick way to do these sums.
 
 # %%
-omega = np.arange(200) / 200
-J = np.exp(-2j * np.pi * np.outer(omega, t)) @ x / np.sqrt(200)
-assert np.allclose(J, np.fft.fft(x) / np.sqrt(200))
-assert np.isclose(np.mean(abs(J) ** 2), np.mean(x**2))
+fourier = np.arange(200) / 200
+J = np.exp(-2j * np.pi * np.outer(fourier, t)) @ mixed / np.sqrt(200)
+periodogram = abs(J) ** 2
+assert np.allclose(J, np.fft.fft(mixed) / np.sqrt(200))
+assert np.isclose(periodogram.mean(), np.mean(mixed**2))
 
-figure, ax = plt.subplots(figsize=(9, 2.6))
-ax.vlines(omega[1:100], 0, abs(J[1:100]) ** 2)
+spikes_plot, ax = plt.subplots(figsize=(9, 2.6))
+ax.vlines(fourier[1:100], 0, periodogram[1:100])
 labels = ax.set(xlabel="Frequency (cycles per step)", ylabel="Periodogram")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "11_periodogram", "The periodogram of the sum has a spike for each wave.", example=True
+book.figure(
+    spikes_plot, "11_periodogram", "The periodogram has a spike for each wave.", example=True
 )
-say(
-    f"The spikes stand at 1/50 and 1/8, with heights of {abs(J[4]) ** 2:.0f} and",
-    f"{abs(J[25]) ** 2:.0f}. Without noise they would be T·A²/4, that is 200 and 50: twice the",
-    "amplitude is four times the power. Frequencies above ½ mirror these, and are not drawn.",
+
+# %% [markdown]
+# The spikes stand at 1/50 and 1/8. Without noise their heights would be $T A^2/4$, that is 200 and
+# 50: twice the amplitude is four times the *power*. Frequencies above ½ mirror these, and are not
+# drawn.
+#
+# ## The spectrum
+#
+# Most real series have no exact waves. What they have is dependence, which the *autocovariance* at
+# lag $h$ measures:
+#
+# $$\gamma(h) = \operatorname{Cov}(x_{t+h}, x_t).$$
+#
+# A series is *stationary* if its mean and this covariance do not depend on $t$. Its *spectrum*, or
+# spectral density, is the Fourier transform of the autocovariance:
+#
+# $$f(\omega) = \sum_{h=-\infty}^{\infty} \gamma(h)\, e^{-2\pi i \omega h} = \gamma(0) + 2 \sum_{h=1}^{\infty} \gamma(h) \cos(2\pi\omega h).$$
+#
+# The two forms agree because $\gamma(-h) = \gamma(h)$. Nothing is lost on the way, since
+#
+# $$\gamma(h) = \int_{-1/2}^{1/2} f(\omega)\, e^{2\pi i \omega h}\, \mathrm{d}\omega.$$
+#
+# At $h = 0$ this says that the area under the spectrum is the variance. So $f(\omega)$ is how much
+# of the variance lies in cycles of frequency $\omega$.
+#
+# *White noise* of variance 1 has $\gamma(0) = 1$ and nothing else, so $f(\omega) = 1$ everywhere.
+# Here is the sum by hand for it, and for two other autocovariances of the same variance.
+
+
+# %%
+def spectrum_of(gamma, omega):
+    """Return the spectrum at the frequencies omega, from the autocovariances at lags 0, 1, …"""
+    h = np.arange(1, len(gamma))
+    return gamma[0] + 2 * np.cos(2 * np.pi * np.outer(omega, h)) @ gamma[1:]
+
+
+h = np.arange(100)
+cases = {"White noise": 0.0**h, "Fading": 0.7**h, "Swinging": 0.8**h * np.cos(2 * np.pi * h / 5)}
+
+gamma_plot, (left, right) = plt.subplots(1, 2, figsize=(9, 3))
+for (name, gamma), style in zip(cases.items(), ("o-", "s--", "^:"), strict=True):
+    f = spectrum_of(gamma, fourier)
+    assert np.isclose(f.mean(), gamma[0])  # the area is the variance
+    left.plot(h[:16], gamma[:16], style, markersize=4, label=name)
+    right.plot(fourier[:101], f[:101], style[1:])
+left.set(xlabel="Lag (steps)", ylabel="Autocovariance", xticks=[0, 5, 10, 15])
+right.set(xlabel="Frequency (cycles per step)", ylabel="Power")
+legend = gamma_plot.legend(loc="outside right upper")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.figure(
+    gamma_plot, "11_autocovariance", "Three autocovariances and their spectra.", example=True
 )
+
+# %% [markdown]
+# An autocovariance that fades slowly puts the power in slow cycles. One that swings with a period
+# of five steps makes a peak at frequency 1/5.
+#
+# The periodogram is this very formula, with the sample's autocovariance
+# $\hat\gamma(h) = \sum_t x_{t+h}\, x_t / T$ of a series of mean zero in place of $\gamma(h)$. That
+# is why it estimates the spectrum.
+
+# %%
+gamma_hat = np.array([mixed[lag:] @ mixed[: 200 - lag] / 200 for lag in range(200)])
+assert np.allclose(spectrum_of(gamma_hat, fourier), periodogram)
 
 # %% [markdown]
 # ## It never settles, so smooth it
 #
-# Most real series have no exact waves. They have a little of every frequency, and the *spectrum*
-# $f(\omega)$ says how much: it is what the periodogram would be on average over many long samples.
-# White noise of variance 1 has $f(\omega) = 1$ everywhere.
-#
-# A longer sample does not bring the periodogram closer to the spectrum. Each value rests on just
-# two numbers, the weights of one cosine and one sine, however long the series is. More data give
-# more values, each as noisy as before. But neighbouring values are nearly independent and have
-# nearly the same mean, so their average does settle.
+# On average over many long samples, the periodogram equals the spectrum. But a longer sample does
+# not bring one periodogram closer to it. Each value rests on just two numbers, the weights of one
+# cosine and one sine, however long the series is. More data give more values, each as noisy as
+# before. Neighbouring values, however, are nearly independent and have nearly the same mean, so
+# their average does settle.
 
 
 # %%
@@ -121,25 +179,26 @@ def smooth(values, width):
     return (sum(shifted) - (shifted[0] + shifted[-1]) / 2) / (2 * half)
 
 
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(9, 3))
-for ax, T in zip(axes, (200, 3200), strict=True):
-    raw, half = abs(np.fft.fft(rng.standard_normal(T))) ** 2 / T, slice(1, T // 2)
-    ax.plot(np.fft.fftfreq(T)[half], raw[half], ".", color="0.7", markersize=3, label="Periodogram")
-    ax.plot(np.fft.fftfreq(T)[half], smooth(raw, T // 10)[half], label="Smoothed")
+noise_plot, axes = plt.subplots(1, 2, sharey=True, figsize=(9, 3))
+for ax, length in zip(axes, (200, 3200), strict=True):
+    raw = abs(np.fft.fft(rng.standard_normal(length))) ** 2 / length
+    grid, part = np.fft.fftfreq(length), slice(1, length // 2)
+    ax.plot(grid[part], raw[part], ".", color="0.7", markersize=3, label="Periodogram")
+    ax.plot(grid[part], smooth(raw, length // 10)[part], label="Smoothed")
     ax.axhline(1, color="black", linestyle="--", label="Spectrum")
-    ax.set(title=f"White noise, T = {T:,}", xlabel="Frequency (cycles per step)", ylabel="Power")
-legend = figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
+    ax.set(title=f"T = {length:,}", xlabel="Frequency (cycles per step)", ylabel="Power")
+legend = noise_plot.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("11_smoothing", "Periodograms of short and long white noise, smoothed.", example=True)
-say(
-    "With T = 3,200, the dots still have a standard deviation of"
-    f" {raw[half].std():.2f}, as large as",
-    f"their mean. That of the smoothed curve is {smooth(raw, T // 10)[half].std():.2f}. The price",
-    "of smoothing is that any peak narrower than the average is flattened.",
+book.figure(
+    noise_plot, "11_smoothing", "Periodograms of white noise, raw and smoothed.", example=True
 )
 
 # %% [markdown]
+# With sixteen times the data, the dots still have a standard deviation as large as their mean,
+# while the smoothed curve is about four times steadier. The price of smoothing is that any peak
+# narrower than the average is flattened.
+#
 # ## Leakage
 #
 # The transform treats the sample as one turn of an endless loop. A wave that does not fit a whole
@@ -150,26 +209,28 @@ say(
 
 
 # %%
-def taper(T, share):
+def taper(length, share):
     """Return weights of 1 that fall to zero along a cosine over a share at each end."""
-    edge = np.minimum(np.arange(T), np.arange(T)[::-1]) + 0.5
-    return np.sin(np.pi / 2 * np.minimum(edge / int(share * T), 1)) ** 2
+    edge = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * np.minimum(edge / int(share * length), 1)) ** 2
 
 
-def transform(x, h):
-    """Return the Fourier transform of a series under the taper h."""
-    return np.fft.fft(x * h) / np.sqrt(h @ h)
+def transform(x, fade):
+    """Return the Fourier transform of a series under the taper `fade`."""
+    return np.fft.fft(x * fade) / np.sqrt(fade @ fade)
 
 
-waves = np.cos(2 * np.pi * 0.0525 * t) + 0.0005 * np.cos(2 * np.pi * 0.3 * t)
-figure, ax = plt.subplots(figsize=(9, 3))
-for name, h in {"No taper": np.ones(200), "Tapered": taper(200, 0.2)}.items():
-    ax.semilogy(omega[1:100], abs(transform(waves, h)[1:100]) ** 2, label=name)
+unequal = np.cos(2 * np.pi * 0.0525 * t) + 0.0005 * np.cos(2 * np.pi * 0.3 * t)
+leakage_plot, ax = plt.subplots(figsize=(9, 3))
+for name, fade in {"No taper": np.ones(200), "Tapered": taper(200, 0.2)}.items():
+    ax.semilogy(fourier[1:100], abs(transform(unequal, fade)[1:100]) ** 2, label=name)
 ax.set(xlabel="Frequency (cycles per step)", ylabel="Periodogram")
-legend = figure.legend(loc="outside right upper")
+legend = leakage_plot.legend(loc="outside right upper")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("11_leakage", "A strong and a weak wave, with and without a taper.", example=True)
+book.figure(
+    leakage_plot, "11_leakage", "A strong and a weak wave, with and without a taper.", example=True
+)
 
 # %% [markdown]
 # Only the tapered periodogram shows the weak wave at frequency 0.3. The same happens when slow
@@ -177,41 +238,56 @@ book.caption("11_leakage", "A strong and a weak wave, with and without a taper."
 #
 # ## The spectrum of an AR(1)
 #
-# A model has a spectrum too. Take $x_t = a\, x_{t-1} + u_t$ with white noise $u$ of variance 1.
-# Delaying a wave by one step multiplies it by $e^{-2\pi i\omega}$, so at each frequency the model
-# says $(1 - a e^{-2\pi i\omega})\, J_x = J_u$. Taking squared lengths gives
+# A model has an autocovariance, and so a spectrum. Take the autoregression
+# $x_t = a\, x_{t-1} + u_t$, with white noise $u$ of variance 1. It has
+# $\gamma(h) = a^{|h|} / (1 - a^2)$, but there is a shorter way than summing that. Delaying a wave
+# by one step multiplies it by $e^{-2\pi i\omega}$, so at each frequency the model says that the
+# transforms obey $(1 - a e^{-2\pi i\omega})\, J_x = J_u$. Taking squared lengths gives
 #
 # $$f(\omega) = \frac{1}{\left|1 - a\, e^{-2\pi i\omega}\right|^2}.$$
 
 # %%
 T = 2000
 omega, half = np.fft.fftfreq(T), slice(1, T // 2)
-figure, axes = plt.subplots(1, 2, sharey=True, figsize=(9, 3))
+ar_plot, axes = plt.subplots(1, 2, sharey=True, figsize=(9, 3))
 for ax, a in zip(axes, (0.7, -0.5), strict=True):
+    formula = 1 / abs(1 - a * np.exp(-2j * np.pi * omega)) ** 2
     ar = np.convolve(rng.standard_normal(T + 99), a ** np.arange(100), "valid")  # Σ aᵏ u(t − k)
     estimate = smooth(abs(transform(ar, taper(T, 0.1))) ** 2, 40)
-    formula = 1 / abs(1 - a * np.exp(-2j * np.pi * omega)) ** 2
     ax.plot(omega[half], estimate[half], label="Estimate")
     ax.plot(omega[half], formula[half], color="black", linestyle="--", label="Formula")
     ax.set(title=f"a = {a}", xlabel="Frequency (cycles per step)", ylabel="Power")
-legend = figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
+legend = ar_plot.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("11_ar", "The spectra of two autoregressions, estimated and exact.", example=True)
+book.figure(
+    ar_plot, "11_ar", "The spectra of two autoregressions, estimated and exact.", example=True
+)
+
+# %% [markdown]
+# The long way, by the definition, gives the same curve.
+
+# %%
+by_definition = spectrum_of(0.7 ** np.arange(100) / (1 - 0.7**2), omega)
+assert np.allclose(by_definition, 1 / abs(1 - 0.7 * np.exp(-2j * np.pi * omega)) ** 2)
 
 # %% [markdown]
 # A positive coefficient makes a series persist, which puts its power in slow cycles. A negative one
 # makes it zigzag. The two curves in each panel are the two routes of this project: smooth the
-# periodogram, or fit a model and use its formula. Chapter 5's $f = U^{-1} V U^{-H}$ is this formula
+# periodogram, or fit a model and use its formula. [Chapter 5](05_spectra.ipynb) has that formula
 # for many series at once.
 #
 # ## Two series: cross-spectrum, coherence and phase
 #
-# For two series, multiply one transform by the conjugate of the other, and smooth. The result is
-# the *cross-spectrum* $f_{xy}$, a covariance for each frequency. It is complex, because two waves
-# of one frequency can be shifted against each other. Its angle is that shift, the *phase*. Its
-# squared length, scaled by both spectra, is the *squared coherence*, a squared correlation for each
-# frequency:
+# For two series $x$ and $y$, the *cross-spectrum* is the Fourier transform of their covariances at
+# all lags:
+#
+# $$f_{xy}(\omega) = \sum_{h=-\infty}^{\infty} \operatorname{Cov}(x_{t+h}, y_t)\, e^{-2\pi i \omega h}.$$
+#
+# To estimate it, multiply the transform of $x$ by the conjugate of that of $y$, and smooth. It is
+# complex, because two waves of one frequency can be shifted against each other. Its length is the
+# *modulus*, and its angle is that shift, the *phase*. Scaled by both spectra it is the *coherency*,
+# a complex correlation for each frequency, whose squared length is the *squared coherence*:
 #
 # $$\frac{|f_{xy}(\omega)|^2}{f_{xx}(\omega)\, f_{yy}(\omega)}.$$
 #
@@ -231,16 +307,18 @@ coherence, phase = abs(fxy) ** 2 / (fxx * fyy).real, np.angle(fxy)
 # %%
 signal = 1 / abs(1 - 0.8 * np.exp(-2j * np.pi * omega)) ** 2
 truths = signal / (signal + 4), np.angle(np.exp(2j * np.pi * 3 * omega))
-figure, axes = plt.subplots(1, 2, figsize=(9, 3))
+cross_plot, axes = plt.subplots(1, 2, figsize=(9, 3))
 names = "Squared coherence", "Phase (radians)"
 for ax, name, found, true in zip(axes, names, (coherence, phase), truths, strict=True):
-    ax.plot(omega[half], found[half], ".", markersize=2, label="Estimate")
+    ax.plot(omega[half], found[half], ".", markersize=3, label="Estimate")
     ax.plot(omega[half], true[half], color="black", linestyle="--", linewidth=1, label="Truth")
     ax.set(xlabel="Frequency (cycles per step)", ylabel=name)
-legend = figure.legend(*ax.get_legend_handles_labels(), loc="outside right upper", markerscale=4)
+legend = cross_plot.legend(*ax.get_legend_handles_labels(), loc="outside right upper")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("11_cross", "Coherence and phase of a series and its noisy, late copy.", example=True)
+book.figure(
+    cross_plot, "11_cross", "Coherence and phase of a series and its late copy.", example=True
+)
 
 # %% [markdown]
 # The phase rises in a line, and jumps from $\pi$ to $-\pi$ because those are the same angle. It
@@ -265,7 +343,27 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 # ## Exercises
 
 # %% [markdown]
-# **1.** Compute the coherence of two unrelated series *without* smoothing. What do you get, and
+# **1.** Take the log volatility of one fictional bank from `ns.sample_banks()`, and draw its
+# periodogram, raw and smoothed. Where does its variance lie?
+#
+# <details><summary>Solution</summary>
+#
+# Mostly in slow cycles, as in any persistent series. The raw periodogram is too wild to show that
+# plainly. Any column of your own data can take the bank's place.
+#
+# ```python
+# bank = ns.log_volatility(ns.garman_klass(ns.sample_banks().prices))["ALDER"].ffill().to_numpy()
+# power = abs(transform(bank - bank.mean(), taper(len(bank), 0.1))) ** 2
+# grid, part = np.fft.fftfreq(len(bank)), slice(1, len(bank) // 2)
+# ax = plt.figure().add_subplot(xlabel="Frequency (cycles per day)", ylabel="Power", yscale="log")
+# ax.plot(grid[part], power[part], ".", color="0.7", markersize=3)
+# curve = ax.plot(grid[part], smooth(power, 60)[part])
+# ```
+#
+# </details>
+
+# %% [markdown]
+# **2.** Compute the coherence of two unrelated series *without* smoothing. What do you get, and
 # why?
 #
 # <details><summary>Solution</summary>
@@ -276,13 +374,14 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 #
 # ```python
 # first, second = np.fft.fft(rng.standard_normal((2, 500)))
-# assert np.allclose(abs(first * second.conj()) ** 2 / (abs(first) ** 2 * abs(second) ** 2), 1)
+# unsmoothed = abs(first * second.conj()) ** 2 / (abs(first) ** 2 * abs(second) ** 2)
+# print(f"From {unsmoothed.min():.6f} to {unsmoothed.max():.6f}")
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** A wave has a period of 1.25 steps. Predict where the periodogram puts it, and try it.
+# **3.** A wave has a period of 1.25 steps. Predict where the periodogram puts it, and try it.
 #
 # <details><summary>Solution</summary>
 #
@@ -291,24 +390,25 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 #
 # ```python
 # aliased = abs(np.fft.rfft(np.cos(2 * np.pi * t / 1.25)))
-# assert np.isclose(np.fft.rfftfreq(200)[aliased.argmax()], 0.2)
+# print("The spike stands at", np.fft.rfftfreq(200)[aliased.argmax()])
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **3.** Derive the spectrum of the differences $u_t - u_{t-1}$ of white noise, and check it by
-# simulation. What does differencing do to slow cycles?
+# **4.** Derive the spectrum of the differences $u_t - u_{t-1}$ of white noise from their
+# autocovariance, and check it by simulation. What does differencing do to slow cycles?
 #
 # <details><summary>Solution</summary>
 #
-# The spectrum is $|1 - e^{-2\pi i\omega}|^2 = 4\sin^2(\pi\omega)$. Differencing removes slow cycles
-# and amplifies fast ones.
+# They have $\gamma(0) = 2$ and $\gamma(1) = -1$, so $f(\omega) = 2 - 2\cos(2\pi\omega)$.
+# Differencing removes slow cycles and amplifies fast ones.
 #
 # ```python
-# changes = np.diff(rng.standard_normal((400, 501)))
-# mean = (abs(np.fft.rfft(changes)) ** 2 / 500).mean(axis=0)
-# assert np.allclose(mean, 4 * np.sin(np.pi * np.fft.rfftfreq(500)) ** 2, rtol=0.3, atol=0.02)
+# changes, grid = np.diff(rng.standard_normal((400, 501))), np.fft.rfftfreq(500)
+# ax = plt.figure().add_subplot(xlabel="Frequency (cycles per step)", ylabel="Power")
+# ax.plot(grid, (abs(np.fft.rfft(changes)) ** 2 / 500).mean(axis=0), ".")
+# curve = ax.plot(grid, spectrum_of([2, -1], grid), color="black")
 # ```
 #
 # </details>
@@ -316,7 +416,9 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 # %% [markdown]
 # ## Read on
 #
-# - Downey, *Think DSP*, builds signals and spectra in Python from the ground up.
-# - Bloomfield, *Fourier Analysis of Time Series: An Introduction*, on leakage, tapers and
-#   smoothing.
-# - Shumway and Stoffer, *Time Series Analysis and Its Applications*, chapter 4.
+# - Shumway and Stoffer (2017), [*Time Series Analysis and Its
+#   Applications*](https://doi.org/10.1007/978-3-319-52452-8), chapter 4.
+# - Bloomfield (2000), [*Fourier Analysis of Time Series: An
+#   Introduction*](https://doi.org/10.1002/0471722235), on leakage, tapers and smoothing.
+# - Percival and Walden (1993), [*Spectral Analysis for Physical
+#   Applications*](https://doi.org/10.1017/CBO9780511622762), for the theory in full.
