@@ -1,5 +1,7 @@
 """Weekly chickenpox cases in Hungary's counties, and their borders (Rozemberczki et al., 2021)."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from netspec.errors import NetspecError
@@ -18,10 +20,26 @@ FILES = [Published(f"chickenpox/{name}", _URL + name, sha) for name, sha in _CHE
 
 
 def chickenpox_files(download: bool = False) -> tuple[Path, Path]:
-    """Return the paths of the cases and of the borders, for `read_panel` and `read_network`.
+    """Find the weekly chickenpox cases of Hungary's 20 counties, and their borders.
 
-    They are looked for in NETSPEC_DATA and among earlier downloads. Only `download=True` may use
-    the network.
+    The data are those of Rozemberczki et al. (2021), doi:10.24432/C5103B. They are looked for in
+    the folder that NETSPEC_DATA names, and among earlier downloads.
+
+    Parameters
+    ----------
+    download : bool
+        Whether to download files that are not there. Nothing else uses the network.
+
+    Returns
+    -------
+    cases, borders : Path
+        For `read_panel` and `read_network`.
+
+    Examples
+    --------
+    >>> def chickenpox():  # the first call downloads the files
+    ...     cases, borders = ns.chickenpox_files(download=True)
+    ...     return ns.read_panel(cases), ns.read_network(borders)
     """
     cases, borders = (file.fetch() if download else file.find() for file in FILES)
     if not cases or not borders:
