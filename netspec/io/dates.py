@@ -21,7 +21,8 @@ _TIME = re.compile(
     r"(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?(?:\s+[A-Z]{2,5})?$",
     re.IGNORECASE,
 )
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "r", "г", "年", "月", "日"}
+_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "r", "г", *"年月日년월일"}
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _ZONES = {"CET/": "Europe/Brussels", "EET/": "Europe/Athens", "WET/": "Europe/Lisbon"}
 _ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}  # places of year, month, day
 
@@ -39,11 +40,13 @@ class _Stamp(NamedTuple):
 def _take_apart(text: str) -> _Stamp | None:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
         text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
-    # A range stands for its start. A zone in brackets is left to `steady_clock`.
-    first, *others = re.split(r" +(?:[-–]|to) +|/(?=\d{4}-\d\d-)| \([A-Z/]{3,9}\)", text)
+    # A range stands for its start. A zone that is named is left to `steady_clock`.
+    first, *others = re.split(r" +(?:[-–]|to) +|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
     if others and (stamp := _take_apart(first)):
         return stamp
-    text = re.sub(r"^([\d./-]{6,} +\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text)  # 18.00.00
+    # Times without colons: 18.00.00, 18.00, 180000.
+    clock = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d)\.?(\d\d)(?:\.?(\d\d))?(Z?)$"
+    text = re.sub(clock, lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5]}", text)
     if start := _period_start(text):
         return _Stamp(start, "ymd")
 
@@ -61,6 +64,8 @@ def _take_apart(text: str) -> _Stamp | None:
     tokens = [t for t in re.findall(r"\d+|[^\W\d_]+", text) if t.lower() not in _FILLERS]
     if len(tokens) == 4 and not tokens[0].isdigit():  # a weekday comes first
         tokens = tokens[1:]
+    elif len(tokens) == 4 and tokens[3][:3] in _WEEKDAYS:
+        tokens = tokens[:3]
     words = [at for at, token in enumerate(tokens) if not token.isdecimal()]
     if len(tokens) != 3 or len(words) > 1 or max(map(len, tokens)) > 12:
         return None
@@ -77,12 +82,14 @@ def _take_apart(text: str) -> _Stamp | None:
 
 def _period_start(text: str) -> tuple[int, int, int] | None:
     """Return the first day of a month, quarter or week, such as Jan-15, 2015Q1 or 2015-W02."""
-    text = re.sub(r"^(\w{1,2}|[^\W\d]+\.?)[-/ ]+(\d{4})$", r"\2-\1", " ".join(text.split()))
-    if short := re.fullmatch(r"([^\W\d]{3,})\.?[-/ ](\d\d)", text):
+    text = re.sub(r"^([1-4])Q", r"Q\1 ", " ".join(text.split()))
+    year_last = r"^(?:([MQWmqw]?\d\d?)[-/ ]+|(\d\d)\.(?=19|20)|([^\W\d]+\.?)[-/ ]*)(\d{4})$"
+    text = re.sub(year_last, r"\4-\1\2\3", text)
+    if short := re.fullmatch(r"([^\W\d]{3,}|Q\d(?=\D))\.?[-/ ']*(\d\d)", text):
         century = 1900 if 2000 + int(short[2]) > date.today().year + 1 else 2000
         text = f"{century + int(short[2])}-{short[1]}"
     found = re.fullmatch(
-        r"(?i)([12]\d{3})(?:[-/:年 ]*([MQW])|[-/:年 ]+)(\d\d?|[^\W\d]+\.?)月?", text
+        r"(?i)([12]\d{3})(?:[-/:年 ]*([MQW])|[-/:_年 ]+|(?=\D))(\d\d?|[^\W\d]+\.?)月?", text
     )
     if not found:
         return None
@@ -122,6 +129,10 @@ def parse_stamps(
     def where(at: int) -> str:
         return f"{sheet.place(rows[np.argmax(codes == at)])}: {texts[at]!r}"
 
+    # If what follows the year only ever runs from 1 to 4, it is a quarter: 1998:1, 1998.1, 19981.
+    parts = [re.fullmatch(r"([12]\d{3})(?:[.:]0?)?([1-4])", text) for text in texts]
+    if len(texts) > 7 and all(parts):
+        texts = np.array([f"{part[1]}Q{part[2]}" for part in parts if part])
     numbers = as_numbers(texts)
     if len(numbers) == len(texts) and (counted := as_times(numbers)):
         times, form = counted

@@ -1,6 +1,7 @@
 """Read the links of a network from a table: an edge list or a matrix."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -32,7 +33,17 @@ _ENDS = (
     ("v1", "v2"),
 )
 _STRENGTHS = {"weight", "weights", "w", "strength", "value", "count", "flow", "exposure", "amount"}
-_DISTANCES = {"distance", "distances", "dist", "km", "miles", "length", "cost"}
+_DISTANCES = {
+    "distance",
+    "distances",
+    "dist",
+    "km",
+    "kilometres",
+    "kilometers",
+    "miles",
+    "length",
+    "cost",
+}
 
 
 class Links(NamedTuple):
@@ -204,15 +215,35 @@ def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) ->
     return Links(names, edges, measure, _one_way(edges))
 
 
+def _lists_neighbours(sheet: Sheet, top: int) -> bool:
+    """Whether lines differ in length, and their further cells are nodes that open other lines."""
+    rows = [sheet.text(row) for row in range(top, len(sheet.cells))]
+    heads, further = [row[0] for row in rows], {cell for row in rows for cell in row[2:]}
+    ragged = "" in further and len(further) > 1
+    return ragged and len(set(heads)) == len(heads) and further - {""} <= set(heads)
+
+
 def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
     header = sheet.text(top)
     if len(header) < 2:
         raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
     known = _ends(sheet, top)
     worded = _worded(sheet, top)
+    body = sheet.cells[top + 1 :]
+    fixed = [at for at, name in enumerate(header) if len(body) > 1 and set(body[:, at]) == {name}]
+    worded = [at for at in worded if at not in fixed or len(worded) < 3]  # as in "a -> b"
     ends = known or (worded[:2] if len(worded) > 1 else [0, 1])
     others = [at for at in range(len(header)) if at not in ends and header[at]]
-    titled = bool(known) or (bool(others) and not is_number(sheet.cells[top, others[0]]))
+    labels = Counter(map(as_text, body[:, ends].flat))
+    if not known and _lists_neighbours(sheet, top):
+        raise NetspecError(
+            f"{sheet.origin}: this seems to list each node's neighbours on a line. Write one "
+            "link a line, under the header source,target."
+        )
+    # Line 1 is a header if it has a word above other cells, or if only its ends never recur.
+    titled = bool(known) or any(not is_number(header[at]) for at in others[:1] if at not in fixed)
+    strangers = not any(header[at] in labels or is_number(header[at]) for at in ends)
+    titled |= strangers and len(labels) > 2 and min(labels.values()) > 1 and not others
     if not titled:
         findings.add(sheet.name, "flagged", "no source,target header, so line 1 is read as a link")
     elif not known:

@@ -38,6 +38,9 @@ _FOREIGN = {  # how each format begins
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar": "a 7z, RAR, Zstandard or tar archive",
     rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\[': "JSON",
     rb"(?i:\s*<(!doctype|html|table))": "a web page (HTML)",
+    rb"\s*<\?xml(?!.*<(graphml|gexf))": "XML",
+    rb"#[^\n]*\n# GMT ": "an adjacency list of networkx",
+    rb"(?i:dl[\s,]+n\s*=)|nodedef>": "a UCINET or GDF network",
     rb"\s*(strict\s+)?(di)?graph\b[^\n,;]*\s*\{": "a Graphviz file (DOT)",
 }
 
@@ -109,7 +112,7 @@ def _unzipped_size(raw: bytes) -> int:
 
 def _refuse_foreign(path: Path, raw: bytes) -> None:
     for start, name in _FOREIGN.items():
-        if re.match(start, raw[:600], re.DOTALL):
+        if re.match(start, raw[:2000], re.DOTALL):
             raise NetspecError(
                 f"{path}: this is {name}, which netspec cannot read. Save the table as CSV."
             )

@@ -12,7 +12,7 @@ from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import names_time, plain, role_of
+from netspec.io.vocabulary import names_time, plain, role_of, stands_for
 from netspec.series.quality import Findings
 
 
@@ -75,7 +75,10 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
         return 2 * (numbers + dates) > len(cells) or bool(dates and numbers)
 
     full = [row for row in range(len(top)) if counts[row] > usual / 2 or numeric(row)]
-    first = next((row for row in full if numeric(row)), None)
+    # Numbers above a row that is titled as the dates, such as latitudes, describe the series.
+    titled = (r for r in full[:12] if stands_for(sheet.text(r)[0]) == "Date" and not numeric(r))
+    start = next(titled, 0)
+    first = next((row for row in full if row >= start and numeric(row)), None)
     if first is None:
         raise NetspecError(f"{sheet.origin}: there is no row of numbers. A panel is time × series.")
     above, text = [row for row in full if row < first], sheet.text(first)

@@ -12,7 +12,7 @@ from netspec.io.kinds import are_bars
 from netspec.io.numbers import is_number, is_unit
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of, stands_for
+from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
@@ -41,7 +41,7 @@ def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> L
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
         names = sheet.text(row)
-        roles = [_role(name, named) for name in _without_unit(names)]
+        roles = [_role(name, named) for name in names]
         if layout := _stacked(sheet, row, roles, named):
             return layout
         found = _best_columns(roles)
@@ -112,16 +112,6 @@ def _headerless(sheet: Sheet, findings: Findings) -> Layout:
     )
 
 
-def _without_unit(names: list[str]) -> list[str]:
-    """Take off a remark in brackets that just the four fields share, unless it may be a ticker."""
-    split = [re.fullmatch(r"(.+?)\s*[(\[（](.*[^A-Z0-9.^= -].*)[)\]）]", name) for name in names]
-    fields = {part[0]: part for part in split if part and stands_for(part[1]) in FIELDS}
-    bare = sum(stands_for(name) in FIELDS for name in names if name not in fields)
-    if bare or len(fields) != len(FIELDS) or len({part[2] for part in fields.values()}) > 1:
-        return names
-    return [fields[name][1] if name in fields else name for name in names]
-
-
 def _role(name: str, named: Mapping[str, str]) -> tuple[str, int] | None:
     for role, given in named.items():
         if plain(given) == plain(name) and name:
@@ -137,12 +127,24 @@ def _best_columns(roles: Sequence[tuple[str, int] | None]) -> dict[str, int]:
 
 def _joined(sheet: Sheet, row: int, named: Mapping[str, str]) -> Layout | None:
     """Recognise names that join ticker and field, in the same order throughout."""
+    names = sheet.text(row)
     for last in (True, False):
-        owned = [split_name(name, named, last) for name in sheet.text(row)]
-        if not all(is_unit(who) for who, _ in owned) and (
-            layout := _wide(sheet, [row], owned, named)
-        ):
-            return layout
+        owned = [split_name(name, named, last) for name in names]
+        owners = {who for who, _ in owned if who}
+        if len(owners) > 1 and all(map(is_unit, owners)):
+            continue
+        # Datastream heads the close with the firm's bare name; a row of codes below is better.
+        coded = row + 1 < len(sheet.cells) and plain(sheet.text(row + 1)[0]) == "code"
+        for at, name in enumerate(names):
+            if name in owners and not coded:
+                owned[at] = (name, ("Close", 99))
+        if layout := _wide(sheet, [row], owned, named):
+            (who, columns), *others = layout.fields.items()
+            if others or (not is_unit(who) and (last or re.fullmatch(r"[A-Z0-9.^= -]+", who))):
+                return layout
+            # What follows the fields of one table alone is their unit, as in Open (pence).
+            ticker = _best_columns([_role(name, named) for name in names]).get("Ticker")
+            return replace(layout, fields={sheet.name: columns}, ticker=ticker)
     return None
 
 
@@ -150,12 +152,12 @@ def split_name(
     name: str, named: Mapping[str, str], last: bool
 ) -> tuple[str, tuple[str, int] | None]:
     """Split JPM.Open, JPM(PO) or JPM - PRICE HIGH into ticker and role; Open_JPM if not `last`."""
-    text = re.sub(r"['\"]|^\(|\)(~.*)?$", "", name)
-    cuts = list(re.finditer(r"[\s._,:|(-]+", text))
+    text = re.sub(r"['\"]|^\(|(#[ST])?\)(~.*)?$", "", name)
+    cuts = list(re.finditer(r"[\s._,:|/(\[（-]+", text))
     for cut in cuts if last else cuts[::-1]:  # the longest name of a field comes first
         before, after = text[: cut.start()], text[cut.end() :]
         who, what = (before, after) if last else (after, before)
-        role = _role(what, named)
+        role = _role(what, named) or _role(f"{what})", named)
         if who and role and role[0] in FIELDS and (len(what) > 1 or "(" in cut[0]):
             return who + ")" * (who.count("(") - who.count(")")), role
     return "", None

@@ -25,7 +25,7 @@ _FORMATS = {
     "GEXF": rb"<gexf",
     "GML": rb"(?m)^\s*graph\s*\[",
     "Pajek": rb"(?im)^\*vertices\s",
-    "networkx edge list": rb"(?m)^[^#\n\"]+[ ,;\t]\{('.*|\}\s*)$",
+    "networkx edge list": rb"(?m)^[^#\n\"]+[ ,;|\t]\{(['\"].*|\}\s*)$",
 }
 _NODE_COLUMNS = {
     "node": ("node", "code", "ticker", "symbol", "id", "series", "label"),
@@ -43,17 +43,41 @@ def read_network(
     encoding: str | None = None,
     distances: bool | None = None,
 ) -> nx.Graph:
-    """Return an edge list, a matrix, or a GraphML, GML, GEXF or Pajek file, with text labels.
+    """Read a known network. Weights are strengths: the larger, the closer the tie.
 
-    Links given in both directions with different weights get their mean. With `directed` they
-    stay apart in a DiGraph, where a → b means that a's past enters b's equation: a is the
-    source of an edge list, and the row of a matrix. A warning and `graph.graph["quality"]`
-    list what was changed or assumed.
+    A warning and `graph.graph["quality"]` list what was changed or assumed.
+
+    Parameters
+    ----------
+    path : str or path
+        An edge list (networkx's too), a square matrix, or a GraphML, GML, GEXF, Pajek, GAL or
+        GWT file.
+    directed : bool
+        If False, the two directions of a link get their mean weight. If True they stay apart,
+        and a → b means that a's past enters b's equation: a is the source of an edge list, and
+        the row of a matrix.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file cannot show it.
+    encoding : str, optional
+        Such as "cp1250".
+    distances : bool, optional
+        Whether the file's numbers are distances, which give weights of 1/distance. None decides
+        by their name, or else by whether no detour is shorter than the direct way.
+
+    Returns
+    -------
+    Graph or DiGraph
+        With text labels and no loops. Edges have a "weight" if the file gives one.
+
+    Examples
+    --------
+    >>> links = {"source": ["a", "b"], "target": ["b", "c"], "weight": [2.0, 0.5]}
+    >>> pd.DataFrame(links).to_csv("links.csv", index=False)
+    >>> list(ns.read_network("links.csv").edges(data="weight"))
+    [('a', 'b', 2.0), ('b', 'c', 0.5)]
     """
-    findings, options = (
-        Findings(),
-        ReadOptions(decimal=decimal, encoding=encoding, distances=distances),
-    )
+    findings = Findings()
+    options = ReadOptions(decimal=decimal, encoding=encoding, distances=distances)
     graph = load_network(Path(path), options, findings, directed=directed)
     if findings.rows:
         findings.announce(graph.graph)

@@ -15,6 +15,9 @@ from netspec.io.numbers import is_number
 from netspec.io.sheets import ReadOptions, Sheet
 from netspec.series.quality import Findings
 
+# R, Stata and databases put letters to a name that is a number: X1.22.20, gdp1970, 1970 [YR1970].
+_AFFIXES = r"^X(?=\d)|^[A-Za-z_]+(?=\d{4}$)| \[YR\d+\]$"
+
 
 def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
     """Return the sheet with a column for each series, turned if it has a row for each."""
@@ -44,8 +47,7 @@ def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
 def _times_across(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
     """Return the first row with several numbers or dates, and those, if they are times."""
     for row in range(min(len(sheet.cells) - 1, 30)):
-        # R and databases put a letter before a name that is a number: X1970, 1970 [YR1970].
-        bare = [re.sub(r"^(X|Y|YR|F)(?=\d)| \[YR\d+\]$", "", name) for name in sheet.text(row)]
+        bare = [n if is_date(n) else re.sub(_AFFIXES, "", n) for n in sheet.text(row)]
         times = {at: name for at, name in enumerate(bare) if is_date(name) or is_number(name)}
         if len(times) > 3:
             names = np.array(list(times.values()), dtype=object)
@@ -61,12 +63,15 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
     """Whether the table has a usual time axis too, so that its header is only like times."""
     header, first = sheet.text(top), min(times)
     numbers = is_number(times[first])  # which could be the ids of series
+    taller = len(sheet.cells) - top > len(times)
     for at in range(0 if numbers else first, first + 1):
-        column = sheet.cells[top + 1 :, at]
-        if len(set(column)) > 1 and holds_times(header[at], column):
+        name, column = header[at], sheet.cells[top + 1 :, at]
+        counter = at < first == 1 and is_counter_name(name) and counts_rows(sheet, top + 1, name)
+        # Bare numbers down a column may be ids too; then time runs along the longer side.
+        credible = taller or (name and is_counter_name(name)) or not is_number(column[0])
+        if credible and len(set(column)) > 1 and (counter or holds_times(name, column)):
             return True
-    counted = first == 1 and is_counter_name(header[0]) and counts_rows(sheet, top + 1, header[0])
-    return numbers and (first == 0 or counted)
+    return numbers and len(times) == len(header)
 
 
 def _labels(

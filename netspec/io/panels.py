@@ -34,6 +34,7 @@ _PARTS = {
     "year month day": "{}-{}-{}",
     "year month": "{}-{}",
     "year quarter": "{}Q{}",
+    "year period": "{} {}",
     "year week": "{}W{}",
     "date time": "{} {}",
     "date hour": "{} {}:00",
@@ -62,10 +63,45 @@ def read_panel(
     missing: Sequence[float | str] | None = None,
     series_in: Literal["columns", "rows"] | None = None,
 ) -> pd.DataFrame:
-    """Return a wide or long table as time × node, with gaps as NaN.
+    """Read ready series from a wide, long or transposed table.
 
-    A column of dates becomes the ascending index; without one, rows keep their order. Where the
-    file cannot show it, `columns` maps Date, and in a long table Ticker and Value, to its names.
+    Rows and columns that only annotate are set aside. A warning and `.attrs["quality"]` list
+    all that was dropped, changed or assumed. Options left at None are decided from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        Text with any separator, xlsx, Parquet, Feather or Stata; it may be compressed.
+    columns : mapping, optional
+        The file's names for "Date", for "Ticker" (the column that names the series) and, in a
+        long table, for "Value".
+    dayfirst : bool, optional
+        Whether 01/02/2021 is 1 February.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as "cp1250".
+    timezone : str, optional
+        Such as "Europe/Berlin". Stamps with an offset are converted to it, and those without
+        are taken to be in it. If an hour then comes twice, all times are given in UTC.
+    missing : list of numbers or text, optional
+        Codes for no value, beside NA and the like. None finds codes such as -999 by rule, and
+        [] keeps every number.
+    series_in : {"columns", "rows"}, optional
+        "rows" if time runs across the columns.
+
+    Returns
+    -------
+    DataFrame
+        Time × node, with gaps as NaN. Dates become the ascending index; without any, the rows
+        keep their order.
+
+    Examples
+    --------
+    >>> rain = {"Date": ["2021-03-02", "2021-03-01"], "Ayr": [4.5, 0], "Ely": [-1, 2]}
+    >>> pd.DataFrame(rain).to_csv("rain.csv", index=False)
+    >>> ns.read_panel("rain.csv", missing=[-1])["Ely"].tolist()
+    [2.0, nan]
     """
     findings = Findings()
     options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing, series_in)

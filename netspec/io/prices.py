@@ -1,7 +1,9 @@
 """Read daily price bars from a file or a folder of exports."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +22,7 @@ from netspec.io.numbers import is_missing, parse_numbers
 from netspec.io.panels import sheet_panel
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheets
-from netspec.io.vocabulary import flag_alike, is_terse, names_time, plain, role_of
+from netspec.io.vocabulary import flag_alike, names_time, plain, role_of
 from netspec.series.bars import clean_bars
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
@@ -46,15 +48,46 @@ def read_prices(
     decimal: str | None = None,
     encoding: str | None = None,
     timezone: str | None = None,
+    missing: Sequence[float | str] | None = None,
 ) -> pd.DataFrame:
-    """Return Open, High, Low and Close with ascending dates and columns (field, ticker).
+    """Read daily Open, High, Low and Close from the exports of most vendors.
 
-    `path` is a table file, or a folder or zip archive of them. The options settle what the
-    file cannot: `columns` maps Date, Ticker, Open, High, Low or Close to the file's own names.
     Bars that cannot be right become missing; a warning and `.attrs["quality"]` list them.
+    Options left at None are decided from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        A table file, or a folder or zip archive of them. A table with one ticker's bars is
+        named after its file.
+    columns : mapping, optional
+        The file's names for any of "Date", "Ticker", "Open", "High", "Low" and "Close".
+    dayfirst : bool, optional
+        Whether 01/02/2021 is 1 February.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as "cp1250".
+    timezone : str, optional
+        The exchange's, such as "Asia/Tokyo". It decides the date of a stamp with an offset.
+    missing : list of numbers or text, optional
+        Codes for no price, beside NA and the like.
+
+    Returns
+    -------
+    DataFrame
+        Ascending dates × (field, ticker), as `garman_klass` takes it.
+
+    Examples
+    --------
+    >>> bar = {"Date": "2021-03-01", "First": 10.0, "High": 10.4, "Low": 9.9, "Close": 10.2}
+    >>> pd.DataFrame([bar]).to_csv("AAA.csv", index=False)
+    >>> prices = ns.read_prices("AAA.csv", columns={"Open": "First"})
+    >>> prices["Open", "AAA"].tolist()
+    [10.0]
     """
     findings = Findings()
-    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone)
+    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing)
     prices = load_prices(Path(path), options, findings)
     findings.announce(prices.attrs)
     return prices
@@ -168,10 +201,10 @@ def _all_pieces(
 
 def _field_of(name: str, options: ReadOptions) -> str | None:
     """Return the field after which a sheet or file is named, as in Open or banks_open."""
-    roles = [role_of(name), *(split_name(name, options.columns, last)[1] for last in (True, False))]
+    roles = [split_name(name, options.columns, last)[1] for last in (True, False)]
+    roles.append(role_of(name) or role_of(name.removesuffix("s")))
     fields = [role[0] for role in roles if role and role[0] in FIELDS]
-    adjusted = "adj" in name.lower()
-    return min(fields, key=FIELDS.index) if fields and not (adjusted or is_terse(name)) else None
+    return min(fields, key=FIELDS.index) if fields and "adj" not in name.lower() else None
 
 
 def _pieces(

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import islice
+from itertools import chain, islice, pairwise, starmap
 from pathlib import Path
 from typing import Any
 
@@ -222,8 +222,16 @@ def _require_few_cells(origin: str, count: int) -> None:
 
 def _split(lines: Iterable[str], separator: str) -> Any:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = starmap(_uncommented, pairwise(chain(lines, [""])))
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _uncommented(line: str, below: str) -> str:
+    """Tidy a line of blank-separated cells. A comment goes, unless it heads numbers, as NumPy's."""
+    if line.startswith(("# ", "% ")):
+        heads = len(line.split()) == len(below.split()) + 1 and re.match(r"[^#%].*\d\s*$", below)
+        line = line[2:] if heads and not re.search(r" \d", line) else ""
+    return line.replace("\t", " ").strip()
 
 
 def _separator(lines: Iterable[str]) -> str:

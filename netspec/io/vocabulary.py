@@ -91,7 +91,7 @@ _RANKED = _ranked()
 def role_of(name: str) -> tuple[str, int] | None:
     """Return what a column name stands for, and the rank of that spelling."""
     word = plain(re.sub(r"^\d[a-z]?\.\s", "", _UNIT.sub("", name)))  # as in "1. open"
-    bare = re.sub(r"(?<=...)(price|prices|value)$", "", word)
+    bare = re.sub(r"^(daily|day)(?=...)|(?<=...)(price|prices|value)$", "", word)
     return _RANKED.get(word) or _RANKED.get(bare)
 
 

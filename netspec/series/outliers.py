@@ -24,9 +24,10 @@ def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     panel, ends = panel.copy(), set()
     for _, series in panel.mask(panel.isin(_NINES)).items():
         steps = np.unique(series.dropna())
-        for inward in (steps[:7], steps[::-1][:7]) if len(steps) > 6 else ():
+        for inward in (steps[:7], steps[::-1][:7]):
             gaps = np.abs(np.diff(inward))
-            if inward[0] % 1 == 0 and gaps[0] > 5 * np.median(gaps[1:]):
+            enough = len(gaps) > 5 or (len(gaps) > 1 and inward[0] < 0 <= inward[1])
+            if enough and inward[0] % 1 == 0 and gaps[0] > 5 * np.median(gaps[1:]):
                 ends.add(inward[0])
     values = panel.to_numpy()
     recurring = [end for end in ends if np.count_nonzero(values == end) > 2]

@@ -85,6 +85,9 @@ def test_header_rows_in_any_order(tmp_path, order):
         "{}(PO)~U$,{}(PH)~U$,{}(PL)~U$,{}(P)~U$",
         "{} - OPENING PRICE,{} - PRICE HIGH,{} - PRICE LOW,{} - PRICE",
         "Open Price {},High Price {},Low Price {},Last Price {}",
+        "{}(PO#S),{}(PH#S),{}(PL#S),{}(P#S)",
+        "{} - OPENING PRICE,{} - PRICE HIGH,{} - PRICE LOW,{}",
+        "{} Open (USD),{} High (USD),{} Low (USD),{} Close (USD)",
         "Open_{},High_{},Low_{},Close_{}",
         "Open ({}),High ({}),Low ({}),Close ({})",
         "{}_PX_OPEN,{}_PX_HIGH,{}_PX_LOW,{}_PX_LAST",
@@ -133,7 +136,7 @@ def test_renamed_and_shared_tickers(tmp_path):
         assert list(ns.read_prices(saved(tmp_path, shared))["Close"]) == ["BBB", "AAA", "AAA (2)"]
 
 
-@pytest.mark.parametrize("name", ["{}.csv", "banks_{}.csv.gz", "{} prices.xlsx"])
+@pytest.mark.parametrize("name", ["{}.csv", "{}s.csv", "banks_{}.csv.gz", "{} prices.xlsx"])
 def test_a_file_for_each_field(tmp_path, name):
     for field in CLEAN:
         saved(
@@ -220,6 +223,10 @@ def test_stata_and_feather(tmp_path, version):
         (pickle.dumps([1]), "pickle"),
         (b'[{"date": "2021-03-01"}]', "JSON"),
         (b"<!DOCTYPE html><p>Too many requests", "web page"),
+        (b'<?xml version="1.0"?>\n<graph>', "XML"),
+        (b"dl n=4\ndata:\n1 2\n", "UCINET"),
+        (b"#run.py\n# GMT Mon Mar  1\n# \na b c\n", "adjacency list"),
+        (b"%%MatrixMarket matrix\n3 3 1\n1 2 1\n", "Matrix Market"),
         (b"digraph G {\na -> b }", "Graphviz"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

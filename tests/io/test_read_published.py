@@ -114,6 +114,19 @@ def test_ids_like_years_stay_in_their_columns(saved, times):
     close(found, VALUES)
 
 
+@pytest.mark.parametrize("form", ["%Y", "gdp_%Y"])
+@pytest.mark.parametrize("ids", [range(4), range(36001, 36005)])
+def test_numbered_rows_under_many_years_are_series(saved, ids, form):
+    right = panel(YEARS, [str(number) for number in ids])
+    check(saved(right.set_axis(YEARS.strftime(form)).T.to_csv()), right)
+
+
+def test_comments_above_blank_separated_cells(saved, tmp_path):
+    np.savetxt(tmp_path / "p.txt", VALUES, header="Made by my own script\n" + " ".join(CODES))
+    check(tmp_path / "p.txt", panel(range(30), CODES))
+    assert links(saved("% sym unweighted\n% 2 3\n1 2\n2 3\n")) == {"12": None, "23": None}
+
+
 def test_a_turned_table_is_blamed_by_its_own_places(saved):
     table = across(panel(YEARS), "%Y", name=NAMES).astype(object)
     with refused("line 6", "second row for 'Aland'"):
@@ -287,6 +300,17 @@ def test_distances_are_told_from_strengths_by_their_triangles(saved, seed):
         ns.read_network(saved(apart.to_csv()))
 
 
+@pytest.mark.parametrize(
+    ("head", "form"), [("county,neighbour", "{},{}"), ("", "{} -> {}"), ("", "{} -- {}")]
+)
+def test_an_unknown_header_or_none(saved, head, form):
+    ring = ["ab", "bc", "cd", "ad"]
+    text = "\n".join([head, *(form.format(*ends) for ends in ring)])
+    assert links(saved(text)) == dict.fromkeys(ring)
+    with refused("file.csv", "neighbours on a line"):
+        ns.read_network(saved("a,b,d\nb,a,c\nc,b\nd,a\n"))
+
+
 def test_distances_as_told(saved):
     assert links(saved("from,to,minutes\na,b,4\n"), distances=True) == {"ab": 0.25}
     assert links(saved("from,to,cost\na,b,4\n"), distances=False) == {"ab": 4}
@@ -303,6 +327,8 @@ BARS = pd.read_csv(TESTS / "layouts" / "clean.csv")
         ("日期,開盤價,最高價,最低價,收盤價", "cp950"),
         ("일자,시가,고가,저가,종가", "cp949"),
         ("日期,开盘价（元）,最高价（元）,最低价（元）,收盘价（元）", "gbk"),
+        ("Date,open_usd,high_usd,low_usd,close_usd", "utf-8"),
+        ("Date,Daily Open,Daily High,Daily Low,Daily Close", "utf-8"),
         ("Date,Open (pence),High (pence),Low (pence),Close (pence)", "utf-8"),
         ("Date,Open [EUR/share],High [EUR/share],Low [EUR/share],Close [EUR/share]", "utf-8"),
     ],
