@@ -117,7 +117,7 @@ def pair_spectra(
             noise = axis.axhline(floor, label="Noise floor", **FLOOR)
         dress(axis, quantity, drawn)
         spectral_axis(axis, x, unit, log, below=at >= 2, above=at < 2)
-    if (values["coherence"] < FAINT).any():
+    if (values["coherence"].data < FAINT).any():
         axes[1].set_ylabel(f"{LABELS['phase']}\nfaint where coherence² < {FAINT}")
     handles = [*axes[0].get_lines(), *([noise] if floor else [])]
     if max(map(len, names)) > 18:

@@ -1,7 +1,7 @@
 """Pictures of estimates with their errors, and of estimates set side by side."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ def bands(
     log: bool = False,
 ) -> np.ndarray:
     """Draw the result of `bootstrap_bands`: a column for each pair, a row for each quantity."""
-    count, x = result.sizes["pair"], result["frequency"]
+    count, x = result.sizes["pair"], result["frequency"].data
     axes = grid_axes(ax, 4, count, 7.4, sharex=True).reshape(4, count)
     names = result["pair"].to_numpy() if labels is None else labels
     level = f"{result.attrs['level']:.0%}"
@@ -78,7 +78,7 @@ def _two_lines(name: object) -> str:
 
 def compare(
     estimates: Mapping[str, xr.Dataset],
-    quantity: str = "coherence",
+    quantity: Literal["coherence", "partial_coherence", "modulus", "phase"] = "coherence",
     labels: Sequence[str] | None = None,
     threshold: float | None = None,
     unit: str = "day",
@@ -128,7 +128,7 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
         ax.vlines(x, *interval, color=style["color"], lw=1, zorder=3)
         ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3})
     elif quantity == "phase":
-        faded(ax, x, [y], [one["coherence"]], [style])
+        faded(ax, x, [y], [one["coherence"].data], [style])
     else:
         ax.plot(x, y, **style)
     if spread:
@@ -236,7 +236,8 @@ def error_curves(
     axes[0, 0].set_xlim(-0.5, len(lengths) - 0.5)
     strips = [(strip - half, 2 * half) for strip in range(len(lengths))]
     for (row, column), axis in np.ndenumerate(axes):
-        axis.set_title(f"{literal(down[row])}, {literal(across[column])}", fontsize=9)
+        title = f"{literal(down[row])}, {literal(across[column])}"
+        axis.set_title(title, fontsize=9, y=1)  # a given height spares a slow search for one
         axis.broken_barh(
             strips, (0, 1), color="#f2f2f2", zorder=0, transform=axis.get_xaxis_transform()
         )

@@ -135,7 +135,8 @@ def test_a_dead_kernel_leaves_its_notebook_and_is_replaced(stand_ins, main):
 
 
 @pytest.mark.slow
-def test_a_kernel_that_cannot_start_is_a_short_message(stand_ins, main, tmp_path):
+def test_a_kernel_that_cannot_start_is_a_short_message(stand_ins, main, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit(1)")
     assert "failed: The kernel did not start" in main(*RUN, status=1)
     assert (tmp_path / "out/failed/notebooks/00_part.ipynb").is_file()
