@@ -1,5 +1,7 @@
 """Who sends to whom, as arrows across a circle of nodes."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -21,11 +23,32 @@ _MOST_NODES = 72
 def arrows(
     pairwise: pd.DataFrame, groups: pd.Series | None = None, most: int = 60, ax: Axes | None = None
 ) -> Axes:
-    """Draw the `most` largest flows of a `net_pairwise` table, from sender to receiver.
+    """Draw who sends to whom, as arrows across a circle of nodes.
 
     An arrow's width is the flow, and its colour the sender's group. A node's area is its net
     flow with all others: filled if it sends, and hollow if it receives. Of more than 72 nodes,
     only the ends of the arrows are drawn. The title says what is left out.
+
+    Parameters
+    ----------
+    pairwise : DataFrame
+        The result of `net_pairwise`.
+    groups : Series, optional
+        Each node's group. It may cover more nodes, which keeps colours alike across figures.
+    most : int
+        How many of the largest flows to draw.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> shares = ns.gfevd(ns.gnar_model(nx.star_graph(4), [0.3], [[0.4]]))
+    >>> ax = ns.plots.arrows(ns.net_pairwise(shares))
     """
     table = pd.DataFrame(pairwise)
     values = table.reindex(columns=table.index).to_numpy(dtype=float)

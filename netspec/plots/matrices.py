@@ -1,5 +1,7 @@
 """Pictures of tables: node × node maps, the threshold curve and Corbit plots."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import matplotlib as mpl
@@ -69,7 +71,29 @@ def _name_blocks(ax: Axes, names: pd.Series, lengths: np.ndarray) -> None:
 def matrix(
     table: pd.DataFrame, label: str, groups: pd.Series | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw a node × node table of values from zero up, on a square-root colour scale."""
+    """Draw a node × node table of values from zero up, on a square-root colour scale.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Such as the shares of `gfevd`. Up to 64 nodes are named.
+    label : str
+        What the values are.
+    groups : Series, optional
+        Each node's group. Groups are drawn together, as named blocks.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> shares = ns.gfevd(ns.gnar_model(nx.star_graph(4), [0.3], [[0.4]]))
+    >>> ax = ns.plots.matrix(100 * shares, "Share (%)")
+    """
     ax, image = _node_map(table, groups, ax, norm=PowerNorm(0.5, vmin=0))
     ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
     top = np.nanmax(table)  # on this scale, ticks that double lie about evenly
@@ -80,7 +104,26 @@ def matrix(
 
 
 def stage_map(graph: GraphLike, groups: pd.Series | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the number of hops between every two nodes. White is the node itself, or no path."""
+    """Draw the number of hops between every two nodes. White is the node itself, or no path.
+
+    Parameters
+    ----------
+    graph : networkx graph or DataFrame
+        The network, or its labelled adjacency matrix.
+    groups : Series, optional
+        Each node's group. Groups are drawn together, as named blocks.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ax = ns.plots.stage_map(nx.path_graph(6))
+    """
     stages = stage_table(graph)
     stages = stages.where(np.isfinite(stages) & (stages > 0))
     deepest = int(stages.fillna(1).max(axis=None))
@@ -93,7 +136,28 @@ def stage_map(graph: GraphLike, groups: pd.Series | None = None, ax: Axes | None
 
 
 def connectivity(curve: pd.DataFrame, threshold: float, ax: Any = None) -> np.ndarray:
-    """Draw the edges and the separate parts of the network against the threshold."""
+    """Draw the edges and the separate parts of the network against the threshold.
+
+    Parameters
+    ----------
+    curve : DataFrame
+        The result of `connectivity_curve`.
+    threshold : float
+        The chosen threshold, drawn as a dashed line.
+    ax : array of Axes, optional
+        Two axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels of the edges and of the parts.
+
+    Examples
+    --------
+    >>> shares = ns.gfevd(ns.gnar_model(nx.star_graph(4), [0.3], [[0.4]]))
+    >>> threshold = ns.spillover_network(shares).graph["threshold"]
+    >>> axes = ns.plots.connectivity(ns.connectivity_curve(shares), threshold)
+    """
     axes = grid_axes(ax, 1, 2, 3.0, sharex=True)
     broken = curve.index[curve["components"] > 1]
     end = min(1.0, 3 * max(threshold, broken[0] if len(broken) else curve.index[-1]))
@@ -113,6 +177,26 @@ def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> 
     """Draw a lag × stage table as a Corbit plot: lags run clockwise and stages outward.
 
     A cross marks each value that is no larger than the noise that `nacf` or `pnacf` reports.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `nacf` or `pnacf`.
+    label : str
+        What the values are.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(300, seed=1)
+    >>> ax = ns.plots.corbit(ns.nacf(panel, ring))
     """
     ax = one_axes(ax, 5.0, 6.2)
     lags, stages = table.shape
@@ -152,7 +236,29 @@ def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> 
 def annotated(
     table: pd.DataFrame, label: str, form: str = "{:.0f}", ax: Axes | None = None
 ) -> Axes:
-    """Draw a small table as coloured cells that show their values."""
+    """Draw a small table as coloured cells that show their values.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The numbers. Missing ones stay blank.
+    label : str
+        The title.
+    form : str
+        How to write a value, for `str.format`.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame([[0.0, 0.2], [0.1, 0.5]], ["1 lag", "2 lags"], ["r = 1", "r = 2"])
+    >>> ax = ns.plots.annotated(table, "BIC above the lowest", "{:.1f}")
+    """
     ax = one_axes(ax, 1.3 + 0.42 * len(table), 3.0 + 0.95 * table.shape[1])
     image = ax.imshow(np.ma.masked_invalid(table), aspect="auto")
     for row, column in np.argwhere(table.notna().to_numpy()):
@@ -170,7 +276,32 @@ def annotated(
 
 
 def ranking(values: pd.Series, label: str, groups: pd.Series, ax: Axes | None = None) -> Axes:
-    """Draw one value per node as sorted bars coloured by group; of many, the 60 most extreme."""
+    """Draw one value for each node as sorted bars, coloured by group.
+
+    Of more than 60, the highest and lowest 27 are named, and the rest squeezed between in grey.
+
+    Parameters
+    ----------
+    values : Series
+        A value for each node.
+    label : str
+        What the values are.
+    groups : Series
+        Each node's group.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> net = pd.Series({"JPM": 12.0, "BNP": -3.0, "BAC": 5.0})
+    >>> regions = pd.Series({"JPM": "Americas", "BNP": "Europe", "BAC": "Americas"})
+    >>> ax = ns.plots.ranking(net, "Net spillover (% points)", regions)
+    """
     ax, palette = one_axes(ax, 3.4), group_colours(groups)
     shown = values.sort_values(ascending=False)
     places = np.arange(len(shown))

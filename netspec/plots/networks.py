@@ -1,5 +1,7 @@
 """Pictures of a network."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -39,11 +41,34 @@ def network(
     *,
     support: pd.DataFrame | None = None,
 ) -> Axes:
-    """Draw a graph with nodes coloured by group, and a `path` through it in black.
+    """Draw a graph with its nodes coloured by group.
 
-    `groups` may cover more nodes than the graph, which keeps colours alike across figures.
-    With the `support` of `bootstrap_network`, edges that are in at least 90% of the resamples are
-    drawn apart from the others. The edges of a directed graph carry arrowheads.
+    Distances follow the numbers of hops. Up to 100 nodes are named, and a directed graph's edges
+    carry arrowheads.
+
+    Parameters
+    ----------
+    graph : networkx graph or DataFrame
+        The network, or its labelled adjacency matrix.
+    groups : Series, optional
+        Each node's group. It may cover more nodes, which keeps colours alike across figures.
+    path : sequence of nodes
+        A path to draw in black.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    support : DataFrame, optional
+        The `support` of `bootstrap_network`. Edges that are in under 90% of the resamples are then
+        dotted.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> ax = ns.plots.network(ring, path=nx.shortest_path(ring, 0, 2))
     """
     graph = as_graph(graph)
     ax = one_axes(ax, 2.6 if len(graph) <= 10 else 6.0, 5.5 if len(graph) <= 10 else WIDTH)
@@ -58,7 +83,32 @@ def network_with_series(
     label: str = "",
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a graph with the columns of `panel` beneath it, each titled as its node is marked."""
+    """Draw a graph above a few of its series, each titled as its node is marked.
+
+    Parameters
+    ----------
+    graph : networkx graph or DataFrame
+        The network, or its labelled adjacency matrix.
+    panel : DataFrame
+        The series to draw, as time × node.
+    groups : Series, optional
+        Each node's group. It may cover more nodes, which keeps colours alike across figures.
+    label : str
+        What the values are.
+    ax : Axes, optional
+        Axes whose place the picture takes; by default it fills a new figure.
+
+    Returns
+    -------
+    Axes
+        Those of the graph.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(300, seed=1)
+    >>> ax = ns.plots.network_with_series(ring, panel[[0, 3]])
+    """
     if ax is None:
         figure = plt.figure(figsize=(WIDTH, 7.6), layout="constrained")
         # Margins near the final ones, since labels are placed before the figure is laid out.

@@ -1,5 +1,7 @@
 """Pictures of spectra."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,7 +47,32 @@ def curves(
     *,
     log: bool = False,
 ) -> Axes:
-    """Draw the columns of a table whose index is frequency; with `log`, against log period."""
+    """Draw the columns of a table against frequency.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A column for each curve, indexed by frequency in cycles per step.
+    ylabel : str
+        What the values are.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> grid = np.linspace(0, 0.5, 51)
+    >>> table = pd.DataFrame({"Difference": 4 * np.sin(np.pi * grid) ** 2}, grid)
+    >>> ax = ns.plots.curves(table, "Squared gain", unit="week")
+    """
     ax = lines(table[table.index > 0] if log else table, ylabel=ylabel, ax=ax)
     spectral_axis(ax, table.index, unit, log)
     return ax
@@ -54,7 +81,32 @@ def curves(
 def power(
     table: pd.DataFrame, unit: str = "day", ax: Axes | None = None, *, log: bool = True
 ) -> Axes:
-    """Draw columns of power on a logarithmic scale; those named "periodogram" are drawn as dots."""
+    """Draw power against frequency, on a logarithmic scale.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A column for each spectrum, indexed by frequency. Columns may have their own grids, with NaN
+        elsewhere. One whose name ends in "periodogram" is drawn as dots.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).normal(size=200)
+    >>> raw = abs(np.fft.rfft(noise)) ** 2 / 200
+    >>> table = pd.DataFrame({"Truth": 1.0, "Periodogram": raw}, np.fft.rfftfreq(200))
+    >>> ax = ns.plots.power(table)
+    """
     ax = curves(table, "Power", unit, ax, log=log)
     for line, (_, column) in zip(ax.lines[-table.shape[1] :], table.items(), strict=True):
         known = column[column.notna() & (column.index > 0)]  # columns may have their own grids
@@ -92,11 +144,38 @@ def pair_spectra(
     log: bool = False,
     floor: float | None = None,
 ) -> np.ndarray:
-    """Draw the four panels of `Spectrum.pairs`: modulus, phase and both coherences.
+    """Draw the paper's four panels: modulus, phase, coherence and partial coherence.
 
-    `kinds` that begin with "same", "cross" or "distant" get the paper's red, blue and grey. A phase
-    is faded where squared coherence is under 0.01. `floor` is drawn as the level of noise in the
-    coherences, and `log` makes the horizontal axis one of log periods.
+    A phase is faint where squared coherence is under 0.01, since it then means little.
+
+    Parameters
+    ----------
+    values : Dataset
+        The result of `Spectrum.pairs`.
+    kinds : sequence of str, optional
+        A kind for each pair. Those that begin with "same" are red, with "cross" or "adjacent" blue,
+        and with "distant" grey, if no colour has more than four pairs.
+    labels : sequence of str, optional
+        A name for each pair.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        Four axes to draw on; by default those of a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+    floor : float, optional
+        The coherence that noise alone gives, drawn as a dotted line.
+
+    Returns
+    -------
+    ndarray of Axes
+        The four panels, row by row.
+
+    Examples
+    --------
+    >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
+    >>> values = model.spectrum().pairs([(0, 1), (0, 3)])
+    >>> axes = ns.plots.pair_spectra(values, kinds=["adjacent", "distant"], log=True)
     """
     axes = grid_axes(ax, 2, 2, 6.2, sharex=True)
     names = [literal(n, 52) for n in (values["pair"].to_numpy() if labels is None else labels)]
@@ -180,7 +259,32 @@ def stage_coherence(
     log: bool = False,
     floor: float | None = None,
 ) -> np.ndarray:
-    """Draw the result of `Spectrum.by_stage` for the nearest ten stages, above a noise `floor`."""
+    """Draw the mean coherence and partial coherence of the pairs at the nearest ten stages.
+
+    Parameters
+    ----------
+    means : Dataset
+        The result of `Spectrum.by_stage`.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        Two axes to draw on; by default those of a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+    floor : float, optional
+        The coherence that noise alone gives, drawn as a dotted line.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels of coherence and of partial coherence.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> spectrum = ns.gnar_model(ring, [0.3], [[0.4]]).spectrum()
+    >>> axes = ns.plots.stage_coherence(spectrum.by_stage(ring))
+    """
     axes = grid_axes(ax, 1, 2, 3.6)
     means = means.isel(stage=slice(10))
     colours = mpl.colormaps["viridis"](np.linspace(0, 0.85, means.sizes["stage"]))

@@ -51,7 +51,14 @@ _SETTINGS: dict[Any, Any] = {
 
 
 def use_style() -> None:
-    """Make netspec's style matplotlib's default for this process."""
+    """Make netspec's style matplotlib's default for this process.
+
+    Examples
+    --------
+    >>> ns.plots.use_style()
+    >>> plt.rcParams["axes.spines.top"]
+    False
+    """
     installed = {font.name for font in fontManager.ttflist}
     families = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
     mpl.rcParams.update({**_SETTINGS, "font.family": families})

@@ -1,5 +1,7 @@
 """Pictures of bars, of series in time, and of the stationarity test."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,25 @@ from netspec.series.stationarity import StationarityTest
 
 
 def bar(path: Any, ax: Axes | None = None) -> Axes:
-    """Draw one day's price path beside the four prices that its bar keeps."""
+    """Draw one day's price path beside the four prices that its bar keeps.
+
+    Parameters
+    ----------
+    path : array
+        The day's prices in order, from open to close.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> steps = np.random.default_rng(1).normal(0, 0.05, 390)
+    >>> ax = ns.plots.bar(100 + steps.cumsum())
+    """
     ax, prices = one_axes(ax, 3.0), np.asarray(path)
     ax.plot(np.linspace(0, 1, len(prices)), prices, color=GREY, lw=0.9)
     ax.vlines(1.15, prices.min(), prices.max(), color=BLUE, lw=3)
@@ -42,7 +62,29 @@ def bar(path: Any, ax: Axes | None = None) -> Axes:
 def series(
     panel: pd.DataFrame, label: str = "", marks: pd.DataFrame | None = None, ax: Any = None
 ) -> np.ndarray:
-    """Draw each column in a panel of its own, with dots where `marks` is true."""
+    """Draw each column of a panel against time, one above the other.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A few series, as time × node.
+    label : str
+        What the values are.
+    marks : DataFrame of bool, optional
+        Laid out as `panel`; a dot is drawn where it is true.
+    ax : array of Axes, optional
+        One for each column; by default those of a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        A panel for each column.
+
+    Examples
+    --------
+    >>> panel = pd.DataFrame(np.random.default_rng(1).normal(size=(200, 2)))
+    >>> axes = ns.plots.series(panel, "Value", marks=panel.abs() > 2)
+    """
     axes = grid_axes(ax, panel.shape[1], 1, 0.7 + 1.4 * panel.shape[1], sharex=True)
     for axis, (name, values) in zip(axes, panel.items(), strict=True):
         axis.plot(values.index, values, color=BLUE, lw=0.5 if len(values) > 300 else 1.2)
@@ -56,7 +98,27 @@ def series(
 
 
 def lines(table: pd.DataFrame, xlabel: str = "", ylabel: str = "", ax: Axes | None = None) -> Axes:
-    """Draw the columns of a table against its index, with a legend at the side."""
+    """Draw the columns of a table against its index, with a legend at the side.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A column for each line. The index holds numbers or dates.
+    xlabel, ylabel : str
+        What the index and the values are.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({f"α = {a}": a ** np.arange(10) for a in (0.5, 0.9)})
+    >>> ax = ns.plots.lines(table, "Lag", "Autocorrelation")
+    """
     ax, handles = one_axes(ax), []
     for at, (name, values) in enumerate(table.items()):
         handles += ax.plot(
@@ -81,7 +143,27 @@ def lines(table: pd.DataFrame, xlabel: str = "", ylabel: str = "", ax: Axes | No
 
 
 def histograms(table: pd.DataFrame, xlabel: str, ax: Axes | None = None) -> Axes:
-    """Draw the distribution of each column as an outline."""
+    """Draw the distribution of each column as an outline, up to the 99th percentile of all.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A column for each sample.
+    xlabel : str
+        What the values are.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> draws = np.random.default_rng(1).chisquare([2, 8], size=(1000, 2))
+    >>> ax = ns.plots.histograms(pd.DataFrame(draws, columns=["2", "8"]), "χ²")
+    """
     ax = one_axes(ax, 2.8)
     edges = np.linspace(np.nanmin(table), np.nanquantile(table, 0.99), 60)
     for at, (name, values) in enumerate(table.items()):
@@ -96,7 +178,32 @@ def histograms(table: pd.DataFrame, xlabel: str, ax: Axes | None = None) -> Axes
 def stationarity(
     values: pd.Series, test: StationarityTest, label: str = "", unit: str = "day", ax: Any = None
 ) -> np.ndarray:
-    """Draw a series above the blocks, in time and scale, in which the test rejects."""
+    """Draw a series above the blocks, in time and scale, in which its test rejects.
+
+    Parameters
+    ----------
+    values : Series
+        The series that was tested. Its name is the title.
+    test : StationarityTest
+        Its `stationarity_test`.
+    label : str
+        What the values are.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        Two axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels of the series and of the blocks.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).normal(size=512) * np.repeat([1, 4], 256)
+    >>> values = pd.Series(noise, name="Noise with a break")
+    >>> axes = ns.plots.stationarity(values, ns.stationarity_test(values))
+    """
     top, bottom = axes = grid_axes(ax, 2, 1, 4.2, sharex=True)
     top.plot(values.index, values, color=BLUE, lw=0.5)
     verdict = "passes" if test.stationary else "fails"

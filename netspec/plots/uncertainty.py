@@ -1,5 +1,7 @@
 """Pictures of estimates with their errors, and of estimates set side by side."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -43,7 +45,33 @@ def bands(
     *,
     log: bool = False,
 ) -> np.ndarray:
-    """Draw the result of `bootstrap_bands`: a column for each pair, a row for each quantity."""
+    """Draw spectral estimates with their pointwise and simultaneous bands.
+
+    Parameters
+    ----------
+    result : Dataset
+        The result of `bootstrap_bands`.
+    labels : sequence of str, optional
+        A name for each pair.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        4 × pairs axes to draw on; by default those of a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+
+    Returns
+    -------
+    ndarray of Axes
+        A row for each of the four quantities, and a column for each pair.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(300, seed=1)
+    >>> result = ns.bootstrap_bands(ns.fit_gnar(panel, ring), [(0, 1)], resamples=40)
+    >>> axes = ns.plots.bands(result)
+    """
     count, x = result.sizes["pair"], result["frequency"].data
     axes = grid_axes(ax, 4, count, 7.4, sharex=True).reshape(4, count)
     names = result["pair"].to_numpy() if labels is None else labels
@@ -86,9 +114,40 @@ def compare(
     *,
     log: bool = False,
 ) -> np.ndarray:
-    """Draw one quantity from several `Spectrum.pairs`, a panel for each pair, three to a row.
+    """Draw several estimates of one quantity, in a panel for each pair, three to a row.
 
-    The first is drawn boldly in black, and `threshold` as a line of significance.
+    Parameters
+    ----------
+    estimates : mapping of str to Dataset
+        Results of `Spectrum.pairs` for the same pairs, by name. The first is black. One that also
+        has `coherence_lower` and `coherence_upper` (and likewise for another quantity) is drawn as
+        marks with bars. Between `coherence_least` and `coherence_most`, the range of a blend's
+        members is shaded.
+    quantity : {"coherence", "partial_coherence", "modulus", "phase"}
+        What to draw.
+    labels : sequence of str, optional
+        A name for each pair.
+    threshold : float, optional
+        The height of a line of significance, as from `Spectrum.coherence_threshold`.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        One for each pair; by default those of a new figure.
+    log : bool
+        Draw against the period on a logarithmic axis, not against frequency.
+
+    Returns
+    -------
+    ndarray of Axes
+        A panel for each pair.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(300, seed=1)
+    >>> smooth = ns.smoothed_periodogram(panel).pairs([(0, 1)])
+    >>> fitted = ns.fit_gnar(panel, ring).spectrum().pairs([(0, 1)])
+    >>> axes = ns.plots.compare({"No model": smooth, "GNAR": fitted})
     """
     first = next(iter(estimates.values()))
     count = first.sizes["pair"]
@@ -140,9 +199,32 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
 def adequacy(
     checks: pd.DataFrame | Mapping[str, pd.DataFrame], unit: str = "day", ax: Any = None
 ) -> np.ndarray:
-    """Draw one `check_fit` table, or several by name, on a logarithmic period axis.
+    """Draw how far the data are from a model in each band of periods.
 
-    A bar is the range that chance allows in a band, and a mark the data; filled if it is outside.
+    A bar holds 95% of the panels that were simulated from the model. A mark is the data, and is
+    filled if it lies outside its bar, as one in twenty does by chance. A cross above a band says
+    that it rejects the model: its `pvalue`, which allows for all checks, is at most 0.05.
+
+    Parameters
+    ----------
+    checks : DataFrame, or mapping of str to DataFrame
+        A result of `check_fit`, or several by name.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        Two axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels of the power ratio and of the error in coherency.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(300, seed=1)
+    >>> check = ns.check_fit(ns.fit_gnar(panel, ring), periods=(5, 20), resamples=19)
+    >>> axes = ns.plots.adequacy(check)
     """
     if isinstance(checks, pd.DataFrame):
         checks = {checks.attrs.get("model", "Model"): checks}
@@ -210,9 +292,34 @@ def error_curves(
     *,
     label: str = "RMSE × 100",
 ) -> np.ndarray:
-    """Draw a study table's `rmse` against `T`, with two standard errors and published figures.
+    """Draw a simulation study's errors against the length of the series.
 
-    The kinds of line stand side by side at each T, so that equal errors do not hide each other.
+    Each length has a grey strip, across which a line is level at this run's error. Within it,
+    the published figures and the bars of two standard errors stand side by side.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Rows of a `run_study` table, with `T`, `rmse`, `se` and `published`.
+    rows, columns : str
+        The table's columns whose values make the rows and the columns of panels.
+    lines : str
+        The column whose values make the lines.
+    ax : array of Axes, optional
+        Rows × columns axes to draw on; by default those of a new figure.
+    label : str
+        What the errors are.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels, as rows × columns.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"T": [100, 400], "rmse": [2.0, 1.0], "published": [2.1, 1.1]})
+    >>> table = table.assign(se=0.05, model="M1", nodes=5, method="GNAR")
+    >>> axes = ns.plots.error_curves(table, "model", "nodes")
     """
     down, across, kinds = (list(table[key].unique()) for key in (rows, columns, lines))
     height = 1.2 + (2.3 if len(down) < 3 else 1.65) * len(down)
@@ -266,7 +373,29 @@ def error_curves(
 
 
 def differences(scores: pd.DataFrame, unit: str = "day", ax: Any = None) -> np.ndarray:
-    """Draw forecast scores: a panel for each horizon, with the excess and its standard error."""
+    """Draw by how much other forecasts are worse than GNAR's, with two standard errors.
+
+    Parameters
+    ----------
+    scores : DataFrame
+        A row for each model. The first level of the columns is the horizon, and each horizon has
+        three: the error, its excess over GNAR's in percent, and the excess's standard error.
+    unit : str
+        The time between two rows, as the axes name it.
+    ax : array of Axes, optional
+        One for each horizon; by default those of a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        A panel for each horizon.
+
+    Examples
+    --------
+    >>> columns = pd.MultiIndex.from_product([[1], ["MSE", "excess", "se"]])
+    >>> scores = pd.DataFrame([[1.08, 8, 2], [1.3, 30, 5]], ["AR", "VAR"], columns)
+    >>> axes = ns.plots.differences(scores)
+    """
     horizons = scores.columns.unique(0)
     axes = grid_axes(ax, 1, len(horizons), 1.3 + 0.35 * len(scores), sharey=True)
     for axis, steps in zip(axes, horizons, strict=True):
