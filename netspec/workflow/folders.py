@@ -21,6 +21,7 @@ ALONE = "alone"  # beside a report, the folder for files that are no part of it
 _LOCK = ".lock"
 _NOTES = ".netspec-alone"  # holds an empty namesake of each file that a single chapter wrote
 _FAILURE = ".netspec-failure.json"  # lists what a failed run made
+_OF_CHAPTERS = ("figures/[0-9]*_*.p[nd][gf]", "tables/*.csv", "tables/*.graphml")
 _STAGED = ".building-" + "[0-9a-f]" * 8
 _LAST = ("summary.json", "index.html")
 _HARMLESS = (_LOCK, ".DS_Store", "Thumbs.db")
@@ -122,8 +123,12 @@ def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> list[str]:
     record = {"format": FORMAT, "kind": "run", **facts, "files": files}
     outdated = sorted(set(last.get("files", [])) - set(files))
     record["publishing"] = {"from": staging.name, "remove": outdated}
+    foreign = set(files) - set(last.get("files", []))
+    if "files" not in last and not (folder / _NOTES).exists():  # chapters of 0.2.0 left no notes
+        found = (path for pattern in _OF_CHAPTERS for path in folder.glob(pattern))
+        foreign |= {path.relative_to(folder).as_posix() for path in found}
     try:
-        aside = _set_aside(folder, set(files) - set(last.get("files", [])))
+        aside = _set_aside(folder, foreign)
         write_json(folder / MARKER, record)  # from here on, the next run can finish the move
         _move_in(folder, record)
     except OSError as error:
@@ -136,9 +141,9 @@ def publish(folder: Path, staging: Path, facts: dict[str, Any]) -> list[str]:
     return aside
 
 
-def _set_aside(folder: Path, needed: set[str]) -> list[str]:
+def _set_aside(folder: Path, foreign: set[str]) -> list[str]:
     noted = _files_in(folder / _NOTES)
-    names = sorted(name for name in {*noted, *needed} if (folder / name).is_file())
+    names = sorted(name for name in {*noted, *foreign} if (folder / name).is_file())
     for name in names:
         target = _free(folder / ALONE / name)
         target.parent.mkdir(parents=True, exist_ok=True)

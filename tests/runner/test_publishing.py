@@ -148,3 +148,13 @@ def test_files_of_single_chapters_never_mix_with_a_report(tmp_path):
     book.save(table, "t20")  # from a kernel that was open all the while
     aside = {f"alone/tables/t{number}.csv": "x\n1\n" for number in range(21)}
     assert everything(tmp_path) == aside | {"a": "1", "tables/mine.csv": "mine"}
+
+
+def test_files_that_a_released_chapter_wrote_alone_are_set_aside_too(tmp_path):
+    folders.claim(tmp_path, "run")
+    old = dict.fromkeys(["figures/5_pairs.png", "figures/5_pairs.pdf", "tables/pairs.csv"], "old")
+    for name, text in (old | {"figures/mine.png": "mine"}).items():
+        write_text(tmp_path / name, text)
+    folders.publish(tmp_path, stage(tmp_path, a="1"), {"key": "1"})
+    aside = {f"alone/{name}": text for name, text in old.items()}
+    assert everything(tmp_path) == aside | {"a": "1", "figures/mine.png": "mine"}
