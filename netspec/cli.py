@@ -146,11 +146,13 @@ def _lab(args: argparse.Namespace) -> int:
 
 
 def _study(args: argparse.Namespace) -> int:
+    from unittest.mock import patch
+
     from netspec.study.runner import write_study
 
-    os.environ["PYTHONSAFEPATH"] = "1"  # or workers would import from the working folder
     options = {name: getattr(args, name) for name in ("seed", "covariance", "workers", "scheduler")}
-    write_study(args.out, args.replications, **options)
+    with patch.dict(os.environ, PYTHONSAFEPATH="1"):  # or workers import from the working folder
+        write_study(args.out, args.replications, **options)
     print(f"The tables are in {args.out}")
     return 0
 

@@ -29,27 +29,18 @@ PAUSES = (2.0, 8.0, 30.0)  # seconds before each further round of tries
 _ONE_AT_A_TIME = threading.Lock()  # yfinance has one session and one configuration for all threads
 _GIVE_UP_AFTER = 3  # failures in a row mean a rate limit or no network, and end the round
 _FIRST_ZONE, _LAST_ZONE = "Etc/GMT-14", "Etc/GMT+12"  # where a day ends first, and last
+_SPELLING = "Check the spelling and the dates, remove the ticker, or try again later."
+_WAIT = "Yahoo is refusing requests or is down. Try again later, or upgrade yfinance."
 
 Record = dict[str, Any]
 
 
-class _Offline(NetspecError):
-    """Yahoo could not be reached."""
+class _Failure(NetspecError):
+    """Why one ticker has no prices, and what the user can do about it."""
 
-
-class _Refused(NetspecError):
-    """Yahoo would not answer, whatever the ticker."""
-
-
-class _Unknown(NetspecError):
-    """Yahoo has no prices for this ticker."""
-
-
-_REMEDIES = {
-    _Offline: "Check the network.",
-    _Refused: "Yahoo is refusing requests or is down. Try again later, or upgrade yfinance.",
-    _Unknown: "Check the spelling and the dates, remove the ticker, or try again later.",
-}
+    def __init__(self, cause: str, remedy: str = _SPELLING) -> None:
+        super().__init__(cause)
+        self.remedy = remedy
 
 
 def download_prices(
@@ -120,7 +111,7 @@ def fetch(
         for name, record in stored.items()
         if settled or record["through"] >= _stop(last, now, record["timezone"])
     }
-    causes: dict[str, NetspecError] = {}
+    causes: dict[str, _Failure] = {}
     pending = [name for name in wanted if name not in records]
     for pause in (0.0, *PAUSES):
         if not pending:
@@ -132,7 +123,7 @@ def fetch(
             try:
                 records[name], failures = _download(name, first, last, now, session), 0
                 write_json(_path(name, first, last), records[name])
-            except NetspecError as error:
+            except _Failure as error:
                 causes[name], failures = error, failures + 1
                 pending.append(name)  # to the back, so that bad names cannot block good ones
                 if failures == _GIVE_UP_AFTER:
@@ -140,7 +131,7 @@ def fetch(
     if pending:
         untried = "not tried, as the tickers before it failed"
         message = "; ".join(f"{n} ({causes.get(n, untried)})" for n in wanted if n in pending)
-        remedies = (_REMEDIES[type(causes[name])] for name in pending if name in causes)
+        remedies = (causes[name].remedy for name in pending if name in causes)
         message += f". The other {len(records)} are cached. {' '.join(dict.fromkeys(remedies))}"
         if set(pending) <= set(stored):
             through = min(record["through"] for record in (stored | records).values())
@@ -243,7 +234,7 @@ def _download(ticker: str, first: str, last: str | None, now: datetime, session:
     factor = (frame["Adj Close"] / frame["Close"]).replace([0, np.inf, -np.inf], np.nan)
     bars = frame[list(FIELDS)].mul(factor.bfill().ffill().fillna(1), axis=0).dropna(how="all")
     if bars.empty:
-        raise _Unknown("no finished day in this period")
+        raise _Failure("no finished day in this period")
     rows = bars.astype(object).where(bars.notna(), None).to_numpy().tolist()
     record = {"format": FORMAT, "ticker": ticker, "start": first, "end": last, "through": through}
     record |= {"timezone": zone, "downloaded": now.date().isoformat(), "auto_adjust": True}
@@ -293,18 +284,18 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> pd.DataFrame:
             debug.hide_exceptions = hidden
             del client.get
     if frame.empty:
-        raise _Unknown("empty answer")
+        raise _Failure("empty answer")
     return frame
 
 
-def _failure(error: Exception) -> NetspecError:
+def _failure(error: Exception) -> _Failure:
     from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
 
     status = getattr(getattr(error, "response", None), "status_code", None)
     if isinstance(error, YFTickerMissingError) or status == 404:
-        return _Unknown("no prices there: misspelt, delisted or not yet listed")
+        return _Failure("no prices there: misspelt, delisted or not yet listed")
     if status or isinstance(error, YFRateLimitError):
-        return _Refused(f"HTTP {status}" if status else "Rate limit, HTTP 429")
+        return _Failure(f"HTTP {status}" if status else "Rate limit, HTTP 429", _WAIT)
     if isinstance(error, OSError) and not isinstance(error, ValueError):
-        return _Offline(f"no connection: {type(error).__name__}")
-    return _Refused(str(error)[:160])
+        return _Failure(f"no connection: {type(error).__name__}", "Check the network.")
+    return _Failure(str(error)[:160], _WAIT)

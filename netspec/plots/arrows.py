@@ -15,7 +15,7 @@ from netspec._checks import Array, whole
 from netspec.errors import NetspecError
 from netspec.plots._layout import bezier
 from netspec.plots.networks import node_colours
-from netspec.plots.style import GREY, WIDTH, literal, one_axes
+from netspec.plots.style import GREY, WIDTH, literal, one_axes, side_legend
 
 _MOST_NODES = 72
 
@@ -110,8 +110,7 @@ def arrows(
             dot.set_markersize(largest * np.sqrt(step / top))
             handles.append(dot)
     if handles:
-        texts = [str(handle.get_label()) for handle in handles]
-        ax.legend(handles, texts, loc="upper left", bbox_to_anchor=(1.01, 1), labelspacing=1.1)
+        side_legend(ax, handles, labelspacing=1.1)
     if len(ends) < len(flows):
         share = amounts.sum() / values[values > 0].sum()
         among = f",\namong {len(shown)} of {len(nodes)} nodes" if len(shown) < len(nodes) else ""

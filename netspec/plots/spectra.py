@@ -301,5 +301,5 @@ def stage_coherence(
         axis.set_ylim(max(least, top * 1e-6) / 1.5, top * 1.5)
         log_scale(axis)
         spectral_axis(axis, means["frequency"], unit, log)
-    shared_legend(axes, title="Stage (pairs)")
+    shared_legend(axes, title="Stage (pairs)", alignment="left")
     return axes

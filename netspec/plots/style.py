@@ -82,9 +82,8 @@ def one_axes(ax: Axes | None, height: float = 3.4, width: float = WIDTH, **kind:
 def grid_axes(ax: Any, rows: int, columns: int, height: float, **sharing: Any) -> np.ndarray:
     """Return the given axes, or those of a new figure, as a flat array."""
     if ax is None:
-        ax = plt.subplots(rows, columns, figsize=(WIDTH, height), layout="constrained", **sharing)[
-            1
-        ]
+        figure = plt.figure(figsize=(WIDTH, height), layout="constrained")
+        ax = figure.subplots(rows, columns, **sharing)
     axes = np.ravel(ax)
     if len(axes) != rows * columns:
         raise NetspecError(f"This plot needs {rows * columns} axes, and ax holds {len(axes)}.")
@@ -96,24 +95,20 @@ def figure_of(drawn: Any) -> Figure:
     return np.ravel(drawn)[0].get_figure(root=True)
 
 
-def side_legend(ax: Axes, handles: Sequence[Any] | None = None, title: str | None = None) -> None:
-    """Put a legend to the right of the axes, where it covers no data."""
+def _entries(ax: Axes, handles: Sequence[Any] | None) -> tuple[Sequence[Any], list[str]]:
     chosen = ax.get_legend_handles_labels()[0] if handles is None else handles
-    labels = [str(handle.get_label()) for handle in chosen]
-    ax.legend(
-        chosen, labels, loc="upper left", bbox_to_anchor=(1.01, 1), title=title, alignment="left"
-    )
+    return chosen, [str(handle.get_label()) for handle in chosen]
 
 
-def shared_legend(
-    axes: Any, handles: Sequence[Any] | None = None, title: str | None = None
-) -> None:
+def side_legend(ax: Axes, handles: Sequence[Any] | None = None, **look: Any) -> None:
+    """Put a legend to the right of the axes, where it covers no data."""
+    ax.legend(*_entries(ax, handles), loc="upper left", bbox_to_anchor=(1.01, 1), **look)
+
+
+def shared_legend(axes: Any, handles: Sequence[Any] | None = None, **look: Any) -> None:
     """Put one legend to the right of all panels."""
-    chosen = np.ravel(axes)[0].get_legend_handles_labels()[0] if handles is None else handles
-    labels = [handle.get_label() for handle in chosen]
-    np.ravel(axes)[0].figure.legend(
-        chosen, labels, loc="outside right upper", title=title, alignment="left"
-    )
+    first = np.ravel(axes)[0]
+    first.figure.legend(*_entries(first, handles), loc="outside right upper", **look)
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
@@ -188,12 +183,11 @@ def period_axis(ax: Axes, frequencies: Any, unit: str = "day", below: bool = Tru
 
 def top_legend(axes: Any, handles: Sequence[Any] | None = None, columns: int = 3) -> None:
     """Put one legend above all panels, where long names have room."""
-    chosen = np.ravel(axes)[0].get_legend_handles_labels()[0] if handles is None else handles
-    labels = [handle.get_label() for handle in chosen]
+    entries = _entries(np.ravel(axes)[0], handles)
     figure, room = np.ravel(axes)[0].figure, figure_of(axes).bbox.width
     for count, size in ((columns, 8), (columns, 7), *((n, 8) for n in range(columns - 1, 0, -1))):
         look = {"fontsize": size, "columnspacing": 1.0, "handletextpad": 0.5, "borderpad": 0}
-        legend = figure.legend(chosen, labels, loc="outside upper center", ncols=count, **look)
+        legend = figure.legend(*entries, loc="outside upper center", ncols=count, **look)
         if count == 1 or legend.get_window_extent().width < 0.99 * room:
             return
         legend.remove()

@@ -15,7 +15,6 @@ from netspec._checks import whole
 from netspec.errors import NetspecError, listing
 from netspec.io.files import digest, read_record
 from netspec.runner.chapters import Chapter
-from netspec.runner.site import write_site
 from netspec.runner.workers import Watcher, execute_all, place
 from netspec.workflow import folders
 from netspec.workflow.parameters import PATHS, Parameters, anchored
@@ -60,6 +59,8 @@ def run(
         return False
 
     with _checked_and_locked(out, p, watcher):
+        from netspec.runner.site import write_site  # slow to import, so mistakes come first
+
         staging = folders.begin(out)
         try:
             # Defaults go in too: the user may have saved others in a chapter's parameters cell.
