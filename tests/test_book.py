@@ -80,3 +80,21 @@ def test_a_saved_figure_can_be_changed_and_saved_as_a_fresh_one_would_be():
 )
 def test_a_page_names_its_parameters_and_no_folder(given, told):
     assert book._settings(Parameters.parse(given)) == f"Parameters of this run: {told}"
+
+
+def test_the_shortcuts_in_saving_change_no_pixel(monkeypatch):
+    def picture():
+        figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+        left.semilogy([1, 2, 3], [1, 10, 1e5], label="same")
+        right.set(title="same", xlabel="same", ylabel="same", xlim=(0, 1e4))
+        right.secondary_xaxis("top", functions=(np.negative, np.negative))
+        for at, look in enumerate([{}, {"size": 20}, {"ha": "right"}, {"rotation": 30}]):
+            right.text(5000, at / 4, "same", **look)
+        left.legend()
+        plt.close(figure)
+        return rendered(figure, "source", "alt")[0]
+
+    quick = picture()
+    for shortcut in ("_placed_once", "_measured_once"):
+        monkeypatch.setattr(f"netspec.plots._saving.{shortcut}", lambda plain: plain)
+    assert picture() == quick
