@@ -252,11 +252,12 @@ book.save(by_group, "connectedness_by_group")
 # %%
 estimate = ns.spillover_network(shares, threshold=threshold)
 curve_plot = ns.plots.connectivity(ns.connectivity_curve(shares), estimate.graph["threshold"])
+for ax in curve_plot:
+    ax.set_xlabel(f"Threshold τ (share of the response from step {first_step})")
 print(f"A threshold of {estimate.graph['threshold']:.4f} keeps {len(estimate.edges):,} edges.")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alt = f"The number of edges and of parts against the threshold on shares from step {first_step}."
-book.figure(curve_plot, "3_threshold", alt)
+book.figure(curve_plot, "3_threshold", "The number of edges and of parts against the threshold.")
 
 # %% [markdown]
 # So $\tau^*$ is set by one *bridge*: the best link of whichever node, or whole cluster, is most
@@ -294,8 +295,7 @@ pd.DataFrame([counts])
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(graph, "network")
-alt = f"The network of {len(graph)} {book.noun}, with some of their series."
-book.figure(network_plot, "3_network", alt)
+book.figure(network_plot, "3_network", f"The network of {len(graph)} {book.noun} in the analysis.")
 
 # %% [markdown]
 # ## Stages

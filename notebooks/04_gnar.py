@@ -192,8 +192,8 @@ book.figure(bic_plot, "4_bic", "BIC of GNAR models by number of lags and depth, 
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the NACF at stage 1 is 0.78 of its value at lag 0 after one day, and
-# still 0.62 of it after 20 days. The PNACF falls steeply, from 0.199 to 0.027 and 0.008, which is
-# the case for two lags. But it does not cut off: 12 of the 20 lags exceed the noise. BIC is lowest
+# still 0.62 of it after 20 days. The PNACF falls steeply, from 0.199 to 0.027 and 0.008, which
+# speaks for two lags. But it does not cut off: 12 of the 20 lags exceed the noise. BIC is lowest
 # for GNAR(6,[2,2,2,2,2,2]), the longest order tried. All three point to a longer memory than the
 # paper's model has.
 
@@ -268,6 +268,11 @@ checks.quantile([0, 0.25, 0.5, 0.75, 1]).rename_axis("quantile over nodes")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(checks, "residual_checks")
+
+# %% [markdown] tags=["finance"]
+# A failure need not mean that volatility itself follows another model. The noise in its estimate,
+# which [chapter 1](01_volatility.ipynb) measured, leaves autocorrelation in the residuals even of
+# the true one.
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the model fails both tests. GLS puts $\alpha_1$ at 0.28, which is 12

@@ -128,8 +128,8 @@ say(
 
 # %% [markdown]
 # A few replications keep the run quick, and make it noisy; use `-p replications 500` for a real
-# comparison with the paper. In the figures, each length has a strip in which the methods stand side
-# by side, and bars reach two standard errors either way.
+# comparison with the paper. In the figures, each length has a grey strip, across which a method's
+# line is level. Bars reach two standard errors either way, and marks are the published figures.
 
 # %%
 names = ["GNAR", "VAR", "VAR, reach 2r*", "VAR, reach 1"]
@@ -181,10 +181,11 @@ rate = np.log10(wide.xs(1000, level="T") / wide.xs(100, level="T")).mean()
 pd.DataFrame({"least error": wide.eq(wide.min(axis=1), axis=0).sum(), "power of T": rate})
 
 # %% [markdown]
-# GNAR wins almost everywhere, and its error falls at the rate $-\frac{1}{2}$ of a correct model.
-# The data come from a GNAR, so this shows what a correct model is worth. It does not show that the
-# model is correct for any real data. A reach of 1 is too short for these models, yet it usually
-# helps at these lengths, because it removes more noise than it adds bias.
+# GNAR wins almost everywhere, and its error falls about as $1/\sqrt{T}$. The data come from a GNAR,
+# so this shows what a correct model is worth. It does not show that the model is correct for any
+# real data. The VAR's error falls faster, but from far higher: many true coherences are near zero,
+# where an estimate is squared noise, which shrinks as $1/T$. A reach of 1 is too short for these
+# models, yet it usually helps at these lengths, because it removes more noise than it adds bias.
 #
 # ## Beside the published tables
 #
@@ -225,21 +226,24 @@ one.pivot(index=["size", "quantity", "source"], columns="method", values="value"
 known = study.rmse.query("method == 'EM1'").assign(order="Order known")
 both = pd.concat([study.bic.assign(order="Chosen by BIC"), known]).query("quantity == 'coherence'")
 both["size"] = both["nodes"].astype(str) + " nodes"
-bic_plot = ns.plots.error_curves(
-    both, "model", "size", "order", label="RMSE of the coherence × 100"
-)
+label = "RMSE of the coherence × 100"
+bic_plot = ns.plots.error_curves(both, "model", "size", "order", label=label)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 alt = "Error of GNAR's coherence against length, with the order known and with it chosen by BIC."
 book.figure(bic_plot, "7_bic", alt, example=True)
 
+# %% [markdown]
+# Here are those errors averaged over models and networks, and how often BIC found the exact order.
+
 # %%
-mean_error = both.pivot_table("rmse", "T", "order")
-mean_error.assign(**{"Exact order found (%)": 100 * study.bic.groupby("T")["true_order"].mean()})
+cost = both.pivot_table("rmse", "T", "order")
+cost["Exact order found (%)"] = 100 * study.bic.groupby("T")["true_order"].mean()
+cost
 
 # %% [markdown]
-# In short samples BIC usually misses the exact order, yet that costs little. The terms that it
-# drops are those too small to estimate well.
+# In short samples BIC usually misses the exact order, yet the error rises only by a fifth or so.
+# The terms that it drops are those too small to estimate well.
 #
 # Now look at ten nodes and the longest samples.
 
@@ -291,11 +295,11 @@ errors = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rm
 (errors[1024] / errors[256]).unstack()
 
 # %% [markdown]
-# With $V = I$ the models stall, as in the paper, while the estimates without a model go on. But on
-# real data $V$ is always estimated, and then the picture changes. In the fair test, with edges that
-# vary, only GNAR levels off, since it must treat all edges alike. Both VARs are wrong too, yet they
-# go on improving, and the constrained one ends as the best of all. A wrong model must meet its bias
-# some day, but a flexible one may not do so at any length that you will see.
+# With the same edges and $V = I$ the models stall, as in the paper, while the estimates without a
+# model go on. But on real data $V$ is always estimated, and then the picture changes. In the fair
+# test, with edges that vary, only GNAR levels off; it must treat all edges alike. Both VARs are
+# wrong too, yet they go on improving, and the constrained one ends as the best of all. A wrong
+# model must meet its bias in the end, but a flexible one may not do so at any usual length.
 #
 # ## Exercises
 

@@ -116,7 +116,7 @@ def _cell(cell: Any, pages: Mapping[str, str]) -> str:
     code = f"<pre><code>{_code(cell.source)}</code></pre>"
     tags = cell.metadata.get("tags", ())
     titles = {"parameters": "Default parameters", "injected-parameters": "Parameters of this run"}
-    for tag, title in (titles | {"prose": "How this text is computed"}).items():
+    for tag, title in (titles | {"prose": "The code behind this"}).items():
         if tag in tags:
             code = f'<details class="code"><summary>{title}</summary>{code}</details>'
     outputs = "".join(map(_output, cell.outputs))

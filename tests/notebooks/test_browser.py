@@ -44,7 +44,8 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
         )
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         for link in page.evaluate("[...document.links].map(link => link.href)"):
-            assert os.path.exists(unquote(urlsplit(link).path)), link
+            cited = link.startswith(("https://doi.org/", "https://arxiv.org/"))
+            assert cited or os.path.exists(unquote(urlsplit(link).path)), link
         solution = page.locator("details:has-text('Solution')").last
         expect(solution.locator("pre")).to_be_hidden()
         solution.locator("summary").click()
@@ -54,12 +55,12 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
 
 @pytest.fixture
 def lab(tmp_path):
-    """Serve chapter 5 from a real JupyterLab; give its address."""
-    notebook = select()[5].read()
-    parameters = notebook.cells[1]
-    parameters.source += '\ndata, resamples, pairs = "sample", 40, "ELM:FERN"'
-    notebook.metadata.pop("jupytext")
-    jupytext.write(notebook, tmp_path / "five.ipynb")
+    """Serve chapters 3 and 5 from a real JupyterLab; give the address, with {} for the number."""
+    for chapter in select([3, 5])[1:]:
+        notebook = chapter.read()
+        notebook.cells[1].source += '\ndata, resamples, pairs = "sample", 40, "ELM:FERN"'
+        notebook.metadata.pop("jupytext")
+        jupytext.write(notebook, tmp_path / f"{chapter.number}.ipynb")
     settings = tmp_path / "settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
@@ -95,19 +96,68 @@ def lab(tmp_path):
     ) as server:
         try:
             wait_for(lambda: list(tmp_path.glob("JUPYTER_DATA_DIR/runtime/jpserver-*.json")), 90)
-            yield f"http://127.0.0.1:{port}/lab/tree/five.ipynb?token={token}"
+            yield f"http://127.0.0.1:{port}/lab/tree/{{}}.ipynb?token={token}"
         finally:
             server.terminate()
+
+
+def open_chapter(page, address):
+    page.goto(address)
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
+        timeout=180_000,
+    )
+
+
+def run_cell(page, words, typed=None):
+    """Run the first cell that holds the words, with other ones typed over them; return it."""
+    at = page.evaluate(
+        """async ([words, typed]) => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            const cells = notebook.widgets.map(cell => cell.model.sharedModel);
+            const at = cells.findIndex(c => c.cell_type == "code" && c.source.includes(words));
+            cells[at].source = cells[at].source.replace(words, typed ?? words);
+            notebook.activeCellIndex = at;
+            await jupyterapp.commands.execute("notebook:run-cell");
+            return at;
+        }""",
+        [words, typed],
+    )
+    return page.locator(".jp-Cell").nth(at)
+
+
+@pytest.mark.slow
+def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab, tmp_path):
+    def saved(name):
+        return (tmp_path / f"output/figures/3_{name}.png").read_bytes()
+
+    open_chapter(page, lab.format(3))
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    first = {name: saved(name) for name in ("chain", "threshold")}
+
+    typed = run_cell(page, "shares, threshold=threshold", "shares, threshold=0.5")
+    expect(typed).to_contain_text("A threshold of 0.5000 keeps")
+    for words in ("chain_plot =", '"3_threshold"', '"3_chain"', "bridges ="):
+        run_cell(page, words)
+    assert saved("chain") == first["chain"]
+    assert saved("threshold") not in first.values()
+
+    changed = run_cell(page, "horizon = 10", "horizon = 4")
+    expect(changed).to_contain_text("You have changed horizon.")
+    expect(run_cell(page, "Book.open")).to_contain_text("horizon = 4, pairs")
+
+    expect(page.locator(".jp-RenderedImage img[width]")).to_have_count(
+        len(list(tmp_path.glob("output/figures/*.png")))
+    )
+    expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    assert page.outside == []
 
 
 @pytest.mark.slow
 def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
     slow = {"timeout": 180_000}
-    page.goto(lab)
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
-        **slow,
-    )
+    open_chapter(page, lab.format(5))
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     model, picker = (page.locator(".widget-vbox").nth(at) for at in (0, 1))
     expect(picker).to_contain_text("first = ELM, second = FERN", **slow)

@@ -9,6 +9,8 @@ from IPython.utils.capture import capture_output
 from support import ring_panel
 from traitlets.config import Config
 
+from netspec.runner.chapters import select
+
 PARAMETERS = 'data, kind, lags, pairs, stages, out = "a.csv", "levels", "bic", [], [1, 1], "out"'
 SET_UP = """
 import matplotlib.pyplot as plt
@@ -97,3 +99,19 @@ def test_figures_saved_out_of_order_keep_their_names(run, tmp_path):
     run("narrow.figure.set_figwidth(4)")
     run("book.figure(narrow, 'narrow', 'The first, changed.')")
     assert width("wide") == width("narrow")
+
+
+@pytest.mark.slow
+def test_any_threshold_can_be_typed_into_chapter_three(run):
+    cells = [cell for cell in select()[3].read().cells if cell.cell_type == "code"][1:]
+    visible = [cell.source for cell in cells if "jupyter" not in cell.metadata]
+    at = next(at for at, source in enumerate(visible) if "threshold=threshold" in source)
+    saving = next(cell.source for cell in cells if "3_threshold" in cell.source)
+    for source in visible[:at]:
+        run(source)
+    for typed in ("0", "0.2", "1"):
+        edited = visible[at].replace("threshold=threshold", f"threshold={typed}")
+        for source in (edited, saving, *visible[at + 1 :]):
+            assert ASKED not in run(source)
+        plt.close("all")
+    run(visible[at].replace("threshold=threshold", "threshold=2"), succeeds=False)
