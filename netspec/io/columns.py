@@ -85,7 +85,7 @@ def owner_columns(
         labels[at], kinds = pd.factorize(
             np.array([as_text(c) for c in sheet.cells[rows, at]], object)
         )
-        odd = any(re.fullmatch(r"-?\d*[.,]\d+|\d+:\d\d.*", kind) for kind in kinds)
+        odd = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*|\d+:\d\d.*", kind) for kind in kinds)
         if len(kinds) > 1 and not odd and not (long and len(kinds) > len(rows) / 2):
             if "" not in kinds:
                 ticker = plain(names[at]) in ("ticker", "symbol")

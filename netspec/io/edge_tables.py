@@ -169,13 +169,15 @@ def _is_matrix(sheet: Sheet, top: int) -> bool:
 
 
 def _is_bare(sheet: Sheet, top: int) -> bool:
-    """Whether a table is a square of numbers with no labels, which its even diagonal shows."""
+    """Whether a table is a square of numbers with no labels, as its diagonal or first row shows."""
     cells = sheet.cells[top:]
-    if cells.shape[0] != cells.shape[1] or not all(map(is_number, cells[0])):
+    if not 2 < cells.shape[0] == cells.shape[1] or not all(map(is_number, cells[0, 1:])):
         return False
-    diagonal = {as_text(cell) for cell in cells.diagonal()}
-    plausible = (cells == cells.T).all() or not as_numbers(diagonal).any()
-    return bool(len(cells) > 2 and len(diagonal) == 1 and plausible)
+    first, diagonal = (as_numbers(map(as_text, part)) for part in (cells[0, 1:], cells.diagonal()))
+    symmetric = (cells == cells.T).all()
+    even = len(diagonal) == len(cells) and np.ptp(diagonal) == 0
+    measured = (first % 1).any() and (np.diff(first) < 0).any()  # labels are whole, or in order
+    return bool((even and (symmetric or not diagonal.any())) or (symmetric and measured))
 
 
 def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:

@@ -15,7 +15,7 @@ from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
 from netspec.io.edge_tables import Links, measure_of, table_links, weight_column
 from netspec.io.formats import contents
-from netspec.io.numeric_dates import as_numbers
+from netspec.io.numbers import whole_labels
 from netspec.io.sheets import ReadOptions, decode, read_sheet
 from netspec.io.vocabulary import flag_alike, plain
 from netspec.series.quality import Findings
@@ -97,7 +97,6 @@ def load_network(
         found = table_links(read_sheet(path, options.encoding, findings), options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
-    found = _whole_labels(found)
     distances = _are_distances(found, path, options.distances, findings)
 
     links: dict[tuple[str, str], float] = {}
@@ -115,27 +114,16 @@ def load_network(
     if distances:
         findings.add(path.name, "changed", "weights are the inverse of the distance, 1/distance")
     graph = nx.DiGraph() if directed else nx.Graph()
-    graph.add_nodes_from(found.nodes)
+    label = whole_labels(found.nodes)
+    graph.add_nodes_from(label.values())
     flag_alike(graph, findings)
     for (a, b), weight in links.items():
         back = weight if directed else links.get((b, a), weight)
         if not np.isclose(back, weight, rtol=1e-9, atol=0) and a < b:
             findings.add(path.name, "changed", "two directions given their mean", [f"{a}–{b}"])
-        graph.add_edge(a, b, **({"weight": (weight + back) / 2} if found.measure else {}))
+        data = {"weight": (weight + back) / 2} if found.measure else {}
+        graph.add_edge(label.get(a, a), label.get(b, b), **data)
     return graph
-
-
-def _whole_labels(found: Links) -> Links:
-    """Write ids as 1, 2, … where a program has written them all as 1.0000 or 2.0e+00."""
-    numbers = as_numbers(found.nodes)
-    if len(numbers) < len(found.nodes) or (numbers % 1).any():
-        return found
-    label = {
-        node: f"{number:.0f}" if re.search(r"[.,]0+$|\..*[eE]\+", node) else node
-        for node, number in zip(found.nodes, numbers, strict=True)
-    }
-    edges = [(label.get(a, a), label.get(b, b), weight, at) for a, b, weight, at in found.edges]
-    return found._replace(nodes=list(label.values()), edges=edges)
 
 
 def _are_distances(found: Links, path: Path, told: bool | None, findings: Findings) -> bool:

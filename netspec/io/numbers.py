@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,16 @@ def is_worded(column: Array) -> bool:
         return False
     quantities = [cell for cell in cells if re.fullmatch(r"[-+<>]?[\d.,]+( \S+|[%KMBkm])?", cell)]
     return 2 * len(quantities) < len(cells)
+
+
+def whole_labels(labels: Iterable[str]) -> dict[str, str]:
+    """Map labels to themselves, or to 1, 2, … if all are ids written as 1.0000 or 2.0e+00."""
+    same = {label: label for label in labels}
+    numbers = as_numbers(same)
+    if len(numbers) < len(same) or (numbers % 1).any():
+        return same
+    floats = (label for label in same if re.search(r"\.0+$|e\+", label))
+    return same | {label: f"{as_numbers([label])[0]:.0f}" for label in floats}
 
 
 def parse_numbers(

@@ -14,7 +14,7 @@ _FIRST_DAYS = {"Excel": -25569, "Stata or SAS": -3653, "R": 0, "MATLAB": -719529
 
 def as_numbers(texts: Iterable[str]) -> Array:
     """Return those of the texts that are bare numbers."""
-    bare = (text for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE]\+?\d+)?", text))
+    bare = (text for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?\d\d?)?", text))
     return np.array([float(text.replace(",", ".")) for text in bare])
 
 

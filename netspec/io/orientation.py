@@ -12,7 +12,9 @@ from netspec.io.columns import holds_times, owner_columns, owners
 from netspec.io.dates import is_date
 from netspec.io.headers import counts_rows, is_counter_name
 from netspec.io.numbers import is_number
+from netspec.io.rows import TOTALS
 from netspec.io.sheets import ReadOptions, Sheet
+from netspec.io.vocabulary import plain
 from netspec.series.quality import Findings
 
 # R, Stata and databases put letters to a name that is a number: X1.22.20, gdp1970, 1970 [YR1970].
@@ -35,7 +37,11 @@ def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
     valued = np.array([any(map(is_number, row)) for row in sheet.cells[np.ix_(rows, columns)]])
     described = (sheet.cells[top + 1 :, stubs] != "").sum(axis=1)
     kept = valued | (described >= max(2, np.median(described)))
-    findings.add(sheet.name, "dropped", "line that holds no data", map(sheet.spot, rows[~kept]))
+    kept[-1] &= plain(sheet.text(rows[-1])[0]) not in TOTALS
+    if not valued[kept].any():
+        raise NetspecError(f"{sheet.place(top)}: there are no numbers below these dates.")
+    cause = "line that is a total or holds no data"
+    findings.add(sheet.name, "dropped", cause, map(sheet.spot, rows[~kept]))
     cause = "dates run across the columns, so each row is a series; `series_in` overrides"
     findings.add(sheet.name, "changed", cause)
     labels = _labels(sheet, header, rows[kept], stubs, options, findings)
@@ -64,11 +70,12 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
     header, first = sheet.text(top), min(times)
     numbers = is_number(times[first])  # which could be the ids of series
     taller = len(sheet.cells) - top > len(times)
-    for at in range(0 if numbers else first, first + 1):
+    for at in range(first + 1) if numbers else (0, first):
         name, column = header[at], sheet.cells[top + 1 :, at]
         counter = at < first == 1 and is_counter_name(name) and counts_rows(sheet, top + 1, name)
         # Bare numbers down a column may be ids too; then time runs along the longer side.
-        credible = taller or (name and is_counter_name(name)) or not is_number(column[0])
+        titled = name != "" and is_counter_name(name)
+        credible = (numbers and taller) or titled or not is_number(column[-1])
         if credible and len(set(column)) > 1 and (counter or holds_times(name, column)):
             return True
     return numbers and len(times) == len(header)
@@ -85,7 +92,7 @@ def _labels(
     """Name each row by the columns that tell it from the others, and record the unused ones."""
     if not stubs:
         return [str(at + 1) for at in range(len(rows))]
-    if "Ticker" in options.columns:
+    if options.columns.get("Ticker") in header:
         keys = [header.index(options.columns["Ticker"])]
     else:
         same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))

@@ -17,7 +17,7 @@ from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks, holds_times, owner_columns, owners
 from netspec.io.dates import exchange_dates, is_date, parse_stamps, steady_clock
 from netspec.io.headers import counts_rows, find_header, is_counter_name, series_names
-from netspec.io.numbers import is_number, is_worded, parse_numbers
+from netspec.io.numbers import is_number, is_worded, parse_numbers, whole_labels
 from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
@@ -174,7 +174,8 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
     parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
     for at in table.worded:
         findings.add(names[at] or sheet.name, "dropped", "column of text")
-    return pd.concat(parts, axis=1, sort=True)
+    panel = pd.concat(parts, axis=1, sort=True)
+    return panel.rename(columns=whole_labels(panel))
 
 
 def _undated(table: _Table, used: list[int]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Tell the data rows of a table from the text around them, and settle repeated dates."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from netspec.io.sheets import Sheet
 from netspec.io.vocabulary import plain, stands_for
 from netspec.series.quality import Findings
 
-_TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
+TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 
 
 def data_rows(
@@ -40,9 +41,9 @@ def data_rows(
             if len(as_numbers(text)) or any(map(is_date, text)):  # a longer block goes on
                 continue
         repeated = any(text == sheet.text(above) for above in range(max(0, first - 3), first))
-        total = plain(text[0]) in _TOTALS and row >= len(sheet.cells) - 5
+        total = plain(text[0]) in TOTALS and row >= len(sheet.cells) - 5
         outside = len(dated) > 0 and not dated[0] < at < dated[-1]
-        remark = outside and plain(probe[at]).isalpha() and not is_missing(probe[at])
+        remark = outside and not (is_missing(probe[at]) or re.search("[0-9]{2}", probe[at]))
         if repeated or total or remark or not any(is_number(cell) for cell in cells):
             keep[at] = False
             if stands_for(text[0]) != "Date" or any(text[1:]):

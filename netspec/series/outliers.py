@@ -45,7 +45,7 @@ def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
                 cause = f"{code:.12g}, read as a code for a missing value; `missing` overrides"
                 findings.add(name, "dropped", cause, panel.index[coded])
                 panel.loc[coded, name] = np.nan
-            elif count > 2 and not low - reach / 12 <= code <= high + reach / 12:
+            elif count > 2 and not low - reach / 3 <= code <= high + reach / 3:
                 cause = f"{code:.12g} recurs apart from the rest; if it is a code, set `missing`"
                 findings.add(name, "flagged", cause)
     return panel

@@ -121,6 +121,17 @@ def test_numbered_rows_under_many_years_are_series(saved, ids, form):
     check(saved(right.set_axis(YEARS.strftime(form)).T.to_csv()), right)
 
 
+def test_ids_with_decimals_and_a_closing_total(saved):
+    floats, right = panel(DAYS, [11.0, 12.0, 13.0, 20.0]), panel(DAYS, ["11", "12", "13", "20"])
+    check(saved(floats.rename_axis(columns="id").unstack().to_csv()), right)
+    check(saved(floats.assign(Total=floats.sum(axis=1)).T.to_csv()), right, "total")
+
+
+def test_a_row_of_dates_that_describe_the_series_is_no_time_axis(saved):
+    head = "Series ID,ALA,BOR,MAX,DOR\nPublished,2024-01-05,2024-01-06,2024-01-07,2024-01-08\n"
+    check(saved(head + panel(DAYS).to_csv(header=False)), panel(DAYS, CODES), "remark")
+
+
 def test_comments_above_blank_separated_cells(saved, tmp_path):
     np.savetxt(tmp_path / "p.txt", VALUES, header="Made by my own script\n" + " ".join(CODES))
     check(tmp_path / "p.txt", panel(range(30), CODES))
@@ -164,7 +175,7 @@ def test_sdmx_with_two_dimensions_and_flags(saved):
     check(saved(head + "".join(rows)), right, "'sex' with 'geo'")
 
 
-@pytest.mark.parametrize("head", ["Transform:,5,2,5,1\n", "factors,0,1,1,0\ntransform,5,2,5,1\n"])
+@pytest.mark.parametrize("head", ["Transform:,5,2,5,1\n", "factors,0,1,1,0\ntcode (1-7),5,2,5,1\n"])
 def test_fred(saved, head):
     right = panel(MONTHS, ["RPI", "S&P 500", "M1SL", "HWI"])
     text = right.to_csv(index_label="sasdate", date_format="%m/%d/%Y")
@@ -291,6 +302,9 @@ def test_distances_are_told_from_strengths_by_their_triangles(saved, seed):
     path = saved(apart.to_csv(header=False, index=False))
     assert links(path)["V1V2"] == 1 / apart[0][1]
     assert links(path, distances=False)["V1V2"] == apart[0][1]
+    for diagonal in ("", "NaN"):
+        text = apart.where(apart > 0).to_csv(header=False, index=False, na_rep=diagonal)
+        assert links(saved(text), distances=True)["V1V2"] == 1 / apart[0][1]
     for strengths in (1e5 / apart, np.exp(-((apart / 4000) ** 2)), 1 - apart / 1e5):
         np.testing.assert_allclose(
             links(saved(strengths.where(apart > 0, 0).to_csv()))["01"], strengths[0][1]
