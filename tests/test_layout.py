@@ -15,6 +15,7 @@ ROWS = [
     {"cli"},
     {"runner", "study", "book", "explore"},
     {"workflow"},
+    {"selection"},
     {"spillovers"},
     {"inference"},
     {"models"},

@@ -1,0 +1,182 @@
+"""Split a panel into rows that fit and rows that score, and take Whittle's loss on the latter."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeAlias
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+
+from netspec._checks import Array, PanelLike, as_series, copies, refuse_copies
+from netspec._graphs import GraphLike, as_graph
+from netspec.errors import NetspecError, NetspecWarning, listing
+from netspec.models.gaps import filled
+from netspec.models.gnar import fit_gnar
+from netspec.models.var import fit_var
+from netspec.selection.candidates import Candidates
+from netspec.series.sampling import step_of
+from netspec.spectra.periodogram import split_cosine
+from netspec.spectra.spectrum import fourier_frequencies
+from netspec.spillovers.shares import gfevd, spillover_network
+
+NetworkRule: TypeAlias = Callable[[pd.DataFrame], GraphLike]
+
+TRAINING_SHARE = 0.7
+FEWEST_ROWS = 40
+
+
+class Problem(NamedTuple):
+    """Centred `series`, their `graph`, the `rule` that gives one for some rows, and `notes`."""
+
+    series: pd.DataFrame
+    graph: nx.Graph
+    rule: NetworkRule
+    notes: list[str]
+
+    @classmethod
+    def of(cls, panel: PanelLike, graph: GraphLike | NetworkRule) -> "Problem":
+        """Check what a user gave."""
+        data = as_series(panel, gaps=True)
+        refuse_copies(data)
+        if len(data) < FEWEST_ROWS or data.shape[1] < 2:
+            raise NetspecError(
+                f"To hold rows out, a panel needs {FEWEST_ROWS} rows of 2 series, and this one "
+                f"has {len(data)} of {data.shape[1]}."
+            )
+        data, notes = data - data.mean(), []
+        if gaps := data.isna().sum(axis=None).sum():
+            notes.append(
+                f"{gaps:,} missing values are drawn from what a GNAR says of them, in each part "
+                "from that part alone."
+            )
+        if callable(graph):
+            return cls(data, as_graph(graph(data), data.columns), graph, notes)
+        whole = as_graph(graph, data.columns)
+        if "threshold" not in whole.graph:
+            return cls(data, whole, lambda part: whole.subgraph(part.columns), notes)
+        notes.append(
+            "The network was estimated, so each training part estimates its own, from a Lasso "
+            "VAR(1)."
+        )
+        return cls(data, whole, estimated_network, notes)
+
+    @property
+    def windows(self) -> tuple[int, ...]:
+        """The windows of a memory that the training rows can carry."""
+        return step_of(self.series.index[: int(TRAINING_SHARE * len(self.series))]).windows
+
+
+def estimated_network(series: pd.DataFrame) -> nx.Graph:
+    """Return the paper's network; from step 0 if need be, and empty if nothing ties the series."""
+    var = fit_var(series, 1, folds=min(10, len(series) // 2))
+    for first_step in (1, 0):
+        try:
+            return spillover_network(gfevd(var, 10, first_step))
+        except NetspecError:
+            continue
+    return nx.empty_graph(series.columns)
+
+
+def completed(series: pd.DataFrame) -> pd.DataFrame:
+    """Return centred series whose gaps hold a random draw, since a mean would be too smooth."""
+    series = series - series.mean()
+    if series.notna().all(axis=None):
+        return series
+    fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
+    try:
+        values = filled(fit, np.random.default_rng(0))
+    except NetspecError:
+        raise NetspecError(
+            f"{len(series)} rows are too few to fill the gaps of {series.shape[1]} series. Fill "
+            "them first, or leave out the series that have them."
+        ) from None
+    return pd.DataFrame(values - values.mean(axis=0), series.index, series.columns)
+
+
+class Fold:
+    """The `candidates` on some rows, and the Fourier transform of others.
+
+    Neighbouring frequencies share one matrix, that at their group's centre.
+    """
+
+    def __init__(self, candidates: Candidates, held_out: pd.DataFrame) -> None:
+        self.candidates, (self.rows, size) = candidates, held_out.shape
+        self.taper, self.frequencies = split_cosine(self.rows, 0.1), fourier_frequencies(self.rows)
+        fourier = np.fft.rfft(held_out.to_numpy() * self.taper[:, None], axis=0)
+        fourier = fourier[1 : len(self.frequencies) + 1] / np.linalg.norm(self.taper)
+        places = np.linspace(0, 1, np.clip(1600 // size, 8, 80), endpoint=False) ** 2
+        starts = np.unique((places * len(fourier)).astype(int))  # closer at long periods
+        self.groups, self.counts = np.split(fourier, starts[1:]), np.diff([*starts, len(fourier)])
+        self.point = fourier.size / 100  # of the score, in units of `loss`
+        self.centres = np.add.reduceat(self.frequencies, starts) / self.counts
+
+    def matrices(self, name: str) -> Array:
+        """Return a candidate's matrix for each group."""
+        return self.candidates.density(name)(self.centres, None)
+
+    def whitened(self, matrices: Array) -> tuple[Array, Array]:
+        """Return log det f and R⁻¹J at each frequency, where f = R Rᴴ; refuse a singular f."""
+        try:
+            roots = np.linalg.cholesky(matrices)
+            pivots = np.einsum("gii->gi", roots).real ** 2
+            regular = bool(np.all(pivots > 1e-11 * np.einsum("gii->gi", matrices).real))
+        except np.linalg.LinAlgError:
+            regular = False
+        if not regular:
+            raise NetspecError("Its matrices are singular: the rows are too few for the series.")
+        white = [
+            solve_triangular(root, group.T, lower=True, check_finite=False).T
+            for root, group in zip(roots, self.groups, strict=True)
+        ]
+        return np.log(pivots).sum(axis=1).repeat(self.counts), np.vstack(white)
+
+    def loss(self, matrices: Array) -> float:
+        """Return the sum over frequencies of log det f + Jᴴ f⁻¹ J."""
+        determinants, white = self.whitened(matrices)
+        return float(determinants.sum() + np.vdot(white, white).real)
+
+
+def folds(problem: Problem) -> list[Fold]:
+    """Return the first rows against the last, and the last against the first."""
+    series, split = problem.series, int(TRAINING_SHARE * len(problem.series))
+    halves = [(series[:split], series[split:]), (series[-split:], series[:-split])]
+    lost = [name for half in halves for part in half for name in _unusable(part)]
+    if lost:
+        problem.notes.append(
+            "These series are constant, missing or copies of others in one part of the rows, and "
+            f"do not count in the score: {listing(dict.fromkeys(lost))}."
+        )
+    if series.shape[1] - len(set(lost)) < 2:
+        raise NetspecError(f"Too few series are left to score. {problem.notes[-1]}")
+    found = []
+    for half in halves:
+        training, held_out = (_evened(part.drop(columns=lost)) for part in half)
+        graph = as_graph(problem.rule(training), training.columns)
+        found.append(Fold(Candidates(training, graph, problem.windows), held_out))
+    return found
+
+
+def _unusable(part: pd.DataFrame) -> list[object]:
+    varies = (part.max() > part.min()) & (part.count() >= min(10, len(part)))
+    return [*part.columns[~varies], *(copy for copy, _ in copies(part.loc[:, varies]))]
+
+
+def _evened(part: pd.DataFrame) -> pd.DataFrame:
+    """Give a part one scale, so that a calm or wild stretch does not decide.
+
+    It is that of the changes from row to row. The level's own spread rests on a few slow swings,
+    and its error would fall on every frequency.
+    """
+    part = completed(part)
+    return part / np.diff(part.to_numpy(), axis=0).std()
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keep each of the many inner fits from repeating what was said of the whole panel."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NetspecWarning)
+        yield
