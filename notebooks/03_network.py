@@ -406,7 +406,8 @@ if len(core) > 1:
 #
 # <details><summary>Solution</summary>
 #
-# They find most of the true edges, and add some false ones.
+# They find the true edges, but add many false ones. The threshold must be low enough for the
+# weakest bridge, and series two hops apart can share more than that.
 #
 # ```python
 # sample = ns.sample_banks()

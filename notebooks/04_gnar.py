@@ -290,7 +290,7 @@ book.save(checks, "residual_checks")
 # <details><summary>Solution</summary>
 #
 # By chance alone, each would stray from the shared value by about $1/\sqrt{T}$. A much wider spread
-# means that the nodes differ, and that the shared coefficient is only their average.
+# means that the nodes differ, and that the shared coefficient is only a compromise.
 #
 # ```python
 # shared = ns.fit_gnar(series, graph, stages=(1, 1))

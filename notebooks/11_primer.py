@@ -348,8 +348,9 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 #
 # <details><summary>Solution</summary>
 #
-# Mostly in slow cycles, as in any persistent series. The raw periodogram is too wild to show that
-# plainly. Any column of your own data can take the bank's place.
+# Slow cycles have about ten times the power of fast ones, since volatility persists. Part of the
+# flat floor is the white noise in the estimate of volatility. Any column of your own data can take
+# the bank's place.
 #
 # ```python
 # bank = ns.log_volatility(ns.garman_klass(ns.sample_banks().prices))["ALDER"].ffill().to_numpy()
