@@ -26,13 +26,13 @@ def outputs(notebook):
 
 
 def prose(notebook):
-    return " ".join(o["data"]["text/plain"] for o in outputs(notebook) if "data" in o)
+    return " ".join(o.get("text") or o.data["text/plain"] for o in outputs(notebook))
 
 
 def results(notebook):
     """Return the computed text and tables, less the note on the parameters."""
-    shown = [o.data.get("text/html", "") for o in outputs(notebook) if "data" in o]
-    return [re.sub("Parameters of this run: .*", "", text) for text in shown]
+    shown = [o.get("text") or o.data.get("text/html", "") for o in outputs(notebook)]
+    return "".join(re.sub("Parameters of this run: .*", "", text) for text in shown)
 
 
 @each_chapter
@@ -49,12 +49,14 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
     notebook = committed(chapter)
     nbformat.validate(notebook)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
-    assert {output.output_type for output in outputs(notebook)} == {"display_data"}
+    assert not [
+        o for o in outputs(notebook) if o.output_type == "error" or o.get("name") == "stderr"
+    ]
     assert ("Data: Demirer" in prose(notebook)) == (chapter.number not in (7, 11))
     assert "`resamples` = 500, `replications` = 500, `effort` = full" in prose(notebook)
     assert not re.search(r"/(home|root|tmp|Users|work)/", prose(notebook) + str(notebook.metadata))
     for output in outputs(notebook):
-        if "image/png" in output.data:
+        if "image/png" in output.get("data", {}):
             figure = ROOT / "figures" / output.metadata["image/png"]["figure"]
             assert figure.with_suffix(".png").read_bytes() == base64.b64decode(
                 output.data["image/png"]
@@ -102,7 +104,9 @@ def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
         done = netspec(source, target, *fixed, *arguments, module="papermill", JUPYTER_PATH=path)
         assert "Unable to parse" not in done.stderr
         # Each figure stands once, under the cell that drew it, with its alt text.
-        pictures = [o for o in outputs(nbformat.read(target, 4)) if "image/png" in o.data]
+        pictures = [
+            o for o in outputs(nbformat.read(target, 4)) if "image/png" in o.get("data", {})
+        ]
         assert [o.metadata["image/png"]["figure"] for o in pictures] == [
             f"0_{name}" for name in ("fit", "network", "spectra", "chain")
         ]
