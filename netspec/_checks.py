@@ -1,5 +1,7 @@
 """Checks of arguments that many estimators share."""
 
+import os
+import sys
 import warnings
 from collections.abc import Hashable, Sequence
 from numbers import Integral
@@ -16,17 +18,35 @@ PanelLike = pd.DataFrame | Array
 Pair = tuple[Hashable, Hashable]
 
 
+def shown(value: object) -> str:
+    """Return a value for a message as its user would write it: 5, and not np.int64(5)."""
+    with np.printoptions(legacy="1.25"):
+        return repr(value)
+
+
+def complain(message: str, fatal: bool = False) -> None:
+    """Warn at the first line outside the library that led here, or refuse if it is `fatal`."""
+    if fatal:
+        raise NetspecError(message)
+    level, frame, home = 2, sys._getframe(1), os.path.dirname(__file__) + os.sep
+    while frame.f_back and frame.f_code.co_filename.startswith(home):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, NetspecWarning, stacklevel=level)
+
+
 def whole(value: Any, name: str, least: int = 1) -> int:
     """Return `value` as an int, or refuse it if it is no whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise NetspecError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        raise NetspecError(
+            f"{name} must be a whole number of at least {least}, not {shown(value)}."
+        )
     return int(value)
 
 
 def coverage(level: float) -> float:
     """Return `level`, or refuse it if it is no coverage of an interval."""
     if not 0.5 <= level < 1:
-        raise NetspecError(f"level is the coverage, such as 0.95, not {level!r}.")
+        raise NetspecError(f"level is the coverage, such as 0.95, not {shown(level)}.")
     return level
 
 
@@ -34,7 +54,7 @@ def one_of(value: Any, name: str, choices: Sequence[Any]) -> None:
     """Refuse a value that is not among `choices`."""
     if value not in choices:
         raise NetspecError(
-            f"{name} must be one of {listing(map(repr, choices))}, not {value!r}."
+            f"{name} must be one of {listing(map(shown, choices))}, not {shown(value)}."
             + suggestion(value, choices)
         )
 
@@ -69,8 +89,9 @@ def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
         row, column = np.argwhere(bad)[0]
         cause = "missing" if np.isnan(values[row, column]) else "infinite"
         raise NetspecError(
-            f"Series {frame.columns[column]!r} is {cause} at {row_name(frame.index[row])} "
+            f"Series {shown(frame.columns[column])} is {cause} at {row_name(frame.index[row])} "
             f"({bad.sum()} such values in the panel). Fill or remove them first."
+            + (" Fits by OLS accept gaps." if cause == "missing" else "")
         )
     flat = ~(np.fmax.reduce(values) > np.fmin.reduce(values))
     if flat.any():
@@ -82,13 +103,32 @@ def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
     return checked
 
 
-def as_series(panel: Any, *, gaps: bool = False, centred: bool = False) -> pd.DataFrame:
-    """Return `as_panel`, with a warning if rows are not evenly spaced, or should be `centred`."""
+def as_series(
+    panel: Any, *, gaps: bool = False, centred: bool = False, alike: bool = False
+) -> pd.DataFrame:
+    """Return `as_panel`, with a warning if its rows are not evenly spaced.
+
+    There is one too if the series should be `centred`, or `alike` in scale, and are not.
+    """
     frame = as_panel(panel, gaps=gaps)
-    for doubt in (_uneven(frame.index), _off_centre(frame) if centred else ""):
-        if doubt:
-            warnings.warn(doubt, NetspecWarning, stacklevel=3)
+    off_centre, unlike = _off_centre(frame) if centred else "", _unlike(frame) if alike else ""
+    for doubt in filter(None, (_uneven(frame.index), off_centre, unlike)):
+        complain(doubt)
     return frame
+
+
+def _unlike(frame: pd.DataFrame) -> str:
+    """A series with √(d − 1) times the others' standard deviation weighs as much as all of them."""
+    deviation = frame.std()
+    usual = deviation.quantile(0.25, interpolation="lower")
+    if not deviation.max() > np.clip(np.sqrt(len(deviation) - 1), 3, 10) * usual:
+        return ""
+    return (
+        f"The series differ widely in scale: {deviation.idxmax()} has standard deviation "
+        f"{deviation.max():.3g}, and a quarter of them have {usual:.3g} or less. A network model "
+        "adds series together, so the largest decide the fit. Pass ns.prepare(panel), which "
+        "standardises them."
+    )
 
 
 def _uneven(index: pd.Index) -> str:
@@ -123,18 +163,24 @@ def _off_centre(frame: pd.DataFrame) -> str:
     if len(frame) < 10:
         return ""
     values = frame.to_numpy()
-    means = np.nanmean(values, axis=0)
-    level = np.nan_to_num(values - means)
-    offset, variance = means**2, (level**2).mean(axis=0)
+    means, deviation = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
+    level, offset = np.nan_to_num((values - means) / deviation), (means / deviation) ** 2
     chance = np.var([part.mean(axis=0) for part in np.array_split(level, 5)], axis=0, ddof=1) / 5
-    if offset.sum() <= max(max(0.1, 40 / len(frame)) * variance.sum(), 12 * chance.sum()):
+    if offset.mean() <= max(0.1, 40 / len(frame), 12 * chance.mean()):
         return ""
-    worst = np.argmax(offset / variance)
+    worst = np.argmax(offset)
     return (
         f"The panel is far from centred: series {frame.columns[worst]} has mean "
-        f"{means[worst]:.3g} and standard deviation {variance[worst] ** 0.5:.3g}. The model has no "
+        f"{means[worst]:.3g} and standard deviation {deviation[worst]:.3g}. The model has no "
         "intercept, so its coefficients absorb the means. Pass panel - panel.mean()."
     )
+
+
+def removed_frequencies(panel: pd.DataFrame) -> list[float]:
+    """Return the frequencies whose waves were regressed out of every series; centring is 0."""
+    removed = list(panel.attrs.get("removed", ()))
+    centred = removed or (panel.mean().abs() < 1e-8 * panel.std()).all()
+    return [0.0, *removed] if centred else []
 
 
 def copies(panel: pd.DataFrame) -> list[Pair]:
@@ -158,5 +204,5 @@ def positions(labels: Sequence[Hashable], nodes: pd.Index) -> Array:
     """Return where each label stands in `nodes`, or name the first that is absent."""
     for label in labels:
         if label not in nodes:
-            raise NetspecError(f"There is no node {label!r}." + suggestion(label, nodes))
+            raise NetspecError(f"There is no node {shown(label)}." + suggestion(label, nodes))
     return np.array([nodes.get_loc(label) for label in labels], dtype=int)

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array
+from netspec._checks import Array, shown
 from netspec.errors import NetspecError, NetspecWarning, listing
 
 GraphLike: TypeAlias = nx.Graph | pd.DataFrame | Array
@@ -105,5 +105,5 @@ def match_labels(graph: nx.Graph, nodes: pd.Index) -> None:
         "Nodes of the network that have no series": [n for n in graph if n not in nodes],
     }
     if any(sides.values()):
-        found = [f"{side}: {listing(map(repr, names))}." for side, names in sides.items() if names]
+        found = [f"{side}: {listing(map(shown, names))}." for side, names in sides.items() if names]
         raise NetspecError(" ".join(["The labels of the panel and the network differ.", *found]))

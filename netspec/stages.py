@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
-from netspec._checks import Array
+from netspec._checks import Array, shown
 from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError
 
@@ -18,7 +18,9 @@ def _lengths(network: GraphLike, nodes: pd.Index) -> Array:
     lengths = np.full((len(nodes), len(nodes)), np.inf)
     for a, b, weight in graph.edges(data="weight", default=1.0):
         if not isinstance(weight, Real) or not 0 < float(weight) < np.inf:
-            raise NetspecError(f"Edge {a}–{b} has weight {weight!r}; weights must be positive.")
+            raise NetspecError(
+                f"Edge {a}–{b} has weight {shown(weight)}; weights must be positive."
+            )
         lengths[place[b], place[a]] = 1 / float(weight)
     np.fill_diagonal(lengths, np.inf)
     return lengths if graph.is_directed() else np.minimum(lengths, lengths.T)

@@ -7,9 +7,10 @@ import pandas as pd
 from scipy.fft import rfft
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, shown, whole
 from netspec._kernels.threads import thread_map
 from netspec.errors import NetspecError
+from netspec.inference.coherency import TAPER, affordable, coherency, grouped, mean_density, within
 from netspec.inference.sampling import Sampler
 from netspec.models.fit import Fit
 from netspec.models.model import Model, require_stable
@@ -46,14 +47,10 @@ def check_fit(
     if resamples != 0:
         whole(resamples, "resamples, if not 0,", 19)
     if not 0 <= tolerance < 1:
-        raise NetspecError(f"tolerance is a share such as 0.01, not {tolerance!r}.")
+        raise NetspecError(f"tolerance is a share such as 0.01, not {shown(tolerance)}.")
     require_stable(fit, "spectrum to check")
     edges, frequencies = band_edges(periods), fourier_frequencies(len(fit.data))
-    # A period that is exactly a cut belongs to the band of shorter periods.
-    members = {
-        name: np.flatnonzero((frequencies >= low - 1e-12) & (frequencies < high - 1e-12))
-        for name, (low, high) in edges.items()
-    }
+    members = {name: within(frequencies, *band) for name, band in edges.items()}
     judged = {name: at for name, at in members.items() if len(at) >= FEWEST_FREQUENCIES}
     table = pd.DataFrame({"frequencies": map(len, members.values())}, pd.Index(edges, name="band"))
     if not judged:
@@ -107,28 +104,21 @@ class _Judge:
         self.sampler, self.bands, self.size = sampler, bands, size
         self.pairs = np.triu_indices(size, 1)
         self.deviation = np.sqrt(np.diag(fit.covariance))
-        taper = split_cosine(len(fit.data), 0.1)[:, None]
+        taper = split_cosine(len(fit.data), TAPER)[:, None]
         # These are free of units, so that single precision will do.
         self.weights = taper / np.linalg.norm(taper) / self.deviation
         # The model is averaged over every frequency where that is cheap. A refit moves it little,
         # and a few frequencies a band tell by how much.
-        fine = [_groups(frequencies[at], int(np.clip(2e7 / size**3, 8, 2000))) for at in bands]
+        fine = [grouped(frequencies[at], affordable(size)) for at in bands]
         steep = bands if size <= 30 else bands[-1:] if size <= 150 else []
-        self.coarse = [_groups(frequencies[at], 1 + any(at is b for b in steep)) for at in bands]
+        self.coarse = [grouped(frequencies[at], 1 + any(at is b for b in steep)) for at in bands]
         self.expected = self._averages(fit, fine)
-        if sampler.gaps.any() or sampler.removed:
+        if sampler.gaps.any() or any(sampler.removed):
             self.expected += self._distortion(rng)
         self.offset = self.expected - self._averages(fit, self.coarse)
 
     def _averages(self, model: Model, grids: list[tuple[Array, Array]]) -> Array:
-        step = max(1, 2**19 // len(model.nodes) ** 2)
-        sums = [
-            sum(
-                np.tensordot(shares[at : at + step], model.density(points[at : at + step]), 1)
-                for at in range(0, len(points), step)
-            )
-            for points, shares in grids
-        ]
+        sums = [mean_density(model, *grid) for grid in grids]
         return self._described(np.array(sums) / np.outer(self.deviation, self.deviation))
 
     def _distortion(self, rng: np.random.Generator) -> Array:
@@ -148,10 +138,8 @@ class _Judge:
 
     def _described(self, matrices: Array) -> Array:
         """Return for each band each node's log power, and then each pair's coherency."""
-        deviation = np.sqrt(np.einsum("bii->bi", matrices).real)
-        i, j = self.pairs
-        coherency = matrices[:, i, j] / (deviation[:, i] * deviation[:, j])
-        return np.hstack([2 * np.log(deviation), coherency])
+        power, (i, j) = np.einsum("bii->bi", matrices).real, self.pairs
+        return np.hstack([np.log(power), coherency(matrices)[:, i, j]])
 
     def observed(self, values: Array) -> Array:
         """Return the log powers and coherencies of a panel."""
@@ -159,8 +147,8 @@ class _Judge:
 
     def sizes(self, departure: Array) -> Array:
         """Return the mean log power ratio and the coherency error, as (check, band)."""
-        power, coherency = np.hsplit(departure, [self.size])
-        squares = (np.abs(coherency) ** 2).sum(axis=1) / max(1, coherency.shape[1])
+        power, pairs = np.hsplit(departure, [self.size])
+        squares = (np.abs(pairs) ** 2).sum(axis=1) / max(1, pairs.shape[1])
         return np.array([power.real.mean(axis=1), np.sqrt(squares)])
 
     def simulate(self, job: tuple[int, np.random.Generator]) -> Array:
@@ -170,16 +158,6 @@ class _Judge:
             expected = self.offset + self._averages(self.sampler.fit.refit(values), self.coarse)
             found.append(self.sizes(self.observed(values) - expected))
         return np.array(found)
-
-
-def _groups(frequencies: Array, most: int) -> tuple[Array, Array]:
-    """Return the centres and shares of up to `most` groups, narrower at low frequencies."""
-    if len(frequencies) <= most:
-        return frequencies, np.full(len(frequencies), 1 / len(frequencies))
-    cuts = np.geomspace(frequencies[0], frequencies[-1], most + 1)[:-1]
-    starts = np.unique(np.searchsorted(frequencies, cuts * (1 - 1e-12)))
-    counts = np.diff([*starts, len(frequencies)])
-    return np.add.reduceat(frequencies, starts) / counts, counts / len(frequencies)
 
 
 def _tested(values: Array) -> dict[str, Array]:

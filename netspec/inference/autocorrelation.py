@@ -21,8 +21,12 @@ def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int =
     the sums are scaled up from the values that are there.
     """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
+    if np.isnan(values).any():
+        return _with_gaps(values, weights, bound, max_lag, partial=False)
     grid = np.array([_correlations(values, w, range(max_lag + 1)) for w in weights]).T / bound
-    return _labelled(grid[1:], grid[0], [_noise(values, w) / bound for w in weights])
+    return _labelled(
+        grid[1:], grid[0], [_noise(np.cov(values.T), w, len(values)) / bound for w in weights]
+    )
 
 
 def pnacf(
@@ -35,21 +39,15 @@ def pnacf(
     residuals of the last lag.
     """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
+    if np.isnan(values).any():
+        return _with_gaps(values, weights, bound, max_lag, partial=True)
     rows, size = values.shape
-    means, gaps = neighbour_means(values, weights[:-1]), np.isnan(values).any()
-    products = (_GappedProducts if gaps else _LaggedProducts)(means, max(1, max_lag - 1))
-    flat = means.reshape(max_stage, -1)
+    means = neighbour_means(values, weights[:-1])
+    products, flat = _LaggedProducts(means, max(1, max_lag - 1)), means.reshape(max_stage, -1)
     grid = np.empty((max_lag, max_stage))
     for h in range(1, max_lag + 1):
         lags = max(1, h - 1)
-        gram = products.gram(lags)
-        effects = np.zeros((max_stage, lags + 1, max_stage))  # cell, lag, stage of the regressor
-        for r in range(max_stage):
-            used = np.zeros((lags + 1, max_stage), dtype=bool)
-            used[1:, int(h == 1) : r + 1] = True
-            at = np.flatnonzero(used)
-            if len(at):  # lstsq gives an empty stage no coefficient
-                effects[r][used] = np.linalg.lstsq(gram[np.ix_(at, at)], gram[at, 0], rcond=None)[0]
+        effects = _effects(products.gram(lags), h, max_stage)
         residuals = np.tile(flat[0, lags * size :], (max_stage, 1))
         for k in range(1, lags + 1):
             residuals -= effects[:, k] @ flat[:, (lags - k) * size : (rows - k) * size]
@@ -58,51 +56,71 @@ def pnacf(
         ]
         grid[h - 1] = [_correlations(x, w, [h])[0] for x, w in zip(left, weights, strict=True)]
     lag0 = [_correlations(x, w, [0])[0] / bound for x, w in zip(left, weights, strict=True)]
-    noise = [_noise(x, w) / bound for x, w in zip(left, weights, strict=True)]
+    noise = [_noise(np.cov(x.T), w, len(x)) / bound for x, w in zip(left, weights, strict=True)]
     return _labelled(grid / bound, lag0, noise)
 
 
-def _centred(values: Array) -> Array:
-    present = np.isfinite(values)
-    return values - np.sum(values, axis=0, where=present) / present.sum(axis=0).clip(1)
+def _effects(gram: Array, h: int, stages: int) -> Array:
+    """Return the regressions of the PNACF's cells at lag h, as (cell, lag, stage of regressor)."""
+    effects = np.zeros((stages, len(gram) // stages, stages))
+    for r, effect in enumerate(effects):
+        used = np.zeros(effect.shape, dtype=bool)
+        used[1:, int(h == 1) : r + 1] = True
+        if len(at := np.flatnonzero(used)):  # lstsq gives an empty stage no coefficient
+            effect[used] = np.linalg.lstsq(gram[np.ix_(at, at)], gram[at, 0], rcond=None)[0]
+    return effects
 
 
 def _correlations(values: Array, weights: Array, lags: Iterable[int]) -> list[float]:
     """Return Σ_t z_(t+h)ᵀ (W + I) z_t / Σ_t z_tᵀ z_t at each lag h."""
     rows, z = len(values), values - values.mean(axis=0)
-    if np.isfinite(z[0]).all():
-        pooled, total = z @ weights.T + z, np.vdot(z, z)
-        return [np.vdot(z[h:], pooled[: rows - h]) / total for h in lags]
-    z = _centred(values)
-    pooled = neighbour_means(z, weights[None]).sum(axis=0)
-
-    def mean(products: Array) -> float:
-        return products[np.isfinite(products)].mean() if np.isfinite(products).any() else np.nan
-
-    return [mean(z[h:] * pooled[: rows - h]) * (1 - h / rows) / mean(z * z) for h in lags]
+    pooled, total = z @ weights.T + z, np.vdot(z, z)
+    return [np.vdot(z[h:], pooled[: rows - h]) / total for h in lags]
 
 
-def _noise(values: Array, weights: Array) -> float:
+def _noise(covariance: Array, weights: Array, rows: int) -> float:
     """Return 1.96 standard deviations of `_correlations` for white noise of this covariance."""
-    z, share = np.nan_to_num(_centred(values)), np.isfinite(values).mean()
-    if not share:
-        return np.nan
-    covariance, pooling = z.T @ z, weights + np.eye(len(weights))
+    covariance, pooling = np.atleast_2d(covariance), weights + np.eye(len(weights))
     variance = np.vdot(covariance @ pooling, pooling @ covariance) / np.trace(covariance) ** 2
-    return 1.96 * np.sqrt(variance / len(z)) / share
+    return 1.96 * np.sqrt(variance / rows)
 
 
-class _GappedProducts:
-    """Cross-products over the node-days that have their own value at every lag."""
+def _with_gaps(
+    values: Array, weights: Array, bound: float, max_lag: int, partial: bool
+) -> pd.DataFrame:
+    """Return either table from autocovariances, each over the pairs of values that are there."""
+    rows, stages, identity = len(values), len(weights), np.eye(values.shape[1])
+    z, there = np.nan_to_num(values - np.nanmean(values, axis=0)), 1.0 - np.isnan(values)
+    ahead = [
+        z[h:].T @ z[: rows - h] / (there[h:].T @ there[: rows - h]).clip(1) * (1 - h / rows)
+        for h in range(2 * max_lag + 1)
+    ]
+    moments = np.array(ahead + [m.T for m in ahead[:0:-1]])  # a negative index is a negative lag
+    layers, poolings = [identity, *weights[:-1]], [identity, *(identity + weights)]
+    table = np.array(
+        [[[np.tensordot(moments, a.T @ p @ b) for b in layers] for a in layers] for p in poolings]
+    )
 
-    def __init__(self, means: Array, most: int) -> None:
-        self.means = means
+    def gram(lags: int, pooling: int = 0, h: int = 0) -> Array:
+        """Return E (W_r z_(t+h−k))ᵀ P (W_s z_(t−l)), as (k, r) × (l, s)."""
+        k = np.arange(lags + 1)
+        pieces = table[pooling][:, :, h - k[:, None] + k]
+        return pieces.transpose(2, 0, 3, 1).reshape(len(k) * stages, -1)
 
-    def gram(self, lags: int) -> Array:
-        rows = self.means.shape[1]
-        blocks = np.concatenate([self.means[:, lags - k : rows - k] for k in range(lags + 1)])
-        kept = blocks[:, np.isfinite(blocks[:: len(self.means)]).all(axis=0)]
-        return kept @ kept.T
+    # Gaps add noise that is independent between nodes, and grows with the data's own variance.
+    white, lost = [_noise(ahead[0], w, rows) for w in weights], np.sqrt(there.mean() ** -2 - 1)
+    added = [lost * _noise(ahead[0] * identity, w, rows) for w in weights]
+    grid, lag0, noise = np.empty((max_lag, stages)), np.empty(stages), np.empty(stages)
+    for h in range(1, max_lag + 1):
+        lags = max(1, h - 1)
+        plain = gram(lags)
+        effects = _effects(plain, h, stages) if partial else np.zeros((stages, len(plain)))
+        for r, effect in enumerate(effects):
+            mix = np.append(1, -effect.ravel()[1:])  # what turns the data into residuals
+            variance = mix @ plain @ mix
+            grid[h - 1, r], lag0[r] = (mix @ gram(lags, r + 1, k) @ mix / variance for k in (h, 0))
+            noise[r] = np.hypot(white[r], added[r] * plain[0, 0] * (mix @ mix) / variance)
+    return _labelled(grid / bound, lag0 / bound, noise / bound)
 
 
 class _LaggedProducts:
@@ -129,7 +147,7 @@ def _prepare(
     panel: PanelLike, graph: GraphLike, max_lag: int, max_stage: int
 ) -> tuple[Array, Array, float]:
     """Return the data, the weights of the stages asked for, and the bound 1 + λ."""
-    data = as_series(panel, gaps=True)
+    data = as_series(panel, gaps=True, alike=True)
     if len(data) < 2 * whole(max_lag, "max_lag") + 2:
         raise NetspecError(
             f"{len(data)} rows are too few for max_lag={max_lag}; it needs {2 * max_lag + 2}."

@@ -1,15 +1,15 @@
 """Error bands for the spectra of chosen pairs, by resampling residuals."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri, stdtrit
 
-from netspec._checks import Array, Pair, coverage, whole
-from netspec.errors import NetspecError, NetspecWarning
-from netspec.inference.sampling import Sampler
+from netspec._checks import Array, Pair, complain, coverage, whole
+from netspec.errors import NetspecError
+from netspec.inference.sampling import Sampler, as_block, block_length
 from netspec.models.fit import Fit
 
 BOUNDS = ("estimate", "lower", "upper", "lower_simultaneous", "upper_simultaneous")
@@ -22,6 +22,8 @@ def bootstrap_bands(
     level: float = 0.95,
     frequencies: Any = None,
     seed: int | np.random.Generator | None = 0,
+    *,
+    block: int | None = None,
 ) -> xr.Dataset:
     """Return the quantities of `Spectrum.pairs` with bands, as (bound, frequency, pair).
 
@@ -43,7 +45,9 @@ def bootstrap_bands(
         frequencies = np.linspace(0.03, 0.999, 65) ** 2 / 2
     estimate = fit.spectrum(frequencies).pairs(pairs)
     rng, draws = np.random.default_rng(seed), []
-    for values in Sampler(fit, rng).panels(resamples, rng, 1):
+    sampler = Sampler(fit, rng)
+    block = as_block(block, len(sampler.shocks), block_length(sampler.shocks))
+    for values in sampler.panels(resamples, rng, block):
         model = fit.refit(values)
         if model.is_stable():
             draws.append(model.spectrum(frequencies)._pair_values(pairs))
@@ -52,28 +56,33 @@ def bootstrap_bands(
             f"{lost} of {resamples} resamples gave an unstable model and are left out: with "
             f"spectral radius {fit.spectral_radius:.4f}, bands at long periods are too narrow."
         )
-        if lost > resamples / 2:
-            raise NetspecError(message)
-        warnings.warn(message, NetspecWarning, stacklevel=2)
+        complain(message, fatal=lost > resamples / 2)
 
-    bands = {}
-    for name, centre in estimate.items():
-        sample = np.array([draw[str(name)] for draw in draws])
-        bands[name] = (("bound", *centre.dims), _bounds(str(name), centre.data, sample, level))
-    attributes = {"level": level, "resamples": len(draws)}
+    # A spread that rests on few blocks is unsure. Their sums have heavy tails, so each counts half.
+    upper = (1 + level) / 2
+    widening = stdtrit(len(sampler.shocks) / block / 2, upper) / ndtri(upper)
+    bands, truth = {}, sampler.model.spectrum(frequencies).pairs(pairs)
+    for name in map(str, estimate):
+        # Square roots are nearer to normal. The modulus needs one where its variance changes.
+        power = 2 if name.endswith("coherence") or (name == "modulus" and block > 1) else 1
+        sample = np.array([draw[name] for draw in draws])
+        errors = sample ** (1 / power) - truth[name].data ** (1 / power)
+        bounds = _bounds(name, estimate[name].data, errors, power, level, widening)
+        bands[name] = (("bound", *estimate[name].dims), bounds)
+    attributes = {"level": level, "resamples": len(draws), "block": block}
     return xr.Dataset(bands, estimate.coords, attributes).assign_coords(bound=list(BOUNDS))
 
 
-def _bounds(name: str, centre: Array, sample: Array, level: float) -> Array:
-    """Return the estimate and its four bounds, from (resample, frequency, pair) values.
+def _bounds(
+    name: str, centre: Array, error: Array, power: int, level: float, widening: float
+) -> Array:
+    """Return the estimate and its four bounds, from (resample, frequency, pair) errors.
 
-    The bands are symmetric, for the coherences on the scale of their square root. Percentile
-    bands undercover where the cross-spectrum passes near zero, and these do not.
+    The errors are those of the root of this `power`, on whose scale the bands are symmetric.
+    Percentile bands undercover where the cross-spectrum passes near zero, and these do not.
     """
-    power = 2 if name.endswith("coherence") else 1
     middle = centre ** (1 / power)
-    error = sample ** (1 / power) - middle
-    distance = np.abs(np.angle(np.exp(1j * error)) if name == "phase" else error)
+    distance = np.abs(np.angle(np.exp(1j * error)) if name == "phase" else error) * widening
     pointwise = np.quantile(distance, level, axis=0, method="weibull")
     worst = (distance / pointwise.clip(1e-300)).max(axis=1)
     whole_curve = pointwise * np.quantile(worst, level, axis=0, method="weibull").clip(1)
@@ -81,5 +90,5 @@ def _bounds(name: str, centre: Array, sample: Array, level: float) -> Array:
     if name == "phase":
         bounds = middle + widths.clip(-np.pi, np.pi)
     else:
-        bounds = (middle + widths).clip(0, 1 if power == 2 else None) ** power
+        bounds = (middle + widths).clip(0, None if name == "modulus" else 1) ** power
     return np.concatenate([centre[None], bounds])

@@ -15,19 +15,21 @@ def residual_checks(fit: Fit, lags: int = 10) -> pd.DataFrame:
     The test has `lags` degrees of freedom: parameters shared by many nodes take next to none
     from any one of them. For a model with each node's own parameters it is conservative.
     """
-    values = as_panel(fit.residuals).to_numpy()
-    rows = len(values)
-    if whole(lags, "lags") >= rows:
-        raise NetspecError(f"lags must be below the {rows} residuals, not {lags}.")
-    z = (values - values.mean(axis=0)) / values.std(axis=0)
-    steps = np.arange(1, lags + 1)
-    acf = np.array([(z[k:] * z[:-k]).sum(axis=0) / rows for k in steps])
-    statistic = rows * (rows + 2) * (acf**2 / (rows - steps)[:, None]).sum(axis=0)
+    residuals = as_panel(fit.residuals, gaps=True)
+    z = (residuals - residuals.mean()) / residuals.std(ddof=0)
+    counts, rows = residuals.count(), len(residuals)
+    if whole(lags, "lags") >= counts.min():
+        raise NetspecError(
+            f"lags must be below the {counts.min()} residuals of {counts.idxmin()}, not {lags}."
+        )
+    products = [z * z.shift(k) for k in range(1, lags + 1)]
+    sums, pairs = np.array([p.sum() for p in products]), np.array([p.count() for p in products])
+    statistic = (counts + 2) / counts * (sums**2 / pairs.clip(1)).sum(axis=0)
     columns = {
-        "lag-1 autocorrelation": acf[0],
+        "lag-1 autocorrelation": products[0].mean() * (rows - 1) / rows,
         "Ljung–Box": statistic,
-        "pvalue": chdtrc(lags, statistic),
-        "skewness": (z**3).mean(axis=0),
-        "excess kurtosis": (z**4).mean(axis=0) - 3,
+        "pvalue": chdtrc((pairs > 0).sum(axis=0), statistic),
+        "skewness": (z**3).mean(),
+        "excess kurtosis": (z**4).mean() - 3,
     }
-    return pd.DataFrame(columns, index=fit.nodes.rename("node"))
+    return pd.DataFrame(columns).rename_axis("node")

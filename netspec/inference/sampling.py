@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netspec._checks import Array
+from netspec._checks import Array, removed_frequencies, whole
+from netspec.errors import NetspecError
 from netspec.models._recursion import recurse
-from netspec.models.fit import Fit
+from netspec.models.fit import Fit, residual_covariance
 from netspec.models.gaps import filled
+from netspec.models.model import Model
 
 _BATCH_ENTRIES = 2**22
 
@@ -20,29 +22,45 @@ def circular_blocks(
     return (starts + np.arange(block)).reshape(count, -1)[:, :length] % rows
 
 
+def as_block(block: int | None, rows: int, default: int) -> int:
+    """Return the length of block that was asked for, or the default."""
+    if block is not None and whole(block, "block") > rows / 2:
+        raise NetspecError(f"block can be at most half of the {rows} regression rows, not {block}.")
+    return block or default
+
+
+def block_length(shocks: Array) -> int:
+    """Return 2√n rows if large shocks come in clusters, and 1 if they do not.
+
+    The test sums the first ten autocorrelations of each row's squared size, at the 5% level.
+    """
+    rows, sizes = len(shocks), ((shocks / shocks.std(axis=0)) ** 2).sum(axis=1)
+    sizes -= sizes.mean()
+    clustering = sum(sizes[k:] @ sizes[:-k] for k in range(1, 11)) / (sizes @ sizes)
+    return round(2 * rows**0.5) if clustering > 1.645 * np.sqrt(10 / rows) else 1
+
+
 class Sampler:
     """Makes panels that a fitted model could have given in place of its data.
 
-    They start as the data do, and follow the model on whole vectors of its own shocks. Where the
-    data have gaps, the shocks are those of one draw of the missing values.
+    They start as the data do, and follow `model` on whole vectors of its own shocks. That is the
+    fit's; with gaps it is corrected for them, and its shocks come from one draw of what is missing.
     """
 
     def __init__(self, fit: Fit, rng: np.random.Generator) -> None:
         self.fit, self.gaps = fit, fit.data.isna().to_numpy()
-        values = filled(fit, rng)
+        corrected = fit.gap_corrected()
+        model = corrected if corrected.is_stable() else fit
+        values = filled(fit, rng, model)
         self.start = values[: fit.lags, None]
-        self.shocks = fit.blocks.shocks(values)
+        self.shocks = model.blocks.shocks(values)
         self.shocks -= self.shocks.mean(axis=0)
-        if self.gaps.any():  # chance in that one draw must not change the model's covariance
-            left, _, right = np.linalg.svd(self.shocks / self.shocks.std(axis=0), False)
-            self.shocks = np.sqrt(len(left)) * left @ right @ fit.covariance_root.T
+        covariance = residual_covariance(self.shocks)
+        self.model = Model(model.blocks, covariance, fit.nodes, fit.intercept)
 
-        # A constant and the harmonics, as far as they were regressed out of the data.
-        self.removed = list(fit.data.attrs.get("removed", ()))
-        centred = (fit.data.mean().abs() < 1e-8 * fit.data.std()).all()
+        self.removed = removed_frequencies(fit.data)
         angles = 2 * np.pi * np.outer(np.arange(len(values)), self.removed)
-        constant = np.ones((len(values), int(centred or len(self.removed) > 0)))
-        self.basis = np.hstack([constant, np.sin(angles), np.cos(angles)])
+        self.basis = np.hstack([np.cos(angles), np.sin(angles[:, 1:])])
         grams = [self.basis[seen].T @ self.basis[seen] for seen in ~self.gaps.T]
         self.inverses = np.linalg.pinv(grams, 1e-10)
 
@@ -52,20 +70,20 @@ class Sampler:
         The shocks are drawn in runs of `block` rows. With None, each keeps its date and gets a
         random sign, so that calm and rough times stay where they were.
         """
-        fit, rows, entries = self.fit, len(self.gaps), self.gaps.size
+        model, rows, entries = self.model, len(self.gaps), self.gaps.size
         # A step costs nearly the same for one panel as for a few, so large data get more room.
         batch = max(1, _BATCH_ENTRIES // entries, min(6, 2 * _BATCH_ENTRIES // entries))
         for done in range(0, count, batch):
             copies = min(batch, count - done)
             if block is None:
                 signs = rng.choice([-1.0, 1.0], (rows, copies, 1))
-                paths = signs * np.pad(self.shocks, ((fit.lags, 0), (0, 0)))[:, None]
+                paths = signs * np.pad(self.shocks, ((model.lags, 0), (0, 0)))[:, None]
             else:
                 paths = self.shocks[circular_blocks(len(self.shocks), block, copies, rows, rng).T]
-            if fit.intercept.any():
-                paths += fit.intercept
-            paths[: fit.lags] = self.start
-            yield from (path.copy() for path in recurse(fit.blocks, paths).transpose(1, 0, 2))
+            if model.intercept.any():
+                paths += model.intercept
+            paths[: model.lags] = self.start
+            yield from (path.copy() for path in recurse(model.blocks, paths).transpose(1, 0, 2))
 
     def like_data(self, path: Array) -> Array:
         """Give a path the data's gaps, and take out of it what was taken out of them, in place."""

@@ -135,19 +135,28 @@ class Regression:
             pieces = (flat[:, at : at + 2048] for at in range(0, flat.shape[1], 2048))
             both = np.sum([piece[1:] @ piece.T for piece in pieces], axis=0)
             return both[:, 1:], both[:, 0]
+        weighted = self.response if precision is None else self.response @ precision
+        return self.cross(self, precision), self.gather(
+            np.einsum("mti,ti->mi", self.design, weighted)
+        )
+
+    def cross(self, other: "Regression", precision: Array | None = None) -> Array:
+        """Return Xᵀ(I ⊗ Ω)Z, where Z is the design of the same terms on `other` data."""
         total = np.zeros((len(self.names) + 1,) * 2)  # slot −1 falls in the spare row and column
         if precision is None:
-            by_node = np.ascontiguousarray(self.design.transpose(2, 0, 1))
+            left = np.ascontiguousarray(self.design.transpose(2, 0, 1))
+            right = left if other is self else np.ascontiguousarray(other.design.transpose(2, 0, 1))
             places = self.slots.T[:, :, None], self.slots.T[:, None]
-            np.add.at(total, places, by_node @ by_node.transpose(0, 2, 1))
+            np.add.at(total, places, left @ right.transpose(0, 2, 1))
         else:
             for a, left in zip(self.slots, self.design, strict=True):
-                for b, right in zip(self.slots, self.design, strict=True):
+                for b, right in zip(self.slots, other.design, strict=True):
                     np.add.at(total, (a[:, None], b), left.T @ right * precision)
-        weighted = self.response if precision is None else self.response @ precision
-        sums = np.zeros(len(total))
-        np.add.at(sums, self.slots, np.einsum("mti,ti->mi", self.design, weighted))
-        return total[:-1, :-1], sums[:-1]
+        return total[:-1, :-1]
+
+    def gather(self, values: Array) -> Array:
+        """Sum term × node values into one for each parameter."""
+        return np.bincount(self.slots[self.slots >= 0], values[self.slots >= 0])
 
     def scores(self, errors: Array) -> Array:
         """Return each day's regressors times `errors`, summed over nodes, as day × parameter."""

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, shown, whole
 from netspec.errors import NetspecError, listing
 
 CommonLike: TypeAlias = bool | Mapping[Hashable, Hashable] | pd.Series | None
@@ -18,7 +18,7 @@ def as_windows(windows: Sequence[int] | None, count: int | None = None) -> tuple
         return tuple(range(1, (count or 0) + 1))
     ends = tuple(whole(end, "Each of the windows") for end in np.atleast_1d(windows).tolist())
     if not ends or list(ends) != sorted(set(ends)):
-        raise NetspecError(f"windows must ascend, as (1, 5, 22) does, not {windows!r}.")
+        raise NetspecError(f"windows must ascend, as (1, 5, 22) does, not {shown(windows)}.")
     if count not in (None, len(ends)):
         raise NetspecError(
             f"There are {len(ends)} windows, {ends}, and stages for {count}. Give one for each."
@@ -45,7 +45,7 @@ class Common(NamedTuple):
             groups = tuple(str(common[node]) for node in nodes)
         elif common is not None and not isinstance(common, bool | np.bool_):
             raise NetspecError(
-                f"common is True, False or a mapping from node to group, not {common!r}."
+                f"common is True, False or a mapping from node to group, not {shown(common)}."
             )
         elif not common:
             return cls(np.empty((0, len(nodes), len(nodes))))

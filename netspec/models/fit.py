@@ -1,14 +1,13 @@
 """A model together with the data that it was fitted to: residuals and forecasts."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from netspec._checks import Array, coverage, whole
-from netspec.errors import NetspecWarning, listing
-from netspec.models._recursion import Blocks, recurse
+from netspec._checks import Array, complain, coverage, whole
+from netspec.errors import listing
+from netspec.models._recursion import Blocks
+from netspec.models.gaps import Filter, run_on
 from netspec.models.model import Model
 
 
@@ -25,6 +24,14 @@ class Fit(Model):
         super().__init__(coefs, residual_covariance(residuals), data.columns, intercept)
         self.data = data
         self.residuals = pd.DataFrame(residuals, data.index[self.lags :], data.columns)
+        if np.isnan(residuals).any():
+            present = np.isfinite(residuals).astype(float)
+            rare = np.argwhere(np.triu(present.T @ present < 10, 1))
+            if names := listing((f"{self.nodes[i]}–{self.nodes[j]}" for i, j in rare), 4):
+                complain(
+                    f"Gaps leave under 10 residuals on the same rows for these pairs: {names}. "
+                    "Their covariance, and all that follows from it, is little more than a guess."
+                )
 
     @property
     def fitted(self) -> pd.DataFrame:
@@ -33,7 +40,7 @@ class Fit(Model):
 
     def forecast(self, steps: int = 1) -> pd.DataFrame:
         """Return forecasts for 1, …, `steps` steps after the data end."""
-        return self._forecast(self.blocks, steps)
+        return self._forecast(self, steps)[0]
 
     def forecast_interval(
         self, steps: int = 1, level: float = 0.95
@@ -43,50 +50,38 @@ class Fit(Model):
         The error variance at step h is the diagonal of Σ_(s<h) B_s V B_sᵀ, times (n + k)/(n − k)
         for n rows and k parameters a node. The errors are taken to be normal.
         """
-        centre = self.forecast(steps)
-        variance = (
-            ((self.moving_average(steps - 1) @ self.covariance_root) ** 2)
-            .sum(axis=2)
-            .cumsum(axis=0)
-        )
+        centre, from_gaps = self._forecast(self, steps)
+        responses = self.moving_average(steps - 1) @ self.covariance_root
+        variance = (responses**2).sum(axis=2).cumsum(axis=0) + from_gaps
         rows, used = self.residuals.count().to_numpy(), self._parameters_per_node()
         freedom = np.maximum(rows - used, 1)
         reach = stdtrit(freedom, (1 + coverage(level)) / 2)
         reach = reach * np.sqrt(variance * (rows + used) / freedom)
         return centre - reach, centre + reach
 
-    def _forecast(self, coefs: Blocks, steps: int) -> pd.DataFrame:
-        values = self.data.to_numpy()
-        recent = np.isnan(values[-self.lags :]).any(axis=0)
-        if recent.any():
-            warnings.warn(
-                f"A forecast starts from the last {self.lags} rows, where these series have gaps: "
-                f"{listing(self.nodes[recent])}. The model's own predictions stand in there.",
-                NetspecWarning,
-                stacklevel=3,
-            )
-            values = self._completed()
-        path = np.vstack(
-            [values[-self.lags :], np.tile(self.intercept, (whole(steps, "steps"), 1))]
+    def _forecast(self, model: Model, steps: int) -> tuple[pd.DataFrame, Array]:
+        """Return a model's forecasts from these data, and the variance that their gaps add."""
+        values, index = (
+            self.data.to_numpy(),
+            pd.RangeIndex(1, whole(steps, "steps") + 1, name="step"),
         )
-        index = pd.RangeIndex(1, steps + 1, name="step")
-        return pd.DataFrame(recurse(coefs, path)[self.lags :], index, self.nodes)
-
-    def _completed(self) -> Array:
-        """Return the data with each gap filled by its prediction, or in the first rows by zero."""
-        gaps, values = self.data.isna().to_numpy(), np.nan_to_num(self.data.to_numpy())
-        wide = np.hstack(list(self.coefs[::-1]))
-        for t in self.lags + np.flatnonzero(gaps[self.lags :].any(axis=1)):
-            predicted = wide[gaps[t]] @ values[t - self.lags : t].ravel()
-            values[t, gaps[t]] = predicted + self.intercept[gaps[t]]
-        return values
+        recent, variance = values[-self.lags :], np.zeros(())
+        if len(unsure := self.nodes[np.isnan(recent).any(axis=0)]):
+            complain(
+                f"A forecast starts from the last {self.lags} rows, where these series have gaps: "
+                f"{listing(unsure)}. The model's own estimates stand in there."
+            )
+            state = Filter(model, np.nanmean(values, axis=0))
+            state.take(values)
+            recent, variance = state.recent, state.variance(steps)
+        return pd.DataFrame(run_on(model, recent, steps), index, self.nodes), variance
 
     def _parameters_per_node(self) -> Array | float:
         return np.count_nonzero(self.coefs, axis=(0, 2)) + (self.intercept != 0)
 
     def _caution(self) -> str:
         rows, size = self.residuals.shape
-        spare = rows - size + 1 - np.mean(self._parameters_per_node())
+        spare = rows - size + 1 - float(np.mean(self._parameters_per_node()))
         if not (spare < 50 and size > rows / 3):
             return ""
         return (
@@ -97,6 +92,10 @@ class Fit(Model):
     def _length(self) -> int:
         return len(self.data)
 
+    def gap_corrected(self) -> Model:
+        """Return the model without any bias from gaps; a VAR's has none."""
+        return self
+
     def refit(self, values: Array) -> Model:
         """Return the model that the same kind of fit finds in other data."""
         raise NotImplementedError
@@ -105,16 +104,22 @@ class Fit(Model):
 def residual_covariance(residuals: Array) -> Array:
     """Return RᵀR / rows. With gaps, each correlation comes from the rows that its pair shares.
 
-    Such correlations may contradict each other. A negative eigenvalue then shows how large their
-    errors are, and all eigenvalues are raised to at least its size.
+    Such correlations contradict each other a little, which scatters the eigenvalues over about
+    twice the size of a row's errors. Those nearer to zero than that are set to their mean, which
+    keeps the matrix well away from singular and does not shrink it.
     """
     present = np.isfinite(residuals)
     if present.all():
         return residuals.T @ residuals / len(residuals)
-    known = np.nan_to_num(residuals)
-    norms = np.sqrt((known**2).T @ present.astype(float))  # of one series, where another is there
-    values, vectors = np.linalg.eigh(known.T @ known / (norms * norms.T).clip(1e-300))
-    mended = (vectors * values.clip(abs(values[0]))) @ vectors.T
+    known, there = np.nan_to_num(residuals), present.astype(float)
+    norms = np.sqrt((known**2).T @ there)  # of one series, where another is there
+    correlation = known.T @ known / (norms * norms.T).clip(1e-300)
+    excess = 1 / (there.T @ there).clip(1) - 1 / present.any(axis=1).sum()
+    error = np.sqrt(((1 - correlation**2) ** 2 * excess).sum(axis=1).mean())
+    values, vectors = np.linalg.eigh(correlation)
+    if (low := values < 2 * error).any():
+        values[low] = max(values[low].mean(), error / 4)
+    mended = (vectors * values) @ vectors.T
     scale = np.diag(norms) / np.sqrt(present.sum(axis=0) * np.diag(mended))
     return mended * np.outer(scale, scale)
 

@@ -12,16 +12,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, whole
+from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, shown, whole
 from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError
 from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models._windows_and_common import Common, CommonLike, as_windows
+from netspec.models.gaps import filled
 from netspec.models.model import Model
 from netspec.models.network_fit import NetworkFit, require_more_rows
 from netspec.stages import diameter, stage_weights, weights_for
-
-_UNSET = (1, 1)  # known by its identity, so that a caller's own (1, 1) is held to the windows
 
 
 def gnar_name(
@@ -32,7 +31,7 @@ def gnar_name(
     if windows and windows[-1] > len(windows):
         extras.append(f"windows {', '.join(map(str, windows))}")
     if common and common.sources:
-        extras.append("a common term" + " by group" * bool(common.groups))
+        extras.append("a common term by group" if common.groups else "a common term")
     name = f"GNAR({len(stages)},[{','.join(map(str, stages))}])"
     return f"{name} with {' and '.join(extras)}" if extras else name
 
@@ -92,8 +91,8 @@ def gnar_model(
     except (KeyError, TypeError, ValueError):
         raise NetspecError(
             "alpha and beta, and gamma if given, need one entry for each lag, as in "
-            f"alpha=[0.2, 0.2], beta=[[0.2], [0.1]]; got alpha={alpha!r}, beta={beta!r}"
-            + ("." if gamma is None else f", gamma={gamma!r}.")
+            f"alpha=[0.2, 0.2], beta=[[0.2], [0.1]]; got alpha={shown(alpha)}, beta={shown(beta)}"
+            + ("." if gamma is None else f", gamma={shown(gamma)}.")
         ) from None
     weights = np.concatenate([stage_weights(graph, nodes, max(_as_stages(stages))), means.layers])
     terms = gnar_terms(stages, False, windows, means)
@@ -113,7 +112,7 @@ def _by_source(gamma: Any, means: Common) -> Any:
 def fit_gnar(
     panel: PanelLike,
     graph: GraphLike,
-    stages: Sequence[int] | str = _UNSET,
+    stages: Sequence[int] | str = (1, 1),
     alpha: str = "global",
     method: str = "ols",
     windows: Sequence[int] | None = None,
@@ -130,7 +129,7 @@ def fit_gnar(
     6–22, by default with one stage each. `common=True` adds the mean of all other nodes; a mapping
     from node to group adds each group's mean, with a coefficient for each receiving group.
     """
-    data = as_series(panel, gaps=True, centred=True)
+    data = as_series(panel, gaps=method != "gls", centred=True, alike=True)
     refuse_copies(data)
     one_of(alpha, "alpha", ("global", "local"))
     one_of(method, "method", ("ols", "gls"))
@@ -138,7 +137,7 @@ def fit_gnar(
     if isinstance(stages, str):
         one_of(stages, "stages, if not a list,", ("bic",))
         stages = _ranked(data, graph, None, windows, means)["stages"].iloc[0]
-    elif stages is _UNSET and windows is not None:
+    elif windows is not None and _as_stages(stages) == (1, 1):
         stages = (1,) * len(as_windows(windows))
     order = _as_stages(stages)
     weights = weights_for(graph, data.columns, max(order))
@@ -186,7 +185,7 @@ def gnar_bic(
     `windows`, they are stages 0–2 at each window. A shorter order uses the first windows. All are
     fitted to the same values, so that no order gains by having fewer residuals to sum.
     """
-    data = as_series(panel, gaps=True, centred=True)
+    data = as_series(panel, gaps=True, centred=True, alike=True)
     refuse_copies(data)
     means = Common.of(common, data.columns)
     return _ranked(data, as_graph(graph, data.columns), orders, windows, means)
@@ -217,13 +216,16 @@ def _ranked(
     require_more_rows(len(data) - ends[-1], data.shape[1], "BIC")
     weights = np.concatenate([weights_for(graph, data.columns, max(search.largest)), means.layers])
     terms = gnar_terms(search.largest, False, ends, means)
-    regression = Regression(data.to_numpy(), data.columns, weights, terms)
+    values = data.to_numpy()
+    if np.isnan(values).any():  # else further stages would gain by standing in for missing values
+        largest = NetworkFit(data, weights, terms, gnar_name(search.largest))
+        values = filled(largest, np.random.default_rng(0), largest.gap_corrected())
+    regression = Regression(values, data.columns, weights, terms)
+    # A drawn value brings no knowledge, so each parameter costs more where products are missing.
+    counts, rows = search.chosen(regression).sum(axis=1), len(regression.response)
+    surcharge = (data.notna().mean(axis=None) ** -2 - 1) * counts * np.log(rows) / rows
     table = pd.DataFrame(
-        {
-            "stages": candidates,
-            "parameters": search.chosen(regression).sum(axis=1),
-            "bic": search.bic(regression),
-        },
+        {"stages": candidates, "parameters": counts, "bic": search.bic(regression) + surcharge},
         index=pd.Index(map(gnar_name, candidates), name="model"),
     )
     return table.sort_values("bic", kind="stable")
@@ -231,5 +233,7 @@ def _ranked(
 
 def _as_stages(stages: Any) -> tuple[int, ...]:
     if np.ndim(stages) != 1 or not len(stages):
-        raise NetspecError(f"stages lists a depth for each lag, such as (1, 1), not {stages!r}.")
+        raise NetspecError(
+            f"stages lists a depth for each lag, such as (1, 1), not {shown(stages)}."
+        )
     return tuple(whole(depth, "Each of the stages", 0) for depth in stages)

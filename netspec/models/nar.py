@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netspec._checks import PanelLike, as_series, one_of, refuse_copies, whole
+from netspec._checks import PanelLike, as_series, one_of, refuse_copies, shown, whole
 from netspec._graphs import GraphLike, nodes_of
 from netspec.errors import NetspecError
 from netspec.models._regression import Term, lag_matrices
@@ -53,13 +53,15 @@ def fit_nar(
     "ridge", which is EGLS with the penalty `ridge` · T · |θ|² (default T^−0.6) and a covariance
     shrunk towards its diagonal, and so works with more nodes than rows.
     """
-    data = as_series(panel, gaps=True, centred=True)
+    data = as_series(panel, gaps=method == "ols", centred=True, alike=True)
     refuse_copies(data)
     one_of(method, "method", ("ols", "egls", "ridge"))
     if np.shape(order) != (2,):
-        raise NetspecError(f"order is (own lags, network lags), such as (1, 1), not {order!r}.")
+        raise NetspecError(
+            f"order is (own lags, network lags), such as (1, 1), not {shown(order)}."
+        )
     if ridge is not None and not (method == "ridge" and 0 < ridge < np.inf):
-        raise NetspecError(f"ridge is a positive number for method='ridge'; got {ridge!r}.")
+        raise NetspecError(f"ridge is a positive number for method='ridge'; got {shown(ridge)}.")
     penalty = (ridge or len(data) ** -0.6) if method == "ridge" else 0.0
     terms, name = _terms(*order), f"NAR({order[0]},{order[1]})"
     weights = weights_for(graph, data.columns, min(1, order[1]))

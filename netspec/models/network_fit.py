@@ -1,17 +1,18 @@
 """Estimates and standard errors for models whose lag matrices follow a network."""
 
-import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr
 
-from netspec._checks import Array, coverage
-from netspec.errors import NetspecError, NetspecWarning
+from netspec._checks import Array, complain, coverage, removed_frequencies, shown
+from netspec.errors import NetspecError
 from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models.fit import Fit, log_determinant, residual_covariance
+from netspec.models.gaps import filled
 from netspec.models.model import Model
 
 
@@ -53,12 +54,13 @@ class NetworkFit(Fit):
             influence += errors.shape[1] / len(errors) * first.influence(regression)
             plain *= (influence**2).sum(axis=0) / robust**2
             robust = np.linalg.norm(influence, axis=0)
-            self._warn_of_few_rows(terms, 7)
         self.params = pd.Series(last.params, names, name="estimate")
         self.std_errors = pd.Series(np.sqrt(plain.clip(0)), names, name="plain SE")
         self.robust_std_errors = pd.Series(robust, names, name="robust SE")
         self._weights, self._terms, self._label = weights, terms, name
         self._slots, self._generalised, self._ridge = regression.slots, generalised, ridge
+        if generalised and not ridge:
+            self._warn_of_few_rows()
 
     @property
     def bic(self) -> float:
@@ -80,12 +82,10 @@ class NetworkFit(Fit):
         if significance is None:
             return super().forecast(steps)
         if not 0 < significance <= 1:
-            raise NetspecError(f"significance must lie between 0 and 1, not {significance!r}.")
+            raise NetspecError(f"significance must lie between 0 and 1, not {shown(significance)}.")
         freedom = self.residuals.count().sum() - len(self.params)
         pvalues = 2 * stdtr(freedom, -np.abs(self.params / self.std_errors))
-        return self._forecast(
-            self.variant(self.params.where(pvalues < significance, 0)).blocks, steps
-        )
+        return self._forecast(self.variant(self.params.where(pvalues < significance, 0)), steps)[0]
 
     def variant(self, params: Any = None, weights: Array | None = None) -> Model:
         """Return the model with other `params`, or other `weights` for its first stages."""
@@ -101,31 +101,84 @@ class NetworkFit(Fit):
         z, its two-sided `pvalue` and the interval from `lower` to `upper` use the robust one.
         """
         if not self._generalised:
-            self._warn_of_few_rows(self._terms, 4)
+            self._warn_of_few_rows()
         table = pd.concat([self.params, self.robust_std_errors, self.std_errors], axis=1)
-        z = self.params / self.robust_std_errors
-        reach = ndtri((1 + coverage(level)) / 2) * self.robust_std_errors
+        params, error = self._without_gaps
+        bias = self.params - params + self._centring_bias()
+        centre = self.params - bias
+        z, reach = centre / error, ndtri((1 + coverage(level)) / 2) * error
         return table.assign(
-            z=z, pvalue=2 * ndtr(-z.abs()), lower=self.params - reach, upper=self.params + reach
+            z=z, pvalue=2 * ndtr(-z.abs()), lower=centre - reach, upper=centre + reach, bias=bias
         )
 
-    def _warn_of_few_rows(self, terms: Sequence[Term], needed: int) -> None:
+    def gap_corrected(self) -> Model:
+        """Return the model without the bias that gaps give to `params`."""
+        return self.variant(self._without_gaps[0])
+
+    @cached_property
+    def _without_gaps(self) -> tuple[Array, Array]:
+        """Estimates that gaps do not bias, and their robust standard errors.
+
+        A mean over the values that are there is a noisy measure of the mean over all. It serves
+        as an instrument for that, with the gaps at their conditional means.
+        """
+        params, values = self.params.to_numpy(), self.data.to_numpy()
+        if np.isfinite(values).all():
+            return params, self.robust_std_errors.to_numpy()
+        seen = self._regression(values)
+        for _ in range(3):
+            whole = self._regression(filled(self, model=self.variant(params)))
+            inverse = np.linalg.inv(seen.cross(whole))
+            params = inverse @ seen.scores(seen.response).sum(axis=0)
+        return params, np.linalg.norm(seen.scores(whole.residuals(params)) @ inverse.T, axis=0)
+
+    def _centring_bias(self) -> Array:
+        """A fitted mean or wave holds later shocks, so its removal ties regressors to errors."""
+        values, frequencies = self.data.to_numpy(), np.array(removed_frequencies(self.data))
+        if not len(frequencies):
+            return np.zeros(len(self.params))
+        if not self.is_stable():
+            complain(f"The {self.name} model is unstable, so its intervals cannot be trusted.")
+            return np.zeros(len(self.params))
+        regression, size = self._regression(values), len(self.nodes)
+        ends = sorted({term.lag for term in self._terms})
+        # Each wave has two coefficients, except those at 0 and ½.
+        gains = self.blocks.gains(frequencies) * np.where(frequencies % 0.5, 2, 1)[:, None]
+        responses = np.tensordot(gains.T, np.linalg.inv(self.polynomial(frequencies)), 1).real
+        layers = np.concatenate([[np.eye(size)], self._weights])
+
+        def bias(step: _Step) -> Array:
+            noise = self.covariance if step.precision is None else self.covariance @ step.precision
+            ties = np.einsum("sij,kji->ksi", layers, responses @ noise)
+            by_term = np.array([ties[ends.index(t.lag), t.stage] / t.width for t in self._terms])
+            return -step.inverse @ regression.gather(
+                by_term * regression.used.sum(axis=0) / len(values)
+            )
+
+        first, last = _steps(regression, values, self._generalised, self._ridge)
+        handed_on = size / len(last.errors) if self._generalised and not self._ridge else 0
+        return bias(last) + handed_on * bias(first)
+
+    def _regression(self, values: Array) -> Regression:
+        return Regression(values, self.nodes, self._weights, self._terms)
+
+    def _warn_of_few_rows(self) -> None:
         """Many nodes shrink a shared estimate's error, but not its bias (Nickell, 1981)."""
-        rows, size = self.residuals.shape
-        if rows < needed * size and not all(term.local for term in terms):
-            warnings.warn(
-                f"With {rows} rows for {size} nodes, 95% intervals may cover under 90%: centring "
-                f"lowers α by {1 / rows:.2g} or more, which the standard errors do not show. They "
-                f"need {needed} rows for each node.",
-                NetspecWarning,
-                stacklevel=3,
+        rows, size = int(self.residuals.count().mean()), len(self.nodes)
+        each = 7 if self._generalised else 4
+        short = rows < each * size or rows < 7 * self.lags
+        if short and not all(term.local for term in self._terms):
+            complain(
+                f"With {rows} rows for {size} nodes and {self.lags} lags, 95% intervals may cover "
+                "under 90%: centring lowers α by more than they allow for. They need "
+                f"{each} rows for each node, and 7 for each lag."
             )
 
     def _parameters_per_node(self) -> float:
         return len(self.params) / len(self.nodes)
 
     def refit(self, values: Array) -> Model:
-        regression = Regression(values, self.nodes, self._weights, self._terms)
+        regression = self._regression(values)
         last = _steps(regression, values, self._generalised, self._ridge)[1]
         errors = (
             last.errors if regression.used.all() else np.where(regression.used, last.errors, np.nan)
@@ -161,8 +214,6 @@ def _steps(
         params, inverse = regression.solve(precision, ridge)
         return _Step(params, inverse, regression.residuals(params), precision)
 
-    if generalised and not regression.used.all():
-        raise NetspecError("GLS needs a panel without gaps. Fill them, or use OLS.")
     # A ridge is no penalty of fixed size unless the first step is free of units too.
     first = step(np.diag(1 / values.var(axis=0, ddof=1)) if ridge else None)
     return first, step(_precision(first.errors, shrink=ridge > 0)) if generalised else first

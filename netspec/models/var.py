@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, whole
+from netspec._checks import Array, PanelLike, as_series, complain, one_of, refuse_copies, whole
 from netspec.errors import NetspecError
-from netspec.models.fit import Fit, log_determinant
+from netspec.models.fit import Fit, log_determinant, residual_covariance
 from netspec.models.model import Model
 
 MOST_REGRESSORS = 3000
@@ -32,16 +32,14 @@ class VarFit(Fit):
         penalties: Array | None,
         selection: pd.DataFrame | None,
     ) -> None:
-        values, lags = data.to_numpy(), len(coefs)
-        fitted = intercept + lagged(values, lags) @ np.hstack(list(coefs)).T
-        super().__init__(data, coefs, values[lags:] - fitted, intercept)
+        super().__init__(data, coefs, _residuals(data.to_numpy(), coefs, intercept), intercept)
         self.penalties = penalties
         self.selection = selection
 
     @property
     def bic(self) -> float:
         """log det V̂ + (non-zero coefficients) · log n / n."""
-        return _bic(self.residuals.to_numpy(), self.coefs)
+        return _bic(self.residuals.dropna().to_numpy(), self.coefs)
 
     def table(self) -> pd.DataFrame:
         """Return each equation's summed coefficients, noise and penalty."""
@@ -51,7 +49,10 @@ class VarFit(Fit):
     def refit(self, values: Array) -> Model:
         if self.penalties is not None:
             return fit_var(values, self.lags, folds=min(10, len(self.residuals)))
-        return fit_var(values, self.lags, None, intercept=bool(self.intercept.any()))
+        flat, constants, _ = least_squares(*_rows(values, self.lags), bool(self.intercept.any()))
+        coefs = by_lag(flat)
+        covariance = residual_covariance(_residuals(values, coefs, constants))
+        return Model(coefs, covariance, self.nodes, constants)
 
     @property
     def name(self) -> str:
@@ -62,6 +63,28 @@ class VarFit(Fit):
 def lagged(values: Array, lags: int) -> Array:
     """Return the rows (x_(t−1), …, x_(t−lags)) for t = lags, …, T − 1."""
     return np.hstack([values[lags - k : len(values) - k] for k in range(1, lags + 1)])
+
+
+def by_lag(flat: Array) -> Array:
+    """Return equation × regressor as (lag, receiver, source)."""
+    return flat.reshape(len(flat), -1, len(flat)).transpose(1, 0, 2)
+
+
+def _rows(values: Array, lags: int) -> tuple[Array, Array]:
+    """Return the design and the responses, without the regression rows that have a gap."""
+    design, responses = lagged(values, lags), values[lags:]
+    if np.isfinite(values).all():
+        return design, responses
+    kept = np.isfinite(design).all(axis=1) & np.isfinite(responses).all(axis=1)
+    return design[kept], responses[kept]
+
+
+def _residuals(values: Array, coefs: Array, intercept: Array) -> Array:
+    """Return the residuals, with NaN in all of a row that `_rows` leaves out."""
+    lags = len(coefs)
+    residuals = values[lags:] - (intercept + lagged(values, lags) @ np.hstack(list(coefs)).T)
+    residuals[np.isnan(residuals).any(axis=1)] = np.nan
+    return residuals
 
 
 def fit_var(
@@ -79,7 +102,7 @@ def fit_var(
     `penalty=None` is least squares. `folds` is a count, which puts regression row t in fold
     t mod `folds`, or a label for each regression row or each row of the panel.
     """
-    data = as_series(panel, centred=not intercept)
+    data = as_series(panel, gaps=penalty is None, centred=not intercept)
     refuse_copies(data)
     one_of(penalty, "penalty", ("lasso", None))
     if penalty and not intercept:
@@ -88,12 +111,13 @@ def fit_var(
 
     def solver(order: int) -> Solver:
         _check_size(len(values), size, order, penalty, intercept)
-        design, responses = lagged(values, order), values[order:]
+        design, responses = _rows(values, order)
+        _check_gaps(data, design)
         if penalty is None:
             return lambda width: least_squares(design[:, :width], responses, intercept)
         from netspec._kernels.lasso import LassoProblem
 
-        return LassoProblem(design, responses, _fold_numbers(folds, len(values), order)).solve
+        return LassoProblem(design, responses, fold_numbers(folds, len(values), order)).solve
 
     selection = None
     if isinstance(lags, str):
@@ -102,8 +126,7 @@ def fit_var(
         lags = int(selection["bic"].idxmin())
     order = whole(lags, "lags")
     flat, constants, penalties = solver(order)(order * size)
-    coefs = flat.reshape(size, order, size).transpose(1, 0, 2)
-    return VarFit(data, coefs, constants, penalties, selection)
+    return VarFit(data, by_lag(flat), constants, penalties, selection)
 
 
 def least_squares(design: Array, responses: Array, intercept: bool) -> tuple[Array, Array, None]:
@@ -134,11 +157,11 @@ def _compare_lags(values: Array, most: int, solver: Callable[[int], Solver]) -> 
             f"BIC needs more regression rows than series, but {rows} rows leave {rows - most} "
             f"for {size} series. Set lags to a number, or bring more rows."
         )
-    solve, design = solver(most), lagged(values, most)
+    solve, (design, responses) = solver(most), _rows(values, most)
     found = {}
     for order in range(1, most + 1):
         coefs, constants, _ = solve(order * size)
-        residuals = values[most:] - constants - design[:, : order * size] @ coefs.T
+        residuals = responses - constants - design[:, : order * size] @ coefs.T
         found[order] = {"bic": _bic(residuals, coefs), "non-zero": np.count_nonzero(coefs)}
     return pd.DataFrame.from_dict(found, orient="index").rename_axis("lags")
 
@@ -157,7 +180,20 @@ def _check_size(rows: int, size: int, order: int, penalty: str | None, intercept
         )
 
 
-def _fold_numbers(folds: Any, length: int, order: int) -> Array:
+def _check_gaps(data: pd.DataFrame, design: Array) -> None:
+    """Speak up if gaps take most of the regression rows, and refuse if too few are left."""
+    (kept, width), size = design.shape, data.shape[1]
+    rows, too_few = len(data) - width // size, kept <= width + size + 1
+    if kept < rows and (too_few or kept < rows / 2):
+        complain(
+            f"Least squares needs every series and all its lags, and gaps leave {kept} of {rows} "
+            f"rows for {width} regressors. Most are missing in {data.count().idxmin()}. Use fewer "
+            "lags or series, or fit_gnar, which drops only single values.",
+            fatal=too_few,
+        )
+
+
+def fold_numbers(folds: Any, length: int, order: int) -> Array:
     """Return a fold number from 0 for each regression row."""
     rows = length - order
     if np.ndim(folds) == 0:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from netspec._checks import Array, PanelLike, as_series, whole
+from netspec._checks import Array, PanelLike, as_series, shown, whole
 from netspec.errors import NetspecError
 from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
@@ -31,7 +31,9 @@ class Smoother:
         if taper is None:
             taper = min(0.1, max(0.01, length**-0.5))
         if not 0 <= taper <= 0.5:
-            raise NetspecError(f"taper is the share tapered at each end, 0 to 0.5, not {taper!r}.")
+            raise NetspecError(
+                f"taper is the share tapered at each end, 0 to 0.5, not {shown(taper)}."
+            )
         self.kernel = np.ones(1)
         for span in np.atleast_1d(spans).tolist():
             daniell = np.ones(2 * (min(whole(span, "Each of the spans"), 2 * length) // 2) + 1)

@@ -1,6 +1,5 @@
 """The spectral density matrix, and what is read from it."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
@@ -10,10 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from netspec._checks import Array, Pair, positions, whole
+from netspec._checks import Array, Pair, complain, positions, shown, whole
 from netspec._display import Tabular
 from netspec._graphs import GraphLike, undirected
-from netspec.errors import NetspecError, NetspecWarning
+from netspec.errors import NetspecError
 from netspec.stages import hops
 
 # A source gives the matrices at some frequencies, cut down to some nodes (None is all).
@@ -43,7 +42,7 @@ def band_edges(periods: Sequence[float]) -> dict[str, tuple[float, float]]:
     cuts = np.atleast_1d(np.asarray(periods, dtype=float))
     if cuts.ndim != 1 or not np.all(np.diff([2, *cuts]) > 0) or np.isinf(cuts).any():
         raise NetspecError(
-            f"periods must ascend and be longer than 2 steps, as (5, 20) is, not {periods!r}."
+            f"periods must ascend and be longer than 2 steps, as (5, 20) is, not {shown(periods)}."
         )
     return {
         f"{short:g} to {long:g}" if long < np.inf else f"over {short:g}": (1 / long, 1 / short)
@@ -166,7 +165,7 @@ class Spectrum(Tabular):
         skeleton = undirected(graph, "The constraint", self.nodes)
         allowed = hops(skeleton, self.nodes) <= whole(reach, "reach", 0)
         if not 0 < tolerance < 1:
-            raise NetspecError(f"tolerance must lie between 0 and 1, not {tolerance!r}.")
+            raise NetspecError(f"tolerance must lie between 0 and 1, not {shown(tolerance)}.")
         if allowed.all():
             return self
         matrices = self._allocate(complex)
@@ -214,7 +213,7 @@ class Spectrum(Tabular):
                 "bootstrap_bands."
             )
         if not 0 < level < 1:
-            raise NetspecError(f"level must lie between 0 and 1, as 0.05 does, not {level!r}.")
+            raise NetspecError(f"level must lie between 0 and 1, as 0.05 does, not {shown(level)}.")
         freedom = self._ordinates - 1 - partial * (len(self.nodes) - 2)
         return 1 - level ** (1 / freedom) if freedom > 0 else 1.0
 
@@ -237,7 +236,7 @@ class Spectrum(Tabular):
 
     def _pair_values(self, pairs: Sequence[Pair], partial: bool = True) -> dict[str, Array]:
         if not len(pairs) or any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
-            raise NetspecError(f"Give pairs as a list such as [('a', 'b')], not {pairs!r}.")
+            raise NetspecError(f"Give pairs as a list such as [('a', 'b')], not {shown(pairs)}.")
         flat = positions([node for pair in pairs for node in pair], self.nodes)
         used, place = np.unique(flat, return_inverse=True)
         rows, cols = place[::2], place[1::2]
@@ -284,17 +283,15 @@ class Spectrum(Tabular):
     def _inverse_source(self) -> Source:
         """Return the source of f⁻¹, and say so if the estimate can hardly be inverted."""
         if self._caution:
-            warnings.warn(self._caution, NetspecWarning, stacklevel=3)
+            complain(self._caution)
         if self._inverse is not None:
             return self._inverse
         remedy = "Widen the spans, use fewer nodes, or constrain the estimate to a network."
         if self._ordinates is not None and len(self.nodes) > self._ordinates / 2:
-            warnings.warn(
+            complain(
                 f"The estimate is singular or nearly so: it averages about {self._ordinates:.0f} "
                 f"ordinates for {len(self.nodes)} nodes, which biases partial coherence upward. "
-                + remedy,
-                NetspecWarning,
-                stacklevel=3,
+                + remedy
             )
 
         def invert(part: slice, nodes: Array | None) -> Array:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
-from netspec._checks import Array
+from netspec._checks import Array, shown
 from netspec.errors import NetspecError
 from netspec.models.model import Model
 
@@ -59,7 +59,7 @@ def band_integrals(
             if not panels:
                 return total
         raise NetspecError(
-            f"The integral over band {name!r} does not settle: the model is all but unstable "
+            f"The integral over band {shown(name)} does not settle: the model is all but unstable "
             f"(spectral radius {model.spectral_radius:.6f})."
         )
 

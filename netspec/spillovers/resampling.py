@@ -1,6 +1,5 @@
 """How sure is an estimated network? Estimate it again on block resamples."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,12 +11,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike, coverage, positions, whole
+from netspec._checks import Array, Pair, PanelLike, complain, coverage, positions, whole
 from netspec._display import Tabular
-from netspec.errors import NetspecError, NetspecWarning
-from netspec.inference.sampling import circular_blocks
+from netspec.errors import NetspecError
+from netspec.inference.sampling import as_block, circular_blocks
 from netspec.models.model import Model
-from netspec.models.var import _fold_numbers, fit_var, lagged, least_squares
+from netspec.models.var import by_lag, fit_var, fold_numbers, lagged, least_squares
 from netspec.spillovers.shares import edge_graph, flows, gfevd, strong_edges
 
 
@@ -64,8 +63,8 @@ class NetworkBootstrap(Tabular):
         return pd.DataFrame({"estimate": self.estimate, **spread}).drop("total")
 
     def _title(self) -> str:
-        failed = f" ({self.failed} more failed)" * bool(self.failed)
-        few = "; too few for intervals" * bool(self.total.isna().any())
+        failed = f" ({self.failed} more failed)" if self.failed else ""
+        few = "; too few for intervals" if self.total.isna().any() else ""
         return f"Networks of {len(self.draws)} resamples{failed} in blocks of {self.block}{few}"
 
 
@@ -99,15 +98,12 @@ def bootstrap_network(
     fit = fit_var(panel, lags, folds=folds)
     nodes, values = fit.nodes, np.ascontiguousarray(fit.data)
     design, responses = lagged(values, fit.lags), values[fit.lags :]
-    (rows, width), numbers = design.shape, _fold_numbers(folds, len(values), fit.lags)
-    block = round(rows**0.5) if block is None else whole(block, "block")
-    if block > rows / 2:
-        raise NetspecError(f"block can be at most half of the {rows} regression rows, not {block}.")
+    (rows, width), numbers = design.shape, fold_numbers(folds, len(values), fit.lags)
+    block = as_block(block, rows, round(rows**0.5))
 
     def shares(x: Array, y: Array, solution: tuple[Array, Array, Any]) -> Array:
         errors = y - x @ solution[0].T - solution[1]
-        coefs = solution[0].reshape(len(nodes), fit.lags, -1).transpose(1, 0, 2)
-        model = Model(coefs, errors.T @ errors / rows, nodes)
+        model = Model(by_lag(solution[0]), errors.T @ errors / rows, nodes)
         return gfevd(model, horizon, first_step).to_numpy()
 
     def resampled(picks: Array) -> Array:
@@ -129,9 +125,7 @@ def bootstrap_network(
             f"{len(failures)} of {resamples} resamples gave no network and are left out, so the "
             f"rest understate the doubt. The first: {failures[0]}"
         )
-        if len(failures) > resamples / 2:
-            raise NetspecError(message)
-        warnings.warn(message, NetspecWarning, stacklevel=2)
+        complain(message, fatal=len(failures) > resamples / 2)
 
     try:
         if rows < 2 * width:
@@ -139,7 +133,7 @@ def bootstrap_network(
         truth = flows(shares(design, responses, least_squares(design, responses, True)))
     except NetspecError as error:
         message = "The intervals of connectedness leave out the Lasso's bias and are too narrow."
-        warnings.warn(f"{message} {error}", NetspecWarning, stacklevel=2)
+        complain(f"{message} {error}")
         truth = centre
 
     weights, draws, sample = zip(*found, strict=True)

@@ -1,13 +1,12 @@
 """Connectedness and coherence in windows that move through the sample."""
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, Pair, PanelLike, as_panel, positions, row_name, whole
-from netspec.errors import NetspecError, NetspecWarning, listing
+from netspec._checks import Array, Pair, PanelLike, as_panel, complain, positions, row_name, whole
+from netspec.errors import NetspecError, listing
 from netspec.models.model import Model, require_stable
 from netspec.spectra.spectrum import band_edges, squared_correlation
 from netspec.spillovers._quadrature import band_integrals
@@ -45,7 +44,7 @@ def rolling_coherence(
 
     The windows are those of `rolling_connectedness`.
     """
-    edges, nodes = band_edges(periods), as_panel(panel).columns
+    edges, nodes = band_edges(periods), as_panel(panel, gaps=True).columns
     if pairs is None:
         rows, cols = np.triu_indices(len(nodes), 1)
     else:
@@ -80,7 +79,7 @@ def _roll(
     measure: Callable[[Model], Array],
     names: list[str],
 ) -> pd.DataFrame:
-    data = as_panel(panel)
+    data = as_panel(panel, gaps=True)
     if whole(window, "window", 4) > len(data):
         raise NetspecError(f"A window of {window} rows is longer than the panel's {len(data)}.")
     ends = np.arange(len(data), window - 1, -whole(step, "step"))[::-1]
@@ -96,7 +95,5 @@ def _roll(
             f"{len(failures)} of {len(ends)} windows have no result, those ending "
             f"{listing(failures, 4)}. The first: {next(iter(failures.values()))}"
         )
-        if len(failures) == len(ends):
-            raise NetspecError(message)
-        warnings.warn(message, NetspecWarning, stacklevel=3)
+        complain(message, fatal=len(failures) == len(ends))
     return pd.DataFrame(values, data.index[ends - 1], pd.Index(names, name="band"))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from netspec._checks import Array, PanelLike, whole
+from netspec._checks import Array, PanelLike, shown, whole
 from netspec.errors import NetspecError, listing
 from netspec.models.model import Model, require_stable
 
@@ -30,8 +30,9 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
         require_stable(model, f"variance decomposition over {horizon} steps")
     if not totals.all():
         raise NetspecError(
-            f"Series {model.nodes[np.argmin(totals)]!r} depends on no past value in this model, so "
-            f"it has no variance to share out from step {first_step} on. Set first_step to 0."
+            f"Series {shown(model.nodes[np.argmin(totals)])} depends on no past value in this "
+            f"model, so it has no variance to share out from step {first_step} on. Set first_step "
+            "to 0."
         )
     return pd.DataFrame(
         squares / totals, model.nodes.rename("receiver"), model.nodes.rename("source")
@@ -91,7 +92,7 @@ def strong_edges(values: Array, threshold: float | None) -> tuple[coo_array, flo
                 "Give a threshold, and the network will have several parts."
             )
     elif not 0 <= threshold <= 1:
-        raise NetspecError(f"threshold is a share between 0 and 1, not {threshold!r}.")
+        raise NetspecError(f"threshold is a share between 0 and 1, not {shown(threshold)}.")
     kept = np.triu(strength >= threshold, 1)
     return coo_array(kept * (values + values.T) / 2), float(threshold)
 

@@ -1,38 +1,25 @@
 """Take coherence apart: by band, by stage and by kind of pair, in the data and in models."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from netspec._checks import Array, Pair, positions
+from netspec._checks import Pair, positions
+from netspec.inference.coherency import band_coherency
 from netspec.models.model import Model
-from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import squared_correlation
 from netspec.workflow.pairs import all_pairs
 
 Band = tuple[float, float]  # the shortest and the longest period
 
 
-def _fourier(series: pd.DataFrame) -> Array:
-    level = (series - series.mean()).to_numpy()
-    return np.fft.rfft(level * split_cosine(len(series), 0.1)[:, None], axis=0)
-
-
 def coherency(source: pd.DataFrame | Model, band: Band) -> pd.DataFrame:
     """Return the complex coherency in a band of periods, of a panel's periodogram or of a model."""
-    low, high = 1 / band[1], 1 / band[0]
-    if isinstance(source, Model):
-        labels, count = source.nodes, 12 if len(source.nodes) <= 150 else 3
-        matrix = source.density(low + (high - low) * (np.arange(count) + 0.5) / count).sum(axis=0)
-    else:
-        labels, frequencies = source.columns, np.fft.rfftfreq(len(source))
-        part = _fourier(source)[(frequencies >= low) & (frequencies < high)]
-        matrix = part.T @ part.conj()
-    deviation = np.sqrt(np.diag(matrix).real)
-    return pd.DataFrame(matrix / np.outer(deviation, deviation), labels, labels)
+    return band_coherency(source, band)
 
 
 def by_stage(matrix: pd.DataFrame, graph: nx.Graph, nodes: pd.DataFrame) -> pd.Series:
@@ -75,15 +62,12 @@ def octaves(series: pd.DataFrame, pairs: Sequence[Pair]) -> xr.Dataset:
 
     A fixed smoother would blur all slow cycles into one. The first band has ten frequencies.
     """
-    fourier, last = _fourier(series)[1:], (len(series) - 1) // 2
-    first, second = (
-        fourier[:last, positions([p[end] for p in pairs], series.columns)] for end in (0, 1)
-    )
-    starts = [0, *(10 * 2**k for k in range(20) if 15 * 2**k <= last)]
-    cross, left, right = (
-        np.add.reduceat(a * b.conj(), starts)
-        for a, b in ((first, second), (first, first), (second, second))
-    )
-    centres = (np.add(starts, [*starts[1:], last]) + 1) / (2 * len(series))
-    coherence = np.abs(cross) ** 2 / (left * right).real
+    rows, last = len(series), (len(series) - 1) // 2
+    used = series.iloc[
+        :, np.unique(positions([node for pair in pairs for node in pair], series.columns))
+    ]
+    cuts = np.array([0, *(10 * 2**k for k in range(20) if 15 * 2**k <= last), last]) + 0.5
+    matrices = (band_coherency(used, (rows / high, rows / low)) for low, high in pairwise(cuts))
+    coherence = [[abs(matrix.at[a, b]) ** 2 for a, b in pairs] for matrix in matrices]
+    centres = (cuts[:-1] + cuts[1:]) / (2 * rows)
     return xr.Dataset({"coherence": (("frequency", "pair"), coherence)}, {"frequency": centres})

@@ -10,6 +10,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
+from netspec.inference.forecasts import forecast_errors, newey_west_error
 from netspec.models.gnar import fit_gnar, gnar_name
 from netspec.models.model import Model
 from netspec.workflow import rivals
@@ -37,29 +38,16 @@ class Contest(_Scores):
 
 def squared_errors(model: Model, values: Array, first: int, steps: int) -> Array:
     """Return the mean squared error over nodes for each row from `first` + `steps` − 1 on."""
-    return _squares(model, values, first, steps).mean(axis=1)
+    return _squares(model, values, first, steps).mean(axis=1).to_numpy()
 
 
-def _squares(model: Model, values: Array, first: int, steps: int) -> Array:
-    """Return the squared errors as (row, node).
-
-    A forecast's error is the sum of the one-step errors since its origin, each carried forward.
-    """
-    edges, matrices = model.blocks
-    rows, sums = np.arange(first, len(values)), np.pad(values.cumsum(axis=0), ((1, 0), (0, 0)))
-    shocks = values[first:] - model.intercept
-    for near, far, matrix in zip(edges[:-1], edges[1:], matrices, strict=True):
-        shocks -= (sums[rows - near] - sums[rows - far]) @ matrix.T
-    carried = model.moving_average(steps - 1)
-    return sum(shocks[steps - 1 - h : len(shocks) - h] @ carried[h].T for h in range(steps)) ** 2
+def _squares(model: Model, values: Array, first: int, steps: int) -> pd.DataFrame:
+    return forecast_errors(model, values, first, steps) ** 2
 
 
 def mean_error(differences: Array) -> float:
     """Return the Newey–West standard error of a mean of serially correlated values."""
-    centred, rows = differences - differences.mean(), len(differences)
-    reach = min(rows - 1, max(HORIZONS) + int(rows ** (1 / 3)))
-    terms = [2 * (1 - k / (reach + 1)) * centred[k:] @ centred[:-k] for k in range(1, reach + 1)]
-    return float(np.sqrt(centred @ centred + sum(terms)) / rows)
+    return newey_west_error(differences, max(HORIZONS))
 
 
 def _training(base: Analysis) -> Analysis:
@@ -82,7 +70,10 @@ def ladder(base: Analysis, models: Mapping[str, dict[str, Any]]) -> pd.DataFrame
 
     def scored(graph: nx.Graph) -> pd.DataFrame:
         fits = (fit_gnar(training.series, graph, **options) for options in models.values())
-        rows = [[_squares(fit, values, len(fit.data), h).mean() for h in HORIZONS] for fit in fits]
+        rows = [
+            [_squares(fit, values, len(fit.data), h).mean(axis=None) for h in HORIZONS]
+            for fit in fits
+        ]
         return pd.DataFrame(rows, list(models), [f"{h} ahead" for h in HORIZONS])
 
     try:
@@ -105,10 +96,10 @@ def contest(base: Analysis) -> Contest:
 
     values, options = (base.series - base.series.iloc[:split].mean()).to_numpy(), base.model_options
 
-    def losses(models: Iterable[Model]) -> list[Array]:
+    def losses(models: Iterable[Model]) -> list[pd.DataFrame]:
         """Return the squared errors at each horizon; one model at a time is held in memory."""
         found = [[_squares(model, values, split, h) for h in HORIZONS] for model in models]
-        return [np.mean(part, axis=0) for part in zip(*found, strict=True)]
+        return [sum(part) / len(part) for part in zip(*found, strict=True)]
 
     rng, count = np.random.default_rng(base.p.seed), 20 if full else 5
     rewired = (

@@ -18,7 +18,7 @@ def centred(model, rows, seed):
 
 
 def test_sizes_are_those_of_the_definition():
-    data = centred(LONG, 1003, 0) * np.geomspace(0.3, 3.1, 6)
+    data = centred(LONG, 1003, 0) * np.geomspace(0.7, 1.9, 6)
     fit, taper = ns.fit_gnar(data, RING), tukey(1003, 0.2)
     table = ns.check_fit(fit, (4.5, 31), resamples=0)
     fourier = np.fft.fft(data.to_numpy() * taper[:, None], axis=0) / np.linalg.norm(taper)

@@ -43,7 +43,7 @@ def test_whole_residual_vectors_are_drawn():
 
 def test_phase_is_treated_as_an_angle():
     angles = np.angle(np.exp(1j * np.random.default_rng(0).normal(3.1, 0.1, (4000, 1, 1))))
-    bounds = _bounds("phase", np.array([[3.1]]), angles, 0.95)
+    bounds = _bounds("phase", np.array([[3.1]]), angles - 3.1, 1, 0.95, 1)
     close(bounds[1:3].ravel(), [3.1 - 0.196, 3.1 + 0.196], 0.01)
 
 

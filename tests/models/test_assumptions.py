@@ -24,7 +24,7 @@ ESTIMATORS = [
 
 def test_table_has_pvalues_and_intervals_after_its_old_columns():
     table = ns.fit_gnar(PANEL, RING).table(level=0.9)
-    assert list(table)[4:] == ["pvalue", "lower", "upper"]
+    assert list(table)[4:] == ["pvalue", "lower", "upper", "bias"]
     close(table["pvalue"], stats.chi2.sf(table["z"] ** 2, 1))
     close(table[["lower", "upper"]].T, stats.norm.interval(0.9, *table.iloc[:, :2].T.to_numpy()))
     with refused("level is the coverage"):

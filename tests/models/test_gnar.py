@@ -153,7 +153,7 @@ def test_bad_models_say_what_to_do(panel, graph):
         ns.fit_gnar(panel, nx.empty_graph(panel.columns))
     with refused("cannot tell these parameters apart"):
         ns.fit_gnar(panel[:5], graph, (1, 1, 1), "local")
-    with refused("without gaps"):
+    with refused("is missing at row", "OLS accept gaps"):
         ns.fit_gnar(pd.read_csv(REFERENCE / "panel_gaps.csv"), graph, method="gls")
     negative = graph.copy()
     negative.edges["n03", "n04"]["weight"] = -1

@@ -1,0 +1,76 @@
+"""How well a model forecasts rows that it has not seen."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import Array, PanelLike, as_series, positions, whole
+from netspec.errors import NetspecError
+from netspec.models.gaps import Filter, run_on
+from netspec.models.model import Model
+
+
+def forecast_errors(model: Model, panel: PanelLike, first: int, steps: int = 1) -> pd.DataFrame:
+    """Return each value less its forecast from `steps` rows before.
+
+    The model is not fitted again. A forecast uses all that was observed up to its origin; gaps
+    there stand at their conditional mean, as in a Kalman filter.
+
+    Parameters
+    ----------
+    model : Model
+        For an error out of sample, fit it to the rows before `first`.
+    panel : DataFrame or array
+        Time × node, centred and scaled as the model's data were. A DataFrame is matched to the
+        model by label, and an array by position.
+    first : int
+        The number of rows that the first forecast knows. It is at least the model's lags.
+    steps : int
+        How far ahead each forecast looks.
+
+    Returns
+    -------
+    DataFrame
+        Row × node, for the rows from position ``first + steps - 1`` on. NaN marks a missing value.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> errors = ns.forecast_errors(ns.fit_gnar(panel[:400], ring), panel, first=400)
+    >>> errors.shape, round(float((errors**2).mean(axis=None)), 1)
+    ((100, 6), 1.0)
+    """
+    data = as_series(panel, gaps=True)
+    if not isinstance(panel, pd.DataFrame) and data.shape[1] == len(model.nodes):
+        data.columns = model.nodes
+    data = data.iloc[:, positions(list(model.nodes), data.columns)]
+    whole(first, f"first, for a model with {model.lags} lags,", model.lags)
+    start, values = first + whole(steps, "steps") - 1, data.to_numpy()
+    if start >= len(data):
+        raise NetspecError(
+            f"{len(data)} rows leave none to forecast with first={first} and steps={steps}."
+        )
+    if np.isnan(values).any():
+        state, errors = Filter(model, np.nanmean(values, axis=0)), values[start:].copy()
+        state.take(values[:first])
+        for at, error in enumerate(errors, first):
+            error -= run_on(model, state.recent, steps)[-1]
+            state.take(values[at : at + 1])
+    else:  # the one-step errors since the origin, each carried forward
+        shocks = model.blocks.shocks(values[first - model.lags :]) - model.intercept
+        carried = enumerate(model.moving_average(steps - 1))
+        errors = sum(shocks[steps - 1 - h : len(shocks) - h] @ matrix.T for h, matrix in carried)
+    return pd.DataFrame(errors, data.index[start:], model.nodes)
+
+
+def newey_west_error(values: Array, steps: int = 1) -> float:
+    """Return the standard error of the mean of serially correlated values, which may have gaps.
+
+    Bartlett's weights reach over `steps` + n^⅓ lags, since forecasts `steps` ahead overlap.
+    """
+    centred, count = np.nan_to_num(values - np.nanmean(values)), np.isfinite(values).sum()
+    reach = min(len(values) - 1, steps + int(len(values) ** (1 / 3)))
+    terms = [2 * (1 - k / (reach + 1)) * centred[k:] @ centred[:-k] for k in range(1, reach + 1)]
+    return float(np.sqrt(centred @ centred + sum(terms)) / count)
