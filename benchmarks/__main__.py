@@ -5,7 +5,7 @@ import platform
 
 from joblib import cpu_count
 
-from benchmarks import adequacy, networks, solvers, uncertainty, whole_runs
+from benchmarks import adequacy, assumptions, networks, solvers, uncertainty, whole_runs
 
 BENCHMARKS = {
     "lasso": solvers.lasso,
@@ -17,6 +17,10 @@ BENCHMARKS = {
     "network-coverage": networks.coverage,
     "memory": adequacy.speed,
     "alarms": adequacy.false_alarms,
+    "notches": assumptions.notches,
+    "gaps": assumptions.gaps,
+    "windows": assumptions.windows,
+    "changing-variance": assumptions.changing_variance,
     "run": whole_runs.banks,
     "study": whole_runs.study,
     "size": whole_runs.size,

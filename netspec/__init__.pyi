@@ -7,6 +7,8 @@ from netspec.inference.adequacy import check_fit as check_fit
 from netspec.inference.autocorrelation import nacf as nacf
 from netspec.inference.autocorrelation import pnacf as pnacf
 from netspec.inference.bootstrap import bootstrap_bands as bootstrap_bands
+from netspec.inference.coherency import band_coherency as band_coherency
+from netspec.inference.forecasts import forecast_errors as forecast_errors
 from netspec.inference.residuals import residual_checks as residual_checks
 from netspec.io.chickenpox import chickenpox_files as chickenpox_files
 from netspec.io.networks import read_network as read_network

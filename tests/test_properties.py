@@ -10,8 +10,6 @@ import pytest
 from support import close, quietly, refused
 
 import netspec as ns
-from netspec.inference.coherency import band_coherency
-from netspec.inference.forecasts import forecast_errors
 from netspec.inference.sampling import block_length
 from netspec.models._recursion import recurse
 
@@ -58,8 +56,8 @@ RIGHT = {
     "gnar_bic": (lambda x: ns.gnar_bic(x, GRAPH, [(0,), (1,), (2,), (1, 1)]).iloc[0, 1], 0),
     "nacf": (lambda x: ns.nacf(x, GRAPH, 12, 2), 0.02),
     "pnacf": (lambda x: ns.pnacf(x, GRAPH, 12, 2), 0.02),
-    "band_coherency": (lambda x: band_coherency(x, (5, 60)).to_numpy().mean(), 0.03),
-    "forecast_errors": (lambda x: forecast_errors(MODEL, x, 2000).std().mean(), 0.04),
+    "band_coherency": (lambda x: ns.band_coherency(x, (5, 60)).to_numpy().mean(), 0.03),
+    "forecast_errors": (lambda x: ns.forecast_errors(MODEL, x, 2000).std().mean(), 0.04),
     "rolling_coherence": (rolled(ns.rolling_coherence), 0.05),  # β is biased, as in R
     "rolling_connectedness": (rolled(ns.rolling_connectedness), 2),
     "check_fit": (lambda x: ns.check_fit(gnar(x), [5], 0)["power_ratio"], 0.07),
@@ -132,7 +130,7 @@ def test_many_series_with_gaps_keep_their_correlation_and_a_regular_covariance()
         lambda x: gnar(x).spectrum([0.13]).pairs([(1, 4)]).drop_vars("modulus").to_dataarray(),
         lambda x: ns.pnacf(x, GRAPH, 3, 2),
         lambda x: ns.residual_checks(gnar(x)).sort_index(),
-        lambda x: band_coherency(x, (3, 11)).loc[1, 4],
+        lambda x: ns.band_coherency(x, (3, 11)).loc[1, 4],
     ],
 )
 def test_neither_the_order_of_the_series_nor_a_common_unit_matters(measure, gaps):

@@ -3,7 +3,7 @@ import pytest
 from support import close, refused, ring_panel
 
 import netspec as ns
-from netspec.inference.forecasts import forecast_errors, newey_west_error
+from netspec.inference.forecasts import newey_west_error
 from netspec.workflow.forecasting import squared_errors
 
 PANEL, RING = ring_panel(rows=203)
@@ -11,11 +11,11 @@ FIT = ns.fit_var(PANEL[:150] + 3, 3, None)
 
 
 def test_errors_are_the_data_less_the_forecast_and_follow_the_labels():
-    errors = forecast_errors(FIT, PANEL.iloc[:, ::-1] + 3, 150, 4)
+    errors = ns.forecast_errors(FIT, PANEL.iloc[:, ::-1] + 3, 150, 4)
     assert errors.index.equals(PANEL.index[153:])
     close(errors.iloc[0], PANEL.iloc[153] + 3 - FIT.forecast(4).loc[4])
-    close(forecast_errors(FIT, PANEL.to_numpy() + 3, 150, 4), errors)
-    close(forecast_errors(FIT, FIT.data, 3), FIT.residuals)
+    close(ns.forecast_errors(FIT, PANEL.to_numpy() + 3, 150, 4), errors)
+    close(ns.forecast_errors(FIT, FIT.data, 3), FIT.residuals)
 
 
 def test_a_gap_spoils_no_later_row():
@@ -31,9 +31,9 @@ def test_refusals():
     with refused("first, for a model with 3 lags", "at least 3, not 2\\."):
         squared_errors(FIT, PANEL.to_numpy(), np.int64(2), 1)
     with refused("203 rows leave none"):
-        forecast_errors(FIT, PANEL, 200, 4)
+        ns.forecast_errors(FIT, PANEL, 200, 4)
     with refused("no node 's5'"):
-        forecast_errors(FIT, PANEL.iloc[:, :5], 150)
+        ns.forecast_errors(FIT, PANEL.iloc[:, :5], 150)
 
 
 def test_the_newey_west_error_of_a_moving_sum():

@@ -8,8 +8,6 @@ from scipy import stats
 from support import close, refused
 
 import netspec as ns
-from netspec.inference.coherency import band_coherency
-from netspec.inference.forecasts import forecast_errors
 from netspec.models.gaps import filled
 
 RING = nx.cycle_graph(4)
@@ -62,7 +60,7 @@ def test_forecasts_and_intervals_are_those_of_the_joint_normal():
 def test_forecast_errors_use_all_that_was_seen_by_their_origin(steps):
     data, model = holed(30), ns.Model(MODEL.coefs, MODEL.covariance, intercept=[0.1, 0, -0.3, 0])
     data.iloc[:4] = MODEL.simulate(4, 1)
-    errors = forecast_errors(model, data, 15, steps)
+    errors = ns.forecast_errors(model, data, 15, steps)
     assert list(errors.index) == list(range(14 + steps, 30))
     for row in errors.index:
         known = data.to_numpy(copy=True)[: row + 1]
@@ -92,4 +90,4 @@ def test_series_that_never_meet_are_named():
     data.iloc[:200, 0] = data.iloc[200:, 2] = np.nan
     with pytest.warns(ns.NetspecWarning, match="these pairs: 0–2\\."):
         ns.fit_gnar(data - data.mean(), RING)
-    assert list(np.isnan(band_coherency(data, (2, 9))).sum()) == [1, 0, 1, 0]
+    assert list(np.isnan(ns.band_coherency(data, (2, 9))).sum()) == [1, 0, 1, 0]
