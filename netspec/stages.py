@@ -1,5 +1,7 @@
 """Stages of a graph: who is exactly r hops away, and with what weight."""
 
+from __future__ import annotations
+
 from numbers import Real
 
 import numpy as np
@@ -75,9 +77,23 @@ def weights_for(graph: GraphLike, nodes: pd.Index, depth: int) -> Array:
 
 
 def stage_table(graph: GraphLike) -> pd.DataFrame:
-    """Return the number of hops between every two nodes, infinite where there is no path.
+    """Return the number of hops between every two nodes.
 
-    In a directed graph, the hops lead from the column's node to the row's.
+    Parameters
+    ----------
+    graph : networkx graph or adjacency matrix
+        The network.
+
+    Returns
+    -------
+    DataFrame
+        Node × node, infinite where there is no path. In a directed graph, the hops lead from the
+        column's node to the row's.
+
+    Examples
+    --------
+    >>> ns.stage_table(nx.path_graph(4))[0].tolist()
+    [0.0, 1.0, 2.0, 3.0]
     """
     nodes = nodes_of(graph)
     return pd.DataFrame(hops(graph, nodes), nodes, nodes)

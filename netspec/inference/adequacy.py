@@ -1,5 +1,7 @@
 """Does a fitted model have the spectrum of its own data?"""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,19 +30,48 @@ def check_fit(
     seed: int | np.random.Generator | None = 0,
     tolerance: float = 0.01,
 ) -> pd.DataFrame:
-    """Compare a fit with its data in each band of periods; return a row for each band.
+    """Compare a fit's spectrum with that of its data, in each band of periods.
 
-    In a band, the tapered periodogram matrices are averaged, and so is the model's spectrum.
-    `power_ratio` is data ÷ model, as a geometric mean over nodes, and should be near 1.
-    `coherency_error` is the root mean square over pairs of the difference in complex coherency,
-    so it sees phase too. Each has a p-value, and the range from `…_lower` to `…_upper` that holds
-    95% of panels simulated from the fit. `pvalue` is the band's, allowing for all checks in the
-    table, so the model is rejected where it is small. A band runs from its `shortest` to its
-    `longest` period; one with under three frequencies is not judged, and its `note` says so.
+    In a band, the tapered periodogram matrices are averaged, and so is the model's spectrum. What
+    chance allows comes from panels that are simulated from the fit and fitted again. If the data
+    have gaps, or `prepare` removed seasons, the model's side gets the same treatment.
 
-    Each simulated panel is fitted again, as the data were. In a large panel the test would see
-    errors too small to matter, so the simulations carry a further error of `tolerance` (0.01 is 1%
-    of power, and 0.01 of coherency); 0 makes the test exact. `resamples=0` gives the sizes alone.
+    Parameters
+    ----------
+    fit : Fit
+        A stable fit of any kind.
+    periods : list of float
+        The cuts between bands, in steps.
+    resamples : int
+        The number of simulated panels, at least 19; 0 gives the sizes alone.
+    seed : int, Generator or None
+        None gives other draws at each call.
+    tolerance : float
+        In a large panel the test would see errors too small to matter, so the simulations carry a
+        further error: 0.01 is 1% of power, and 0.01 of coherency. With 0 the test is exact.
+
+    Returns
+    -------
+    DataFrame
+        A row for each band, which has so many `frequencies`, from its `shortest` to its `longest`
+        period. One with under three is not judged, and its `note` says so.
+
+        - `power_ratio` is data ÷ model, as a geometric mean over nodes, and should be near 1.
+          Single series run from `power_least` in `least_series` to `power_most` in `most_series`.
+        - `coherency_error` is the root mean square over pairs of the difference in complex
+          coherency, so it sees phase too.
+        - Each has a `…_pvalue`, and a range from `…_lower` to `…_upper` for 95% of the simulations.
+        - `pvalue` is the band's, allowing for all checks in the table.
+        - `verdict` is "rejected" if that is at most 0.05; "borderline" if it is at most 0.1, or a
+          single check's is at most 0.05; and else "not rejected". It is "" without a test.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> fit = ns.fit_gnar(panel, ring, [1])
+    >>> ns.check_fit(fit, periods=[10], resamples=39)["power_ratio"].round(1).to_dict()
+    {'2 to 10': 1.0, 'over 10': 1.0}
     """
     if not isinstance(fit, Fit):
         raise NetspecError("check_fit needs a fitted model, which has data to be compared with.")

@@ -1,5 +1,7 @@
 """The network autocorrelation function and its partial form (Nason, Salnikov, Cortina-Borja)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,12 +15,35 @@ from netspec.stages import neighbour_means, stage_weights
 
 
 def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int = 5) -> pd.DataFrame:
-    """Return the NACF as lag × stage: how a node follows its own past and its stage-r peers'.
+    """Return the network autocorrelation: how a node follows its own past and its stage-r peers'.
 
-    It is Σ_t z_(t+h)ᵀ (W_r + I) z_t / ((1 + λ) Σ_t z_tᵀ z_t) for the centred data z, where λ
-    depends on the graph. So even at lag 0 it lies well below 1; `attrs["lag0"]` has that value for
-    each stage, and `attrs["noise"]` the size that white noise exceeds in 5% of cells. With gaps,
-    the sums are scaled up from the values that are there.
+    It is Σ_t z_(t+h)ᵀ (W_r + I) z_t / ((1 + λ) Σ_t z_tᵀ z_t) for the centred data z (Nason,
+    Salnikov and Cortina-Borja, 2023). λ depends on the graph, so even at lag 0 it lies well below
+    1.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, in like units. With gaps, each autocovariance comes from the pairs of values
+        that are there.
+    graph : networkx graph or adjacency matrix
+        Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
+        past enters b's equation.
+    max_lag, max_stage : int
+        The size of the table.
+
+    Returns
+    -------
+    DataFrame
+        Lag × stage. For each stage, ``attrs["lag0"]`` has the value at lag 0, and
+        ``attrs["noise"]`` the size that white noise exceeds in 5% of cells.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.nacf(panel, ring, max_lag=3, max_stage=2)[1].round(2).tolist()
+    [0.25, 0.15, 0.09]
     """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
     if np.isnan(values).any():
@@ -32,11 +57,33 @@ def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int =
 def pnacf(
     panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int = 5
 ) -> pd.DataFrame:
-    """Return the PNACF as lag × stage: the NACF that shorter lags and nearer stages leave.
+    """Return the partial network autocorrelation: what shorter lags and nearer stages leave.
 
-    Cell (h, r) is the NACF of the residuals of GNAR(h − 1, [r − 1, …]). At h = 1 the residuals
-    are those of one lag of stages 1, …, r − 1, with no own lag. `attrs` are as in `nacf`, for the
-    residuals of the last lag.
+    Cell (h, r) is the `nacf` of the residuals of GNAR(h − 1, [r − 1, …]). At h = 1 the residuals
+    are those of one lag of stages 1, …, r − 1, with no own lag.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, in like units. With gaps, each autocovariance comes from the pairs of values
+        that are there.
+    graph : networkx graph or adjacency matrix
+        Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
+        past enters b's equation.
+    max_lag, max_stage : int
+        The size of the table.
+
+    Returns
+    -------
+    DataFrame
+        Lag × stage, with the `attrs` of `nacf` for the residuals of the last lag.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.pnacf(panel, ring, max_lag=3, max_stage=2).shape
+    (3, 2)
     """
     values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
     if np.isnan(values).any():

@@ -1,5 +1,7 @@
 """Error bands for the spectra of chosen pairs, by resampling residuals."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,12 +27,45 @@ def bootstrap_bands(
     *,
     block: int | None = None,
 ) -> xr.Dataset:
-    """Return the quantities of `Spectrum.pairs` with bands, as (bound, frequency, pair).
+    """Return the spectra of some pairs with error bands, by resampling residuals.
 
-    Whole residual vectors are drawn, which keeps the correlation between nodes; the model is
-    run on them and fitted again. The network and the order are taken as given. "lower" and
-    "upper" hold at each frequency, and the simultaneous ones for a pair's whole curve. Phase
-    bounds are an arc around the estimate, and may pass ±π. The default is 65 frequencies.
+    Whole residual vectors are drawn, which keeps the correlation between nodes; the model is run on
+    them and fitted again. The network and the order are taken as given.
+
+    Parameters
+    ----------
+    fit : Fit
+        A stable fit, but not the Lasso's. Its data may have gaps.
+    pairs : list of (node, node)
+        By label.
+    resamples : int
+        At least 2 / (1 − level).
+    level : float
+        The coverage of the intervals.
+    frequencies : list of float, optional
+        In cycles a step. The default is 65, closer together near zero.
+    seed : int, Generator or None
+        None gives other draws at each call.
+    block : int, optional
+        The residuals are drawn in runs of so many rows. The default is 2√n if a test finds that
+        large ones come in clusters, and else 1. Bands from few blocks are widened.
+
+    Returns
+    -------
+    xarray.Dataset
+        The quantities of `Spectrum.pairs`, as (bound, frequency, pair). The bounds are "estimate";
+        "lower" and "upper", which hold at each frequency; and "lower_simultaneous" and
+        "upper_simultaneous", for a pair's whole curve. Those of phase may pass ±π. `attrs` has the
+        `level`, the `resamples` that were stable, and the `block`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> fit = ns.fit_gnar(panel, ring, [1])
+    >>> bands = ns.bootstrap_bands(fit, [(0, 1)], resamples=40, frequencies=[0.05])
+    >>> bands["coherence"].sel(bound=["lower", "upper"]).round(1).data.ravel().tolist()
+    [0.2, 0.3]
     """
     if not isinstance(fit, Fit):
         raise NetspecError("Bands need a fitted model; one with known parameters has no error.")

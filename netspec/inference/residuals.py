@@ -1,5 +1,7 @@
 """Checks of what a fitted model leaves unexplained."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
@@ -10,10 +12,30 @@ from netspec.models.fit import Fit
 
 
 def residual_checks(fit: Fit, lags: int = 10) -> pd.DataFrame:
-    """Return, for each node's residuals, the Ljung–Box test, skewness and excess kurtosis.
+    """Test whether each node's residuals are white noise, and describe their shape.
 
-    The test has `lags` degrees of freedom: parameters shared by many nodes take next to none
-    from any one of them. For a model with each node's own parameters it is conservative.
+    The Ljung–Box test has `lags` degrees of freedom: parameters shared by many nodes take next to
+    none from any one of them. For a model with each node's own parameters it is conservative.
+
+    Parameters
+    ----------
+    fit : Fit
+        With gaps, each autocorrelation comes from the pairs of residuals that are there.
+    lags : int
+        The number of autocorrelations that are tested together.
+
+    Returns
+    -------
+    DataFrame
+        Node × `lag-1 autocorrelation`, `Ljung–Box`, `pvalue`, `skewness` and `excess kurtosis`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> fit = ns.fit_gnar(panel, ring, [1])
+    >>> int((ns.residual_checks(fit)["pvalue"] < 0.01).sum())
+    0
     """
     residuals = as_panel(fit.residuals, gaps=True)
     z = (residuals - residuals.mean()) / residuals.std(ddof=0)

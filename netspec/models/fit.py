@@ -1,5 +1,7 @@
 """A model together with the data that it was fitted to: residuals and forecasts."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -12,7 +14,24 @@ from netspec.models.model import Model
 
 
 class Fit(Model):
-    """A model with the `data` that it was fitted to and its `residuals`."""
+    """A `Model` that was fitted to data. The ``fit_…`` functions return it.
+
+    Attributes
+    ----------
+    data : DataFrame
+        Time × node.
+    fitted, residuals : DataFrame
+        The one-step predictions and their errors, for the rows after the first `lags`. They are NaN
+        where a gap kept a value out of the fit.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> fit = ns.fit_gnar(panel, ring, [1])
+    >>> fit.data.shape, fit.residuals.shape
+    ((500, 6), (499, 6))
+    """
 
     def __init__(
         self,
@@ -39,16 +58,57 @@ class Fit(Model):
         return self.data.iloc[self.lags :] - self.residuals.to_numpy()
 
     def forecast(self, steps: int = 1) -> pd.DataFrame:
-        """Return forecasts for 1, …, `steps` steps after the data end."""
+        """Return forecasts for the steps after the data end.
+
+        Gaps in the last rows stand at their mean given all that was observed, with a warning.
+
+        Parameters
+        ----------
+        steps : int
+            How far to look ahead.
+
+        Returns
+        -------
+        DataFrame
+            Step × node, from step 1.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> ns.fit_var(panel, 1, penalty=None).forecast(3).shape
+        (3, 6)
+        """
         return self._forecast(self, steps)[0]
 
     def forecast_interval(
         self, steps: int = 1, level: float = 0.95
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return the lower and upper ends of each node's forecast interval, as step × node.
+        """Return each node's forecast interval, for normal errors.
 
-        The error variance at step h is the diagonal of Σ_(s<h) B_s V B_sᵀ, times (n + k)/(n − k)
-        for n rows and k parameters a node. The errors are taken to be normal.
+        The error variance at step h is the diagonal of Σ_(s<h) B_s V B_sᵀ, and what gaps in the
+        last rows add, times (n + k)/(n − k) for n rows and k parameters a node.
+
+        Parameters
+        ----------
+        steps : int
+            How far to look ahead.
+        level : float
+            The coverage of the intervals.
+
+        Returns
+        -------
+        lower, upper : DataFrame
+            Each is step × node.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> lower, upper = fit.forecast_interval(2)
+        >>> (upper - lower)[0].round(1).tolist()
+        [4.1, 4.4]
         """
         centre, from_gaps = self._forecast(self, steps)
         responses = self.moving_average(steps - 1) @ self.covariance_root
@@ -93,11 +153,43 @@ class Fit(Model):
         return len(self.data)
 
     def gap_corrected(self) -> Model:
-        """Return the model without any bias from gaps; a VAR's has none."""
+        """Return the model without any bias from gaps. A VAR has none, and returns itself.
+
+        Returns
+        -------
+        Model
+            On the same nodes.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_var(panel, 1, penalty=None)
+        >>> fit.gap_corrected() is fit
+        True
+        """
         return self
 
     def refit(self, values: Array) -> Model:
-        """Return the model that the same kind of fit finds in other data."""
+        """Return the model that the same kind of fit finds in other data, which are not checked.
+
+        Parameters
+        ----------
+        values : array
+            Time × node, in the order of `nodes`.
+
+        Returns
+        -------
+        Model
+            With the same lags.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> ns.fit_var(panel, 2, penalty=None).refit(panel.to_numpy()[:250]).lags
+        2
+        """
         raise NotImplementedError
 
 

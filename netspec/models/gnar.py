@@ -5,9 +5,11 @@ its lags, W_r averages over stage r, and M over all other nodes. In the plain mo
 one lag and γ is zero; longer windows give it memory, as in Corsi's (2009) HAR.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -70,11 +72,38 @@ def gnar_model(
     gamma: Sequence[Any] | None = None,
     common: CommonLike = None,
 ) -> Model:
-    """Return the GNAR process with known parameters, on the graph's nodes in their order.
+    """Return the GNAR process with known parameters.
 
-    `alpha` has an entry for each lag, or for each of the `windows`: a number, or one for each node.
-    `beta` has a list for each, with a number for each stage. `gamma` has a number for each; if
-    `common` maps nodes to groups, it may have a table of receiving × source group instead.
+    X_t = Σ_k (α_k I + Σ_r β_kr W_r + γ_k M) X̄ᵏ_t + u_t, with the terms of `fit_gnar`.
+
+    Parameters
+    ----------
+    graph : networkx graph or adjacency matrix
+        The network.
+    alpha : list
+        An entry for each lag or window: a number, or one for each node.
+    beta : list of lists
+        For each lag or window, a number for each stage.
+    covariance : array, optional
+        That of the shocks, by default the identity.
+    windows : list of int, optional
+        The last lag of each window. By default each is one lag.
+    gamma : list, optional
+        The strength of the common term at each lag or window: a number, or with groups a table of
+        receiving × source group.
+    common : mapping, optional
+        Each node's group, for a common term by group.
+
+    Returns
+    -------
+    Model
+        On the graph's nodes in their order.
+
+    Examples
+    --------
+    >>> model = ns.gnar_model(nx.path_graph(3), alpha=[0.3], beta=[[0.4]])
+    >>> model.coefs[0].tolist()
+    [[0.3, 0.4, 0.0], [0.2, 0.3, 0.2], [0.0, 0.4, 0.3]]
     """
     nodes = nodes_of(graph)
     means = Common.of(gamma is not None if common is None else common, nodes)
@@ -112,22 +141,51 @@ def _by_source(gamma: Any, means: Common) -> Any:
 def fit_gnar(
     panel: PanelLike,
     graph: GraphLike,
-    stages: Sequence[int] | str = (1, 1),
-    alpha: str = "global",
-    method: str = "ols",
+    stages: Sequence[int] | Literal["bic"] = (1, 1),
+    alpha: Literal["global", "local"] = "global",
+    method: Literal["ols", "gls"] = "ols",
     windows: Sequence[int] | None = None,
     common: CommonLike = False,
-) -> "GnarFit":
-    """Fit a GNAR model without an intercept, so centre the panel first.
+) -> GnarFit:
+    """Fit the generalised network autoregression of Knight, Leeming, Nason and Nunes (2020).
 
-    `stages` gives the depth at each lag, or is "bic" for the best order of `gnar_bic`. `alpha`
-    is "global", or "local" for each node's own. `method` is "ols", or "gls" for a second step
-    weighted by the inverse residual covariance. OLS accepts gaps. In a directed graph, a → b
-    means that a's past enters b's equation.
+    X_t = Σ_k (α_k I + Σ_r β_kr W_r + γ_k M) X̄ᵏ_t + u_t, where X̄ᵏ is lag k or the mean over window
+    k, W_r averages over the nodes r hops away, and M over all other nodes.
 
-    With `windows` such as (1, 5, 22), the terms are the means of lag 1, of lags 2–5 and of lags
-    6–22, by default with one stage each. `common=True` adds the mean of all other nodes; a mapping
-    from node to group adds each group's mean, with a coefficient for each receiving group.
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, centred and in like units; `prepare` makes it so. OLS accepts gaps. They bias β
+        towards zero, which the fit's `table` and `gap_corrected` allow for.
+    graph : networkx graph or adjacency matrix
+        Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
+        past enters b's equation.
+    stages : list of int, or "bic"
+        The depth at each lag or window, or the best order of `gnar_bic`. With `windows`, (1, 1)
+        means one stage for each, however many they are.
+    alpha : {"global", "local"}
+        One α for all nodes, or each node's own.
+    method : {"ols", "gls"}
+        GLS is a second step, weighted by the inverse residual covariance.
+    windows : list of int, optional
+        With (1, 5, 22), the terms are the means of lag 1, of lags 2–5 and of lags 6–22.
+    common : bool or mapping
+        True adds the mean of all other nodes. A mapping from node to group adds each group's mean,
+        with a coefficient for each receiving group.
+
+    Returns
+    -------
+    GnarFit
+        A `NetworkFit` that also has `stages` and `windows`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.fit_gnar(panel, ring, stages=[1]).params.round(2).to_dict()
+    {'alpha1': 0.3, 'beta1.1': 0.39}
+    >>> ns.fit_gnar(panel, ring, windows=(1, 5, 22), common=True).name
+    'GNAR(3,[1,1,1]) with windows 1, 5, 22 and a common term'
     """
     data = as_series(panel, gaps=method != "gls", centred=True, alike=True)
     refuse_copies(data)
@@ -179,11 +237,39 @@ def gnar_bic(
     windows: Sequence[int] | None = None,
     common: CommonLike = False,
 ) -> pd.DataFrame:
-    """Rank global-α OLS fits by BIC, best first; return `stages`, `parameters` and `bic`.
+    """Rank global-α OLS fits by log det V̂ + (parameters) · log n / n.
 
-    The default `orders` are lags 1–4 with stages 1–5 at each, as far as the graph has them; with
-    `windows`, they are stages 0–2 at each window. A shorter order uses the first windows. All are
-    fitted to the same values, so that no order gains by having fewer residuals to sum.
+    All are fitted to the same rows, so that no order gains by having fewer residuals to sum. Gaps
+    are filled by one fixed draw from the largest model, and the penalty is divided by the square of
+    the share that was observed.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, as for `fit_gnar`.
+    graph : networkx graph or adjacency matrix
+        Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
+        past enters b's equation.
+    orders : list of lists, optional
+        The `stages` to compare. The default is lags 1–4 with stages 1–5 at each, as far as the
+        graph has them; with `windows`, stages 0–2 at each. A shorter order uses the first windows.
+    windows : list of int, optional
+        With (1, 5, 22), the terms are the means of lag 1, of lags 2–5 and of lags 6–22.
+    common : bool or mapping
+        True adds the mean of all other nodes. A mapping from node to group adds each group's mean,
+        with a coefficient for each receiving group.
+
+    Returns
+    -------
+    DataFrame
+        Model × `stages`, `parameters` and `bic`, best first.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.gnar_bic(panel, ring).index[0]
+    'GNAR(1,[1])'
     """
     data = as_series(panel, gaps=True, centred=True, alike=True)
     refuse_copies(data)

@@ -4,6 +4,8 @@ A VAR, a GNAR and a NAR differ only in how their matrices are found, so stabilit
 average form, forecasts, simulation and the spectrum are written here once.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from functools import cached_property, partial
 from typing import Any
@@ -21,8 +23,38 @@ from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid
 class Model(Tabular):
     """The process X_t = c + Σ_k coefs[k−1] X_(t−k) + u_t, with Cov(u_t) = covariance.
 
-    `coefs` is (lag, receiver, source). The covariance defaults to the identity, the node
-    labels to 0, 1, …, and the intercept c to zero.
+    A model does not change: its arrays are read-only, and the arguments are its attributes.
+
+    Parameters
+    ----------
+    coefs : array
+        The lag matrices, as (lag, receiver, source).
+    covariance : array, optional
+        That of the shocks u, node × node. The default is the identity.
+    nodes : list, optional
+        The labels, by default 0, 1, ….
+    intercept : array, optional
+        The constant c of each node, by default zero.
+
+    Attributes
+    ----------
+    lags : int
+        The number of lag matrices.
+    name : str
+        The kind and order.
+    spectral_radius : float
+        Below 1 if the model is stable.
+    covariance_root : array
+        R with R Rᵀ = covariance.
+    blocks : (edges, matrices)
+        The lag matrices without repeats: ``matrices[k]`` applies after lag ``edges[k]``, up to
+        ``edges[k + 1]``.
+
+    Examples
+    --------
+    >>> model = ns.Model([[[0.5, 0.0], [0.3, 0.2]]], nodes=["a", "b"])  # a drives b
+    >>> model.name, model.spectral_radius
+    ('VAR(1)', 0.5)
     """
 
     def __init__(
@@ -86,7 +118,23 @@ class Model(Tabular):
         return companion_radius(self.blocks)
 
     def moving_average(self, steps: int) -> Array:
-        """Return B_0 = I, B_1, …, B_steps of X_t = Σ_h B_h u_(t−h), as (step, receiver, source)."""
+        """Return B_0 = I, B_1, …, B_steps of X_t = Σ_h B_h u_(t−h): the responses to a shock.
+
+        Parameters
+        ----------
+        steps : int
+            The last step.
+
+        Returns
+        -------
+        array
+            As (step, receiver, source).
+
+        Examples
+        --------
+        >>> ns.Model([[[0.5]]]).moving_average(3).ravel().tolist()
+        [1.0, 0.5, 0.25, 0.125]
+        """
         coefs = self.blocks.expanded(max(1, whole(steps, "steps", 0)))  # later lags never act
         path = np.zeros((len(coefs) + steps, *coefs.shape[1:]))
         path[len(coefs) - 1] = np.eye(len(self.nodes))
@@ -95,9 +143,27 @@ class Model(Tabular):
     def simulate(
         self, n: int, seed: int | np.random.Generator | None = None, burn_in: int | None = None
     ) -> pd.DataFrame:
-        """Return `n` steps driven by Gaussian innovations.
+        """Return a path of a stable model, driven by Gaussian shocks.
 
-        The default burn-in is 50 steps, or as many as a persistent model needs to forget its start.
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        seed : int, Generator or None
+            None gives other draws at each call.
+        burn_in : int, optional
+            The rows dropped at the start: 50, or as many as a persistent model needs to forget it.
+
+        Returns
+        -------
+        DataFrame
+            Time × node.
+
+        Examples
+        --------
+        >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
+        >>> model.simulate(200, seed=1).shape
+        (200, 6)
         """
         require_stable(self, "stationary path to simulate")
         if burn_in is None:
@@ -110,9 +176,23 @@ class Model(Tabular):
         return pd.DataFrame(recurse(self.blocks, path)[-n:] + mean, columns=self.nodes)
 
     def spectrum(self, frequencies: Any = None) -> Spectrum:
-        """Return f = U⁻¹ V U⁻ᴴ, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
+        """Return f = U⁻¹ V U⁻ᴴ of a stable model, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
 
-        The default frequencies are the Fourier frequencies of the fitted data, or of 512 steps.
+        Parameters
+        ----------
+        frequencies : list of float, optional
+            In cycles a step, from 0 to ½. The default is the Fourier frequencies of the fitted
+            data, or of 512 steps.
+
+        Returns
+        -------
+        Spectrum
+            Its matrices are computed when they are asked for.
+
+        Examples
+        --------
+        >>> ns.Model([[[0.5]]]).spectrum([0]).density.item()  # 1 / (1 − 0.5)²
+        (4+0j)
         """
         require_stable(self, "spectrum")
         grid = as_frequencies(frequencies, self._length())
@@ -126,7 +206,19 @@ class Model(Tabular):
         )
 
     def table(self) -> pd.DataFrame:
-        """Return, per node, its own and others' coefficients summed over lags, and its noise."""
+        """Return each node's coefficients, summed over lags, and its noise.
+
+        Returns
+        -------
+        DataFrame
+            Node × `own lags`, `other nodes`, the count of `non-zero` ones, and `innovation sd`.
+
+        Examples
+        --------
+        >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
+        >>> model.table().loc[0].round(6).tolist()
+        [0.3, 0.4, 3.0, 1.0]
+        """
         total = self.coefs.sum(axis=0)
         columns = {
             "own lags": np.diag(total),
@@ -152,12 +244,46 @@ class Model(Tabular):
         return ""
 
     def polynomial(self, frequencies: Array) -> Array:
-        """Return U(ω) at each frequency."""
+        """Return U(ω) = I − Σ_k Φ_k e^(−2πiωk).
+
+        Parameters
+        ----------
+        frequencies : array
+            In cycles a step.
+
+        Returns
+        -------
+        array
+            Complex, as (frequency, receiver, source).
+
+        Examples
+        --------
+        >>> ns.Model([[[0.25]]]).polynomial(np.array([0, 0.5])).real.ravel().tolist()
+        [0.75, 1.25]
+        """
         gains, matrices = self.blocks.gains(frequencies), self.blocks.matrices
         return np.eye(len(self.nodes)) - np.tensordot(gains, matrices, 1)
 
     def density(self, frequencies: Array, nodes: Array | None = None) -> Array:
-        """Return f, solving only for the rows of U⁻¹ that `nodes` need."""
+        """Return the matrices of `spectrum` as a plain array, with no check of stability.
+
+        Parameters
+        ----------
+        frequencies : array
+            In cycles a step.
+        nodes : array of int, optional
+            The positions of the rows and columns that are wanted, by default all.
+
+        Returns
+        -------
+        array
+            Complex, as (frequency, row, col).
+
+        Examples
+        --------
+        >>> ns.Model([[[0.5]]]).density(np.array([0.0])).item()
+        (4+0j)
+        """
         polynomial, rows = self.polynomial(frequencies), self.covariance_root[None]
         if nodes is None:
             rows = np.linalg.solve(polynomial, rows)
@@ -168,7 +294,25 @@ class Model(Tabular):
         return rows @ rows.conj().transpose(0, 2, 1)
 
     def inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
-        """Return f⁻¹ = Uᴴ V⁻¹ U, which needs no solve."""
+        """Return f⁻¹ = Uᴴ V⁻¹ U as a plain array, with no check of stability.
+
+        Parameters
+        ----------
+        frequencies : array
+            In cycles a step.
+        nodes : array of int, optional
+            The positions of the rows and columns that are wanted, by default all.
+
+        Returns
+        -------
+        array
+            Complex, as (frequency, row, col).
+
+        Examples
+        --------
+        >>> ns.Model([[[0.5]]]).inverse_density(np.array([0.0])).item()
+        (0.25+0j)
+        """
         used = slice(None) if nodes is None else nodes
         if self.lags > 8:
             gains, matrices = self.blocks.gains(frequencies), self.blocks.matrices
@@ -192,7 +336,18 @@ class Model(Tabular):
     _density, _inverse_density = density, inverse_density  # the names in pickled spectra of 0.2
 
     def is_stable(self) -> bool:
-        """Return whether the spectral radius is below 1, mostly without finding it."""
+        """Return whether shocks die out, mostly without the cost of `spectral_radius`.
+
+        Returns
+        -------
+        bool
+            True if the spectral radius is below 1.
+
+        Examples
+        --------
+        >>> ns.Model([[[0.99]]]).is_stable(), ns.Model([[[1.0]]]).is_stable()
+        (True, False)
+        """
         if plainly_stable(self.blocks):
             return True
         if "spectral_radius" not in vars(self) and self.lags > 10:

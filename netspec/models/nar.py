@@ -1,7 +1,9 @@
 """The network autoregression of Yin, Safikhani and Michailidis, with each node's own effects."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,10 +26,26 @@ def _terms(own_lags: int, network_lags: int) -> list[Term]:
 def nar_model(
     graph: GraphLike, alpha: Sequence[Any], beta: Sequence[Any], covariance: Any = None
 ) -> Model:
-    """Return the NAR process with known parameters, on the graph's nodes in their order.
+    """Return the NAR process with known parameters.
 
-    `alpha` has a row for each own lag and `beta` one for each network lag. A row holds a number
-    for each node, or one for all.
+    Parameters
+    ----------
+    graph : networkx graph or adjacency matrix
+        The network.
+    alpha, beta : list
+        A row for each own lag, and for each network lag: a number for each node, or one for all.
+    covariance : array, optional
+        That of the shocks, by default the identity.
+
+    Returns
+    -------
+    Model
+        On the graph's nodes in their order.
+
+    Examples
+    --------
+    >>> ns.nar_model(nx.path_graph(2), [[0.1, 0.2]], [[0.3, 0.4]]).coefs[0].tolist()
+    [[0.1, 0.3], [0.4, 0.2]]
     """
     nodes = nodes_of(graph)
     try:
@@ -44,14 +62,39 @@ def fit_nar(
     panel: PanelLike,
     graph: GraphLike,
     order: Sequence[int] = (1, 1),
-    method: str = "ols",
+    method: Literal["ols", "egls", "ridge"] = "ols",
     ridge: float | None = None,
 ) -> NetworkFit:
-    """Fit NAR(q₁, q₂), with q₁ own lags and q₂ lags of the neighbours' mean, and no intercept.
+    """Fit a network autoregression in which each node has its own effects.
 
-    `method` is "ols"; "egls", a second step weighted by the inverse residual covariance; or
-    "ridge", which is EGLS with the penalty `ridge` · T · |θ|² (default T^−0.6) and a covariance
-    shrunk towards its diagonal, and so works with more nodes than rows.
+    X_it = Σ_k α_ik X_i,t−k + Σ_k β_ik (W X_(t−k))_i + u_it, after Yin, Safikhani and Michailidis.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, centred and in like units. OLS accepts gaps, as in `fit_gnar`.
+    graph : networkx graph or adjacency matrix
+        Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
+        past enters b's equation.
+    order : (int, int)
+        The number of own lags, and of lags of the neighbours' mean.
+    method : {"ols", "egls", "ridge"}
+        EGLS is a second step, weighted by the inverse residual covariance. Ridge is EGLS with a
+        penalty and a covariance shrunk towards its diagonal, and works with more nodes than rows.
+    ridge : float, optional
+        The penalty is `ridge` · T · |θ|². The default is T^−0.6.
+
+    Returns
+    -------
+    NetworkFit
+        Its parameters are named as in alpha1[node].
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.fit_nar(panel, ring).params[["alpha1[0]", "beta1[0]"]].round(1).tolist()
+    [0.3, 0.4]
     """
     data = as_series(panel, gaps=method == "ols", centred=True, alike=True)
     refuse_copies(data)

@@ -1,5 +1,7 @@
 """Estimates and standard errors for models whose lag matrices follow a network."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,12 +19,27 @@ from netspec.models.model import Model
 
 
 class NetworkFit(Fit):
-    """A fitted GNAR or NAR model.
+    """A GNAR or NAR `Fit`, from `fit_gnar` or `fit_nar`.
 
-    `params` are the estimates. `std_errors` are the plain ones of the estimator, which for OLS
-    suppose independent errors of one variance. `robust_std_errors` treat each day as a cluster,
-    and so allow for any correlation between nodes and for changing variance. For GLS, both
-    also allow for the error in its estimated weights.
+    Attributes
+    ----------
+    params : Series
+        The estimates, named as in alpha1, beta1.2 (lag 1, stage 2) and alpha1[node].
+    std_errors : Series
+        The estimator's plain ones, which for OLS suppose independent errors of one variance.
+    robust_std_errors : Series
+        These treat each row as a cluster, and so allow for any correlation between nodes and for
+        changing variance. For GLS, both kinds allow for the error in its estimated weights.
+    bic : float
+        As R's GNAR package gives it.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> fit = ns.fit_gnar(panel, ring, [1])
+    >>> fit.params.round(2).to_dict()
+    {'alpha1': 0.3, 'beta1.1': 0.39}
     """
 
     def __init__(
@@ -74,10 +91,28 @@ class NetworkFit(Fit):
         return float(fit + len(self.params) * np.log(rows) / rows)
 
     def forecast(self, steps: int = 1, significance: float | None = None) -> pd.DataFrame:
-        """Return forecasts for 1, …, `steps` steps after the data end.
+        """Return forecasts for the steps after the data end, as `Fit.forecast` does.
 
-        With `significance`, parameters whose plain t-test has a larger p-value are first set to
-        zero. R's GNAR package forecasts in that way, at 0.05.
+        Parameters
+        ----------
+        steps : int
+            How far to look ahead.
+        significance : float, optional
+            Parameters whose plain t-test has a larger p-value are first set to zero. R's GNAR
+            package forecasts in that way, at 0.05.
+
+        Returns
+        -------
+        DataFrame
+            Step × node, from step 1.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> fit.forecast(3, significance=0.05).shape
+        (3, 6)
         """
         if significance is None:
             return super().forecast(steps)
@@ -88,7 +123,28 @@ class NetworkFit(Fit):
         return self._forecast(self.variant(self.params.where(pvalues < significance, 0)), steps)[0]
 
     def variant(self, params: Any = None, weights: Array | None = None) -> Model:
-        """Return the model with other `params`, or other `weights` for its first stages."""
+        """Return the model with other parameters or weights, and the same covariance.
+
+        Parameters
+        ----------
+        params : list of float, optional
+            In the order of the fit's own.
+        weights : array, optional
+            (stage, receiver, source), in place of those of the first stages.
+
+        Returns
+        -------
+        Model
+            It is not fitted again.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> fit.variant(fit.params * [1, 0]).table()["other nodes"].tolist()  # with β = 0
+        [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        """
         effects = np.append(self.params if params is None else params, 0)[self._slots]
         layers = self._weights.copy()
         if weights is not None:
@@ -96,9 +152,30 @@ class NetworkFit(Fit):
         return Model(lag_matrices(self._terms, effects, layers), self.covariance, self.nodes)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
-        """Return the estimates with both standard errors.
+        """Return the estimates with their errors and intervals.
 
-        z, its two-sided `pvalue` and the interval from `lower` to `upper` use the robust one.
+        Centring, the removal of seasons and gaps all bias the estimates, most of all that of a long
+        window. Tests and intervals allow for that to first order (Nickell, 1981), so an interval
+        need not be centred on its estimate. A warning says when the rows are too few for this.
+
+        Parameters
+        ----------
+        level : float
+            The coverage of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            Parameter × `estimate`, `robust SE`, `plain SE`, `z`, `pvalue`, `lower`, `upper` and
+            `bias`. The test and the interval are of estimate − bias, with its robust error.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> fit.table().loc["beta1.1", ["lower", "upper"]].round(2).tolist()
+        [0.34, 0.43]
         """
         if not self._generalised:
             self._warn_of_few_rows()
@@ -112,7 +189,25 @@ class NetworkFit(Fit):
         )
 
     def gap_corrected(self) -> Model:
-        """Return the model without the bias that gaps give to `params`."""
+        """Return the model without the bias that gaps give to `params`.
+
+        A fit leaves missing neighbours out of their mean, as R's does. That lowers β, by up to a
+        third if nodes have two neighbours and a fifth of the values are missing.
+
+        Returns
+        -------
+        Model
+            With the fit's covariance.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> panel.iloc[:250, 0] = np.nan
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> [round(float(one.coefs[0, 0, 1]), 2) for one in (fit, fit.gap_corrected())]  # β / 2
+        [0.16, 0.19]
+        """
         return self.variant(self._without_gaps[0])
 
     @cached_property
@@ -178,6 +273,26 @@ class NetworkFit(Fit):
         return len(self.params) / len(self.nodes)
 
     def refit(self, values: Array) -> Model:
+        """Return the model that the same fit finds in other data, which are not checked.
+
+        Parameters
+        ----------
+        values : array
+            Time × node, in the order of `nodes`.
+
+        Returns
+        -------
+        Model
+            On the same network.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> fit = ns.fit_gnar(panel, ring, [1])
+        >>> fit.refit(panel.to_numpy()[:250]).lags
+        1
+        """
         regression = self._regression(values)
         last = _steps(regression, values, self._generalised, self._ridge)[1]
         errors = (

@@ -1,7 +1,9 @@
 """Vector autoregressions, by least squares or by cross-validated Lasso."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -18,10 +20,16 @@ Solver = Callable[[int], tuple[Array, Array, Array | None]]
 
 
 class VarFit(Fit):
-    """A fitted VAR.
+    """A `Fit` from `fit_var`.
 
-    `penalties` holds each equation's Lasso penalty (None for least squares), and `selection`
-    the BIC of each lag that was compared (None if the lag was given).
+    Attributes
+    ----------
+    penalties : array or None
+        Each equation's Lasso penalty; None for least squares.
+    selection : DataFrame or None
+        The `bic` and the `non-zero` coefficients of each lag that was compared, if any were.
+    bic : float
+        log det V̂ + (non-zero coefficients) · log n / n.
     """
 
     def __init__(
@@ -42,7 +50,20 @@ class VarFit(Fit):
         return _bic(self.residuals.dropna().to_numpy(), self.coefs)
 
     def table(self) -> pd.DataFrame:
-        """Return each equation's summed coefficients, noise and penalty."""
+        """Return each equation's summed coefficients, noise and penalty.
+
+        Returns
+        -------
+        DataFrame
+            That of `Model.table`, and for the Lasso `penalty`.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> ns.fit_var(panel, 1, penalty=None).table().shape
+        (6, 4)
+        """
         table = super().table()
         return table if self.penalties is None else table.assign(penalty=self.penalties)
 
@@ -89,18 +110,43 @@ def _residuals(values: Array, coefs: Array, intercept: Array) -> Array:
 
 def fit_var(
     panel: PanelLike,
-    lags: int | str = 1,
-    penalty: str | None = "lasso",
+    lags: int | Literal["bic"] = 1,
+    penalty: Literal["lasso"] | None = "lasso",
     folds: Any = 10,
     *,
     max_lags: int = 10,
     intercept: bool = True,
 ) -> VarFit:
-    """Fit a VAR, equation by equation.
+    """Fit a vector autoregression, equation by equation.
 
-    `lags="bic"` compares 1, …, `max_lags` on the same rows and refits the best on all rows.
-    `penalty=None` is least squares. `folds` is a count, which puts regression row t in fold
-    t mod `folds`, or a label for each regression row or each row of the panel.
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node. The Lasso refuses gaps. Least squares leaves out each row in which a series or
+        a lag is missing, and warns if that is most rows.
+    lags : int or "bic"
+        "bic" compares 1, …, `max_lags` on the same rows, and refits the best on all rows.
+    penalty : "lasso" or None
+        The Lasso takes the penalty with the least cross-validated error. None is least squares.
+    folds : int or list
+        A count, which puts regression row t in fold t mod `folds`, or a label for each regression
+        row or each row of the panel.
+    max_lags : int
+        The longest lag that "bic" tries.
+    intercept : bool
+        Only least squares can do without one.
+
+    Returns
+    -------
+    VarFit
+        A `Fit` that also has `penalties`, `selection` and `bic`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.fit_var(panel, "bic", penalty=None, max_lags=3).name
+    'VAR(1)'
     """
     data = as_series(panel, gaps=penalty is None, centred=not intercept)
     refuse_copies(data)

@@ -1,5 +1,7 @@
 """A stationary process built from Haar wavelets, which no autoregression describes exactly."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -23,7 +25,25 @@ class WaveletProcess(Tabular):
         self.nodes = nodes
 
     def simulate(self, n: int, seed: int | np.random.Generator | None = None) -> pd.DataFrame:
-        """Return `n` steps of the process."""
+        """Return a path of the process.
+
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        seed : int, Generator or None
+            None gives other draws at each call.
+
+        Returns
+        -------
+        DataFrame
+            Time × node.
+
+        Examples
+        --------
+        >>> ns.wavelet_process(nx.cycle_graph(6)).simulate(128, seed=1).shape
+        (128, 6)
+        """
         rng, total = np.random.default_rng(seed), np.zeros((whole(n, "n"), len(self.nodes)))
         for scale, covariance in enumerate(self.covariances, 1):
             half = 2 ** (scale - 1)
@@ -33,7 +53,23 @@ class WaveletProcess(Tabular):
         return pd.DataFrame(total, columns=self.nodes)
 
     def spectrum(self, frequencies: Any = None) -> Spectrum:
-        """Return f(ω) = Σ_j S_j |ψ_j(ω)|², by default at the Fourier frequencies of 512 steps."""
+        """Return f(ω) = Σ_j S_j |ψ_j(ω)|².
+
+        Parameters
+        ----------
+        frequencies : list of float, optional
+            In cycles a step, above 0. The default is the Fourier frequencies of 512 steps.
+
+        Returns
+        -------
+        Spectrum
+            It is real, so no node leads.
+
+        Examples
+        --------
+        >>> ns.wavelet_process(nx.cycle_graph(6)).spectrum().density.shape
+        (255, 6, 6)
+        """
         grid = as_frequencies(frequencies, 512)
         if not grid.all():
             raise NetspecError("A wavelet process has no power at frequency 0; start above it.")
@@ -47,7 +83,18 @@ class WaveletProcess(Tabular):
         return submatrix(np.tensordot(gains, self.covariances, 1), nodes).astype(complex)
 
     def table(self) -> pd.DataFrame:
-        """Return each node's variance at each scale."""
+        """Return each node's variance at each scale.
+
+        Returns
+        -------
+        DataFrame
+            Node × scale.
+
+        Examples
+        --------
+        >>> ns.wavelet_process(nx.cycle_graph(6)).table().shape
+        (6, 4)
+        """
         scales = pd.RangeIndex(1, len(self.covariances) + 1, name="scale")
         return pd.DataFrame(np.einsum("jii->ij", self.covariances), self.nodes, scales)
 
@@ -56,10 +103,27 @@ class WaveletProcess(Tabular):
 
 
 def wavelet_process(graph: GraphLike, strengths: Sequence[Any] = (0.3,) * 4) -> WaveletProcess:
-    """Return the process whose precision matrix at Haar scale j is −strengths[j − 1] on edges.
+    """Return a sum of Haar wavelets whose random amplitudes have a graph's precision matrices.
 
-    An entry of `strengths` is one number, or one for each edge in the order of `graph.edges`.
-    The diagonal is 1, or 0.1 more than the row's other entries where that is needed to dominate.
+    The diagonal of each is 1, or 0.1 more than the row's other entries where that is needed.
+
+    Parameters
+    ----------
+    graph : networkx graph or adjacency matrix
+        The network.
+    strengths : list
+        For each scale, minus the precision on the edges: one number, or one for each edge in the
+        order of ``graph.edges``.
+
+    Returns
+    -------
+    WaveletProcess
+        It has `simulate`, `spectrum` and the `covariances` by scale.
+
+    Examples
+    --------
+    >>> ns.wavelet_process(nx.cycle_graph(6), [0.3, 0.1]).covariances.shape
+    (2, 6, 6)
     """
     graph = undirected(graph, "A wavelet process")
     nodes = nodes_of(graph)

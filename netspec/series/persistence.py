@@ -1,5 +1,7 @@
 """How far the level of a series wanders, which the stationarity screen does not look at."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -10,13 +12,29 @@ _CANDIDATES = np.linspace(-0.5, 1.5, 1001)
 
 
 def persistence(panel: PanelLike) -> pd.DataFrame:
-    """Return each series' memory `d` with its `se`, its `trend` and `shift`, and a `caution`.
+    """Return how far the level of each series wanders.
 
     d is the local Whittle estimate (Robinson, 1995): the power at the lowest T^0.6 Fourier
     frequencies falls as ω^(−2d). It is 0 for short memory and 1 for a random walk, and from ½ on no
-    stationary process has it; a strong short memory raises it too. `trend` is the share of variance
-    on a straight line, and `shift` that of the best single step. `caution` is true where d reaches
-    ½, or where a share reaches both 15% and 60 / T.
+    stationary process has it; a strong short memory raises it too.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, without gaps.
+
+    Returns
+    -------
+    DataFrame
+        For each node, `d` and its `se`; the share of variance on a straight line, `trend`, and on
+        the best single step, `shift`; and `caution`, which is true where d reaches ½, or where a
+        share reaches both 15% and 60 / T.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).standard_normal(1000)
+    >>> ns.persistence(pd.DataFrame({"noise": noise, "walk": noise.cumsum()}))["caution"].to_dict()
+    {'noise': False, 'walk': True}
     """
     data = as_panel(panel)
     rows, level = len(data), (data - data.mean()).to_numpy()

@@ -4,6 +4,8 @@ Under stationarity the expected wavelet periodogram is constant in time at every
 its Haar coefficients, each a later half of a block against the earlier half, have mean zero.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -21,11 +23,18 @@ SHORTEST = 16
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StationarityTest(Tabular):
-    """The test of one series.
+    """What `stationarity_test` found.
 
-    `coefficients` has a row per Haar coefficient: the wavelet `scale` j (changes over 2^j
-    observations), the block from `start` up to `stop`, its `statistic`, its Holm-adjusted
-    `pvalue` and whether it is `rejected`. `spectrum` is the mean wavelet spectrum by scale.
+    Attributes
+    ----------
+    coefficients : DataFrame
+        A row for each Haar coefficient: the wavelet `scale` j (changes over 2^j observations), the
+        block from `start` up to `stop`, its `statistic`, its Holm-adjusted `pvalue`, and whether it
+        is `rejected`.
+    spectrum : array
+        The mean wavelet spectrum by scale.
+    level : float
+        That of the test.
     """
 
     coefficients: pd.DataFrame
@@ -53,7 +62,18 @@ class StationarityTest(Tabular):
         return self.rejections == 0
 
     def table(self) -> pd.DataFrame:
-        """Return the five largest coefficients."""
+        """Return the five largest coefficients.
+
+        Returns
+        -------
+        DataFrame
+            Those rows of `coefficients`.
+
+        Examples
+        --------
+        >>> ns.stationarity_test(np.random.default_rng(1).standard_normal(512)).table().shape
+        (5, 6)
+        """
         return self.coefficients.iloc[np.argsort(-np.abs(self.statistics))[:5]]
 
     def _title(self) -> str:
@@ -64,7 +84,31 @@ class StationarityTest(Tabular):
 
 
 def stationarity_test(series: Any, level: float = 0.05) -> StationarityTest:
-    """Test one complete series for second-order stationarity."""
+    """Test one series for second-order stationarity, by Nason's (2013) wavelet test.
+
+    It asks whether the Haar wavelet periodogram is constant in time at every scale. It takes any
+    length, as ``hwtos`` in R's locits does. It does not look at the mean; `persistence` does.
+
+    Parameters
+    ----------
+    series : Series or array
+        At least 16 values, without gaps.
+    level : float
+        The nominal chance of rejecting a stationary series.
+
+    Returns
+    -------
+    StationarityTest
+        With `stationary`, `rejections`, `pvalue` and all `coefficients`.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).standard_normal(512)
+    >>> ns.stationarity_test(noise).stationary
+    True
+    >>> ns.stationarity_test(noise * np.repeat([1, 3], [130, 382])).stationary
+    False
+    """
     panel = as_panel(series)
     if panel.shape[1] != 1:
         raise NetspecError(f"Give one series, not {panel.shape[1]}; screen() tests a panel.")
@@ -77,7 +121,30 @@ def stationarity_test(series: Any, level: float = 0.05) -> StationarityTest:
 
 
 def screen(panel: PanelLike, level: float = 0.05) -> pd.DataFrame:
-    """Test every series; return `stationary`, `rejections` and `pvalue` for each node."""
+    """Apply Nason's (2013) wavelet test of second-order stationarity to every series.
+
+    It is `stationarity_test`, with Holm's correction within each series and none across them. It
+    finds changes in variance and autocorrelation, and is no test for a unit root.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, without gaps.
+    level : float
+        The nominal chance of rejecting a stationary series.
+
+    Returns
+    -------
+    DataFrame
+        Node × `stationary`, the number of `rejections`, and the least adjusted `pvalue`.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).standard_normal((512, 2))
+    >>> noise[130:, 1] *= 3
+    >>> ns.screen(noise)["stationary"].tolist()
+    [True, False]
+    """
     frame = as_panel(panel)
     pvalues = _holm(_statistics(frame.to_numpy().T)[1], level)
     rejections = (pvalues < level).sum(axis=1)

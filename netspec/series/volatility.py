@@ -1,5 +1,7 @@
 """From daily price bars to variances, and from variances to log volatility."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -24,11 +26,27 @@ def refuse_where(bad: pd.DataFrame, cause: str) -> None:
 
 
 def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
-    """Return the Garman–Klass daily variance of log prices, as date × ticker.
+    """Return the Garman–Klass daily variance of log prices.
 
-    `prices` has columns (field, ticker), as from `read_prices`, or just the four fields.
-    A bar with a missing price is missing. So is a flat bar, whose variance has no logarithm;
-    a range under a millionth of the price counts as flat.
+    It is 0.511 (u − d)² − 0.019 (c (u + d) − 2ud) − 0.383 c², where u, d and c are the logarithms
+    of High, Low and Close over Open.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        With columns (field, ticker), as from `read_prices`, or just Open, High, Low and Close.
+
+    Returns
+    -------
+    DataFrame
+        Date × ticker. A bar with a missing price is missing. So is a flat bar, whose variance has
+        no logarithm; a range under a millionth of the price counts as flat.
+
+    Examples
+    --------
+    >>> bar = pd.DataFrame({"Open": [100], "High": [103], "Low": [99], "Close": [102]})
+    >>> ns.garman_klass(bar)["variance"].round(5).tolist()
+    [0.00063]
     """
     absent = [field for field in FIELDS if field not in prices.columns.get_level_values(0)]
     if absent:
@@ -50,6 +68,22 @@ def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def log_volatility(variance: pd.DataFrame) -> pd.DataFrame:
-    """Return log σ = ½ log variance, not centred. A variance of zero is missing."""
+    """Return log σ = ½ log variance.
+
+    Parameters
+    ----------
+    variance : DataFrame
+        Date × ticker, as from `garman_klass`.
+
+    Returns
+    -------
+    DataFrame
+        Of the same shape, and not centred. A variance of zero or a gap is missing.
+
+    Examples
+    --------
+    >>> ns.log_volatility(pd.DataFrame({"a": [1.0, np.exp(-8), 0.0]}))["a"].round(6).tolist()
+    [0.0, -4.0, nan]
+    """
     refuse_where(variance < 0, "a variance is negative")
     return 0.5 * np.log(variance.where(variance > 0))

@@ -1,5 +1,7 @@
 """The smoothed periodogram: a spectral estimate that supposes no model."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 
@@ -82,11 +84,31 @@ class Smoother:
 def smoothed_periodogram(
     panel: PanelLike, spans: int | Sequence[int] | None = None, taper: float | None = None
 ) -> Spectrum:
-    """Return the smoothed periodogram at the Fourier frequencies.
+    """Return the smoothed periodogram, an estimate of the spectrum that supposes no model.
 
-    Each of `spans` is one pass of a modified Daniell kernel of half-width span // 2; the default
-    is two of max(5, √T). `taper` is the share under a cosine bell at each end, by default T^−½
-    within 0.01 and 0.1. A linear trend is removed, and the taper's loss of power is made good.
+    A linear trend is removed, and the taper's loss of power is made good.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, without gaps.
+    spans : int or list of int, optional
+        Each is one pass of a modified Daniell kernel of half-width span // 2. The default is two of
+        max(5, √T).
+    taper : float, optional
+        The share under a cosine bell at each end, by default T^−½ within 0.01 and 0.1.
+
+    Returns
+    -------
+    Spectrum
+        At the Fourier frequencies strictly between 0 and ½.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.smoothed_periodogram(panel).coherence().shape
+    (249, 6, 6)
     """
     data = as_series(panel)
     smoother = Smoother(len(data), spans, taper)

@@ -1,5 +1,7 @@
 """The spectral density matrix, and what is read from it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
@@ -75,8 +77,25 @@ def _picked(source: Source, picks: Array, nodes: Array | None) -> Array:
 class Spectrum(Tabular):
     """A spectral density matrix f(ω) = Σ_h Cov(X_(t+h), X_t) e^(−2πiωh), ω in cycles a step.
 
-    Models and estimators return it; it is not built by hand. Matrices are computed when they
-    are asked for, a few frequencies at a time, so `pairs` stays small in memory on any network.
+    Models and estimators return it; it is not built by hand. Matrices are computed when they are
+    asked for, a few frequencies at a time, so `pairs` stays small in memory on any network.
+
+    Attributes
+    ----------
+    frequencies : array
+        From 0 to ½.
+    nodes : Index
+        The labels of the rows and columns.
+    name : str
+        What it is the spectrum of.
+    density : xarray.DataArray
+        The complex matrices, as (frequency, row, col). There is no factor 2π.
+
+    Examples
+    --------
+    >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+    >>> spectrum.density.shape
+    (2, 6, 6)
     """
 
     def __init__(
@@ -104,24 +123,78 @@ class Spectrum(Tabular):
         return self._cube("density", complex, lambda part: self._source(part, None))
 
     def coherence(self) -> xr.DataArray:
-        """Return squared coherence: the share of variance at ω that two nodes have in common."""
+        """Return |f_ij|² / (f_ii f_jj): the share of variance at ω that two nodes have in common.
+
+        Returns
+        -------
+        xarray.DataArray
+            From 0 to 1, as (frequency, row, col).
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.coherence().sel(frequency=0.05, row=0).round(2).data.tolist()
+        [1.0, 0.22, 0.03, 0.01, 0.03, 0.22]
+        """
         return self._cube("coherence", float, lambda p: squared_correlation(self._matrices(p)))
 
     def partial_coherence(self) -> xr.DataArray:
-        """Return squared partial coherence: coherence once all other nodes are allowed for."""
+        """Return the coherence that is left once all other nodes are allowed for.
+
+        It is |g_ij|² / (g_ii g_jj) for g = f⁻¹. A warning says when that inverse is poorly known.
+
+        Returns
+        -------
+        xarray.DataArray
+            From 0 to 1, as (frequency, row, col).
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.partial_coherence().sel(frequency=0.05, row=0).round(3).data.tolist()
+        [1.0, 0.189, 0.004, 0.0, 0.004, 0.189]
+        """
         inverse = self._inverse_source()
         return self._cube(
             "partial_coherence", float, lambda part: squared_correlation(inverse(part, None))
         )
 
     def phase(self) -> xr.DataArray:
-        """Return arg f in radians. If `col` repeats `row` k steps later, it is +2πωk."""
+        """Return arg f. If `col` repeats `row` k steps later, it is +2πωk.
+
+        Returns
+        -------
+        xarray.DataArray
+            In radians from −π to π, as (frequency, row, col).
+
+        Examples
+        --------
+        >>> delayed = ns.Model([[[0, 0], [1, 0]]])  # node 1 repeats node 0 a step later
+        >>> round(delayed.spectrum([0.1]).phase().sel(row=0, col=1).item() / (2 * np.pi), 6)
+        0.1
+        """
         return self._cube("phase", float, lambda part: np.angle(self._matrices(part)))
 
     def pairs(self, pairs: Sequence[Pair], partial: bool = True) -> xr.Dataset:
-        """Return modulus, phase, coherence and partial_coherence, as (frequency, pair).
+        """Return the cross-spectra of some pairs, without computing the whole array.
 
-        With `partial=False` the last is left out, and no inverse is needed.
+        Parameters
+        ----------
+        pairs : list of (node, node)
+            By label.
+        partial : bool
+            False leaves out partial coherence, which needs an inverse.
+
+        Returns
+        -------
+        xarray.Dataset
+            `modulus`, `phase`, `coherence` and `partial_coherence`, as (frequency, pair).
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.pairs([(0, 1)])["coherence"].round(2).data.tolist()
+        [[0.22], [0.01]]
         """
         values = self._pair_values(pairs, partial)
         return xr.Dataset(
@@ -135,7 +208,24 @@ class Spectrum(Tabular):
         )
 
     def by_stage(self, graph: GraphLike) -> xr.Dataset:
-        """Return mean coherence and partial_coherence of the pairs at each stage of `graph`."""
+        """Return the mean coherences of the pairs that lie so many hops apart.
+
+        Parameters
+        ----------
+        graph : networkx graph or adjacency matrix
+            On the same nodes. Directions are dropped, with a warning.
+
+        Returns
+        -------
+        xarray.Dataset
+            `coherence` and `partial_coherence`, as (frequency, stage), with the count of `pairs`.
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.by_stage(nx.cycle_graph(6))["pairs"].data.tolist()
+        [6, 6, 3]
+        """
         upper = np.triu_indices(len(self.nodes), 1)
         stage = hops(undirected(graph, "by_stage", self.nodes), self.nodes)[upper]
         stages, counts = np.unique(stage[np.isfinite(stage)], return_counts=True)
@@ -153,12 +243,31 @@ class Spectrum(Tabular):
 
     def constrain(
         self, graph: GraphLike, reach: int = 1, *, tolerance: float = 1e-9, max_sweeps: int = 2000
-    ) -> "Spectrum":
+    ) -> Spectrum:
         """Return the likeliest spectrum whose inverse is zero for nodes over `reach` hops apart.
 
-        It equals this one on the diagonal and for all nearer pairs. Reach 1 is the paper's A₁,
-        and twice the deepest GNAR stage is its A_HO. Sweeps end when all coherencies move by less
-        than `tolerance`; failing that, or if no solution exists, an error names the frequency.
+        Parameters
+        ----------
+        graph : networkx graph or adjacency matrix
+            On the same nodes. Directions are dropped, with a warning.
+        reach : int
+            1 is the paper's A₁, and twice the deepest GNAR stage is its A_HO.
+        tolerance : float
+            Sweeps end when all coherencies move by less than this.
+        max_sweeps : int
+            After so many, or if no solution exists, an error names the frequency.
+
+        Returns
+        -------
+        Spectrum
+            It equals this one on the diagonal and for all pairs within reach.
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> sparse = spectrum.constrain(nx.cycle_graph(6), reach=1)
+        >>> sparse.partial_coherence().sel(row=0, col=2).round(9).data.tolist()
+        [0.0, 0.0]
         """
         from netspec._kernels.constrain import constrain
 
@@ -182,8 +291,25 @@ class Spectrum(Tabular):
             name=f"{self.name}, constrained to reach {reach}",
         )
 
-    def at(self, frequencies: Any) -> "Spectrum":
-        """Return this spectrum at those of its own frequencies that lie nearest the given ones."""
+    def at(self, frequencies: Any) -> Spectrum:
+        """Return this spectrum at those of its own frequencies that lie nearest the given ones.
+
+        Parameters
+        ----------
+        frequencies : list of float
+            In cycles a step.
+
+        Returns
+        -------
+        Spectrum
+            Nothing is interpolated, and no frequency is repeated.
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.at([0.3]).frequencies.tolist()
+        [0.25]
+        """
         wanted = as_frequencies(frequencies, 0)
         picks = np.unique([np.abs(self.frequencies - value).argmin() for value in wanted])
 
@@ -201,11 +327,30 @@ class Spectrum(Tabular):
         )
 
     def coherence_threshold(self, level: float = 0.05, partial: bool = False) -> float:
-        """Return the squared coherence that two unrelated series exceed with chance `level`.
+        """Return the significance line of a smoothed periodogram's squared coherence.
 
-        It holds at each single frequency of a smoothed periodogram, away from 0 and ½, where the
-        spectrum is nearly flat across the smoother. With long memory, it is too low near 0.
-        With `partial` it is the line for partial coherence, and 1 if the ordinates are too few.
+        It is 1 − level^(1 / (L − 1)) for L equivalent ordinates. It holds at each single frequency
+        away from 0 and ½, where the spectrum is nearly flat across the smoother. With long memory,
+        it is too low near 0.
+
+        Parameters
+        ----------
+        level : float
+            The chance that two unrelated series exceed it.
+        partial : bool
+            Give the line for partial coherence.
+
+        Returns
+        -------
+        float
+            It is 1 if the ordinates are too few.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> round(ns.smoothed_periodogram(panel).coherence_threshold(), 2)
+        0.09
         """
         if self._ordinates is None or self._ordinates <= 1:
             raise NetspecError(
@@ -218,7 +363,19 @@ class Spectrum(Tabular):
         return 1 - level ** (1 / freedom) if freedom > 0 else 1.0
 
     def table(self) -> pd.DataFrame:
-        """Return mean power and mean coherence at five frequencies."""
+        """Return a summary at five frequencies.
+
+        Returns
+        -------
+        DataFrame
+            Frequency × `period`, `mean power` and `mean coherence`.
+
+        Examples
+        --------
+        >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
+        >>> spectrum.table()["period"].tolist()
+        [20.0, 4.0]
+        """
         rows = {}
         off_diagonal = ~np.eye(len(self.nodes), dtype=bool)
         for at in np.unique(np.linspace(0, len(self.frequencies) - 1, 5).astype(int)):

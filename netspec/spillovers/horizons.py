@@ -1,5 +1,7 @@
 """Connectedness by frequency band (Baruník and Křehlík, 2018)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,13 +14,29 @@ from netspec.spillovers._quadrature import band_integrals
 
 
 def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.DataArray:
-    """Split variance shares by the period of the cycle; return (band, receiver, source).
+    """Split variance shares by the period of the cycle (Baruník and Křehlík, 2018).
 
     The share of source j in receiver i is ∫ |(U(ω)⁻¹ V)_ij|² dω / V_jj over the band, scaled so
-    that each receiver's shares add up to 1 over all sources and bands.
+    that each receiver's shares add up to 1 over all sources and bands. The bands add up to `gfevd`
+    from step 0 with no limit to the horizon. Each is an adaptive integral, and needs no grid.
 
-    `periods` are the cuts between bands, in steps. The bands add up to `gfevd` from step 0 with
-    no limit to the horizon. Each is an adaptive integral, so it depends on no frequency grid.
+    Parameters
+    ----------
+    model : Model
+        A stable model.
+    periods : list of float
+        The cuts between bands, in steps.
+
+    Returns
+    -------
+    xarray.DataArray
+        As (band, receiver, source).
+
+    Examples
+    --------
+    >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
+    >>> ns.band_connectedness(model).sel(receiver=0).sum("source").round(2).data.tolist()
+    [0.36, 0.38, 0.26]
     """
     edges = band_edges(periods)
     require_stable(model, "variance to split by frequency")

@@ -1,8 +1,10 @@
 """How sure is an estimated network? Estimate it again on block resamples."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
@@ -24,10 +26,20 @@ from netspec.spillovers.shares import edge_graph, flows, gfevd, strong_edges
 class NetworkBootstrap(Tabular):
     """What `bootstrap_network` found.
 
-    `support` is the share of resamples with each edge, as node × node. `draws` has each
-    resample's `threshold`, `edges`, `diameter` and `total` connectedness, and `estimate` those of
-    the data. `total` and `intervals` (node × from, to, net) hold connectedness in percent as
-    `estimate`, `lower` and `upper`. `failed` counts the resamples that gave no network.
+    Attributes
+    ----------
+    support : DataFrame
+        The share of resamples with each edge, as node × node.
+    estimate : Series
+        The data's `threshold`, `edges`, `diameter` and `total` connectedness.
+    draws : DataFrame
+        The same for each resample.
+    total : Series
+        Total connectedness in percent, as `estimate`, `lower` and `upper`.
+    intervals : DataFrame
+        Those three for each node's `from`, `to` and `net`.
+    level, block, failed
+        The coverage, the rows in a block, and the number of resamples that gave no network.
     """
 
     support: pd.DataFrame
@@ -41,14 +53,52 @@ class NetworkBootstrap(Tabular):
     _weights: list[coo_array]
 
     def graph(self, resample: int) -> nx.Graph:
-        """Return the weighted network of one row of `draws`."""
+        """Return the network of one resample.
+
+        Parameters
+        ----------
+        resample : int
+            A row of `draws`.
+
+        Returns
+        -------
+        networkx.Graph
+            Weighted, as from `spillover_network`.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> doubt = ns.bootstrap_network(panel, resamples=19)
+        >>> len(doubt.graph(0))
+        6
+        """
         if whole(resample, "resample", 0) >= len(self.draws):
             raise NetspecError(f"The resamples are numbered 0 to {len(self.draws) - 1}.")
         threshold = float(self.draws["threshold"][resample])
         return edge_graph(self.support.index, self._weights[resample], threshold)
 
     def stages(self, pairs: Sequence[Pair]) -> pd.DataFrame:
-        """Return the share of resamples with each pair at each stage; infinity means no path."""
+        """Return how often each pair lies so many hops apart.
+
+        Parameters
+        ----------
+        pairs : list of (node, node)
+            By label.
+
+        Returns
+        -------
+        DataFrame
+            Pair × stage, as shares of the resamples. Infinity means no path.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> doubt = ns.bootstrap_network(panel, resamples=19)
+        >>> doubt.stages([(0, 3)]).sum(axis=1).round(6).tolist()
+        [1.0]
+        """
         first, second = (positions([p[end] for p in pairs], self.support.index) for end in (0, 1))
         found = np.array([_hops(weights)[first, second] for weights in self._weights])
         seen = np.unique(found)
@@ -57,7 +107,21 @@ class NetworkBootstrap(Tabular):
         return pd.DataFrame((found[:, :, None] == seen).mean(axis=0), index, names)
 
     def table(self) -> pd.DataFrame:
-        """Return the data's threshold, edges and diameter, and their spread over the resamples."""
+        """Return the data's threshold, edges and diameter, and their spread over the resamples.
+
+        Returns
+        -------
+        DataFrame
+            Those three × `estimate` and three quantiles. These are no confidence intervals.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> doubt = ns.bootstrap_network(panel, resamples=19)
+        >>> list(doubt.table())
+        ['estimate', '2.5%', '50%', '97.5%']
+        """
         points = {f"{100 * q:g}%": q for q in (0.5 - self.level / 2, 0.5, 0.5 + self.level / 2)}
         spread = {n: self.draws.quantile(q, interpolation="nearest") for n, q in points.items()}
         return pd.DataFrame({"estimate": self.estimate, **spread}).drop("total")
@@ -70,7 +134,7 @@ class NetworkBootstrap(Tabular):
 
 def bootstrap_network(
     panel: PanelLike,
-    lags: int | str = 1,
+    lags: int | Literal["bic"] = 1,
     first_step: int = 0,
     resamples: int = 200,
     seed: int | np.random.Generator | None = 0,
@@ -83,13 +147,49 @@ def bootstrap_network(
 ) -> NetworkBootstrap:
     """Repeat `fit_var`, `gfevd` and `spillover_network` on resamples of the regression rows.
 
-    Rows are drawn in circular blocks (Politis and Romano, 1992) of `block` rows, by default the
-    square root of their number. A row brings its lags along, and its copies share its fold.
+    Rows are drawn in circular blocks (Politis and Romano, 1992). A row brings its lags along, and
+    its copies share its fold.
 
     An interval is θ̂ ± the `level` quantile of |θ* − θ°|, with θ* from a resample's Lasso and θ°
     from least squares on the data. θ° is the truth of the population that is resampled, so the
-    width takes in the Lasso's bias, which percentiles of θ* miss. It needs level / (1 − level)
-    resamples, 19 for 95%; with fewer the bounds are NaN.
+    width takes in the Lasso's bias, which percentiles of θ* miss.
+
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node, without gaps.
+    lags : int or "bic"
+        As in `fit_var`. They are chosen once, on the data.
+    first_step : int
+        As in `gfevd`.
+    resamples : int
+        Intervals need level / (1 − level), so 19 for 95%; with fewer their bounds are NaN.
+    seed : int, Generator or None
+        None gives other draws at each call.
+    horizon : int
+        As in `gfevd`.
+    folds : int or list
+        A count, which puts regression row t in fold t mod `folds`, or a label for each regression
+        row or each row of the panel.
+    threshold : float, optional
+        As in `spillover_network`. By default each resample has its own τ*.
+    block : int, optional
+        The rows in a block, by default the square root of their number.
+    level : float
+        The coverage of the intervals.
+
+    Returns
+    -------
+    NetworkBootstrap
+        With each edge's `support`, the `draws`, and `intervals` of connectedness.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> doubt = ns.bootstrap_network(panel, resamples=19)
+    >>> doubt.support.shape, list(doubt.draws)
+    ((6, 6), ['threshold', 'edges', 'diameter', 'total'])
     """
     from netspec._kernels.lasso import LassoProblem  # loads the compiler
 

@@ -1,5 +1,7 @@
 """Connectedness and coherence in windows that move through the sample."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -19,10 +21,34 @@ Fitter = Callable[[pd.DataFrame], Model]
 def rolling_connectedness(
     panel: PanelLike, fit: Fitter, window: int, step: int = 1, periods: Sequence[float] = (5, 20)
 ) -> pd.DataFrame:
-    """Return total connectedness in percent, by band and for "all", for each window.
+    """Return total connectedness by band, in windows that move through the sample.
 
-    `fit` turns a window, centred on its own mean, into a model. Rows are labelled by the
-    window's last row, and the last window ends with the data.
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node. It may have gaps if `fit` accepts them.
+    fit : function
+        Turns a window, centred on its own mean, into a model.
+    window : int
+        The rows in a window.
+    step : int
+        The rows from one window to the next.
+    periods : list of float
+        The cuts between bands, in steps.
+
+    Returns
+    -------
+    DataFrame
+        In percent, as window × band, and "all". A window is labelled by its last row, and the last
+        ends with the data. One that cannot be fitted is NaN, with a warning.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> rolled = ns.rolling_connectedness(panel, lambda x: ns.fit_gnar(x, ring), 300, step=100)
+    >>> list(rolled.index), list(rolled)
+    ([299, 399, 499], ['2 to 5', '5 to 20', 'over 20', 'all'])
     """
 
     def measure(model: Model) -> Array:
@@ -40,9 +66,34 @@ def rolling_coherence(
     periods: Sequence[float] = (5, 20),
     pairs: Sequence[Pair] | None = None,
 ) -> pd.DataFrame:
-    """Return squared coherence, averaged over each band and over `pairs` (default: all).
+    """Return mean squared coherence by band, in windows that move through the sample.
 
-    The windows are those of `rolling_connectedness`.
+    Parameters
+    ----------
+    panel : DataFrame or array
+        Time × node. It may have gaps if `fit` accepts them.
+    fit : function
+        Turns a window, centred on its own mean, into a model.
+    window : int
+        The rows in a window.
+    step : int
+        The rows from one window to the next.
+    periods : list of float
+        The cuts between bands, in steps.
+    pairs : list of (node, node), optional
+        Those to average over, by default all.
+
+    Returns
+    -------
+    DataFrame
+        Window × band, with the windows of `rolling_connectedness`.
+
+    Examples
+    --------
+    >>> ring = nx.cycle_graph(6)
+    >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+    >>> ns.rolling_coherence(panel, lambda x: ns.fit_gnar(x, ring), 300, step=100).shape
+    (3, 3)
     """
     edges, nodes = band_edges(periods), as_panel(panel, gaps=True).columns
     if pairs is None:

@@ -1,5 +1,7 @@
 """Forecast error variance shares, and the network that they define."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from typing import TypeAlias
 
@@ -16,10 +18,30 @@ Groups: TypeAlias = Mapping[Hashable, Hashable] | pd.Series
 
 
 def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
-    """Return the generalised variance decomposition as receiver × source; rows sum to 1.
+    """Return the generalised forecast error variance decomposition.
 
-    It sums `horizon` steps from `first_step`: 0 is the form of Pesaran and Shin, and 1 that of
-    Jiménez-Varón and Knight, which leaves out the same-day response.
+    The share of source j in receiver i is Σ_h (B_h V)_ij² / V_jj, scaled to sum to 1 over sources.
+
+    Parameters
+    ----------
+    model : Model
+        Fitted or known.
+    horizon : int
+        The number of steps h that are summed.
+    first_step : int
+        0 is the form of Pesaran and Shin, and 1 that of Jiménez-Varón and Knight, which leaves out
+        the same-day response.
+
+    Returns
+    -------
+    DataFrame
+        Receiver × source; rows sum to 1.
+
+    Examples
+    --------
+    >>> model = ns.Model([[[0.0, 0.0], [1.0, 0.0]]], nodes=["a", "b"])  # a drives b
+    >>> ns.gfevd(model).loc["b"].to_dict()
+    {'a': 0.5, 'b': 0.5}
     """
     last = whole(first_step, "first_step", 0) + whole(horizon, "horizon") - 1
     shocks = model.covariance / np.sqrt(np.diag(model.covariance))
@@ -40,14 +62,26 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
 
 
 def connectedness(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
-    """Return each node's `own`, `from`, `to` and `net` share, in percent.
+    """Return what each node keeps, receives and sends (Diebold and Yilmaz, 2012).
 
-    `from` is what a node receives from all others, `to` what it sends, and `net` is to − from.
-    None is divided by the number of nodes. Total connectedness is the mean of `from` (Diebold
-    and Yilmaz, 2012).
+    Parameters
+    ----------
+    shares : DataFrame or array
+        Receiver × source, as from `gfevd`, or one band of `band_connectedness`.
+    groups : mapping, optional
+        Each node's group. The shares are first summed over a group's members, so `own` is all that
+        stays inside it, and `own` + `from` is 100 a member.
 
-    With `groups`, a mapping from node to group, the shares are first summed over each group's
-    members. `own` is then all that stays inside a group, and `own` + `from` is 100 a member.
+    Returns
+    -------
+    DataFrame
+        Node or group × `own`, `from`, `to` and `net` (to − from), in percent. None is divided by
+        the number of nodes. Total connectedness is the mean of `from`.
+
+    Examples
+    --------
+    >>> ns.connectedness(np.array([[1.0, 0.0], [0.25, 0.75]])).loc[1].to_dict()
+    {'own': 75.0, 'from': 25.0, 'to': 0.0, 'net': -25.0}
     """
     nodes, values = _square(shares, groups)
     index = nodes.rename("node" if groups is None else "group")
@@ -62,20 +96,50 @@ def flows(values: Array) -> Array:
 
 
 def net_pairwise(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
-    """Return, in percent, what each source sends to each receiver less what it gets back.
+    """Return what each source sends to each receiver, less what it gets back.
 
-    The table is receiver × source and not divided by the number of nodes, so a column sums to
-    that source's `net` in `connectedness`. With `groups` it is summed by group, as that is.
+    Parameters
+    ----------
+    shares : DataFrame or array
+        Receiver × source, as from `gfevd`, or one band of `band_connectedness`.
+    groups : mapping, optional
+        Each node's group, to sum by group as `connectedness` does.
+
+    Returns
+    -------
+    DataFrame
+        Receiver × source, in percent. A column sums to that source's `net` in `connectedness`.
+
+    Examples
+    --------
+    >>> ns.net_pairwise(np.array([[1.0, 0.0], [0.25, 0.75]]))[0].tolist()
+    [0.0, 25.0]
     """
     nodes, values = _square(shares, groups)
     return pd.DataFrame(100 * (values - values.T), nodes.rename("receiver"), nodes.rename("source"))
 
 
 def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.Graph:
-    """Join two nodes where either share reaches `threshold`; the weight is the mean of both.
+    """Join two nodes where either's share in the other reaches a threshold.
 
-    The default is τ*, the largest threshold that leaves the graph connected. The value used
-    is kept in `graph.graph["threshold"]`.
+    Parameters
+    ----------
+    shares : DataFrame or array
+        Receiver × source, as from `gfevd`, or one band of `band_connectedness`.
+    threshold : float, optional
+        The default is τ*, the largest that leaves the graph connected.
+
+    Returns
+    -------
+    networkx.Graph
+        An edge's `weight` is the mean of both shares. ``graph.graph["threshold"]`` is the one used.
+
+    Examples
+    --------
+    >>> shares = np.array([[0.7, 0.3, 0.0], [0.1, 0.7, 0.2], [0.05, 0.1, 0.85]])
+    >>> graph = ns.spillover_network(shares)
+    >>> list(graph.edges), graph.graph
+    ([(0, 1), (1, 2)], {'threshold': 0.2})
     """
     nodes, values = _square(shares)
     return edge_graph(nodes, *strong_edges(values, threshold))
@@ -107,7 +171,24 @@ def edge_graph(nodes: pd.Index, weights: coo_array, threshold: float) -> nx.Grap
 
 
 def connectivity_curve(shares: PanelLike) -> pd.DataFrame:
-    """Return the number of `edges` and of `components` at every threshold that changes them."""
+    """Return the size of `spillover_network` at every threshold that changes it.
+
+    Parameters
+    ----------
+    shares : DataFrame or array
+        Receiver × source, as from `gfevd`, or one band of `band_connectedness`.
+
+    Returns
+    -------
+    DataFrame
+        Threshold × the number of `edges` and of `components`.
+
+    Examples
+    --------
+    >>> shares = np.array([[0.7, 0.3, 0.0], [0.1, 0.7, 0.2], [0.05, 0.1, 0.85]])
+    >>> ns.connectivity_curve(shares)["components"].to_dict()
+    {0.05: 1, 0.2: 1, 0.3: 2}
+    """
     values = _square(shares)[1]
     strength = np.maximum(values, values.T)
     ranked = np.sort(strength[np.triu_indices(len(values), 1)])

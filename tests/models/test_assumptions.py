@@ -99,6 +99,15 @@ def test_partial_coherence_from_hardly_more_rows_than_nodes():
     assert partial.data[0][ns.stage_table(ring) > 2].mean() == pytest.approx(0.25, abs=0.08)
 
 
+def test_a_spectrum_pickled_by_the_last_release_finds_its_methods():
+    spectrum = ns.fit_gnar(PANEL, RING).spectrum([0.13])
+    stored = pickle.dumps(spectrum, 0)
+    for name in (b"density", b"inverse_density"):
+        assert b"\nV%s\n" % name in stored
+        stored = stored.replace(b"\nV%s\n" % name, b"\nV_%s\n" % name)
+    assert pickle.loads(stored).pairs([("s0", "s3")]).equals(spectrum.pairs([("s0", "s3")]))
+
+
 def test_every_kind_of_spectrum_can_be_pickled():
     smoothed = ns.smoothed_periodogram(PANEL)
     fitted, wavelets = ns.fit_gnar(PANEL, RING).spectrum(), ns.wavelet_process(RING).spectrum()
