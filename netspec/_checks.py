@@ -179,6 +179,10 @@ def _off_centre(frame: pd.DataFrame) -> str:
 def removed_frequencies(panel: pd.DataFrame) -> list[float]:
     """Return the frequencies whose waves were regressed out of every series; centring is 0."""
     removed = list(panel.attrs.get("removed", ()))
+    if not all(isinstance(value, float) and 0 < value <= 0.5 for value in removed):
+        raise NetspecError(
+            f"The panel's attrs['removed'] must be frequencies up to 0.5, not {shown(removed)}."
+        )
     centred = removed or (panel.mean().abs() < 1e-8 * panel.std()).all()
     return [0.0, *removed] if centred else []
 

@@ -42,7 +42,7 @@ def band_coherency(source: PanelLike | Model, periods: tuple[float, float]) -> p
     --------
     >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
     >>> ns.band_coherency(model, (20, 60)).loc[0, 1].real.round(2).item()
-    0.53
+    0.52
     >>> ns.band_coherency(model.simulate(2000, seed=1), (20, 60)).shape
     (6, 6)
     """

@@ -208,7 +208,7 @@ class NetworkFit(Fit):
         >>> [round(float(one.coefs[0, 0, 1]), 2) for one in (fit, fit.gap_corrected())]  # β / 2
         [0.16, 0.19]
         """
-        return self.variant(self._without_gaps[0])
+        return self.variant(self._without_gaps[0]) if self.data.isna().any(axis=None) else self
 
     @cached_property
     def _without_gaps(self) -> tuple[Array, Array]:
@@ -241,14 +241,13 @@ class NetworkFit(Fit):
         gains = self.blocks.gains(frequencies) * np.where(frequencies % 0.5, 2, 1)[:, None]
         responses = np.tensordot(gains.T, np.linalg.inv(self.polynomial(frequencies)), 1).real
         layers = np.concatenate([[np.eye(size)], self._weights])
+        shares = regression.used.sum(axis=0) / len(values)
 
         def bias(step: _Step) -> Array:
             noise = self.covariance if step.precision is None else self.covariance @ step.precision
             ties = np.einsum("sij,kji->ksi", layers, responses @ noise)
             by_term = np.array([ties[ends.index(t.lag), t.stage] / t.width for t in self._terms])
-            return -step.inverse @ regression.gather(
-                by_term * regression.used.sum(axis=0) / len(values)
-            )
+            return -step.inverse @ regression.gather(by_term * shares)
 
         first, last = _steps(regression, values, self._generalised, self._ridge)
         handed_on = size / len(last.errors) if self._generalised and not self._ridge else 0

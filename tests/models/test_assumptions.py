@@ -103,8 +103,8 @@ def test_a_spectrum_pickled_by_the_last_release_finds_its_methods():
     spectrum = ns.fit_gnar(PANEL, RING).spectrum([0.13])
     stored = pickle.dumps(spectrum, 0)
     for name in (b"density", b"inverse_density"):
-        assert b"\nV%s\n" % name in stored
-        stored = stored.replace(b"\nV%s\n" % name, b"\nV_%s\n" % name)
+        assert b"V%s\n" % name in stored
+        stored = stored.replace(b"V%s\n" % name, b"V_%s\n" % name)
     assert pickle.loads(stored).pairs([("s0", "s3")]).equals(spectrum.pairs([("s0", "s3")]))
 
 
