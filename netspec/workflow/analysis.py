@@ -39,9 +39,7 @@ class Analysis(Dataset):
             other.screen = self.screen
         return other
 
-    def fit_var(
-        self, panel: pd.DataFrame, lags: int | str, folds: Any, max_lags: int = 10
-    ) -> VarFit:
+    def fit_var(self, panel: pd.DataFrame, lags: Any, folds: Any, max_lags: int = 10) -> VarFit:
         """Return `netspec.fit_var` with the Lasso, remembered for exactly these arguments."""
 
         def compute() -> Entry:
@@ -118,7 +116,7 @@ class Analysis(Dataset):
     @cached_property
     def fit(self) -> GnarFit:
         """The GNAR model. With windows, the default stages mean one stage for each."""
-        stages = self.p.stages
+        stages: Any = self.p.stages
         if self.p.windows and stages == Parameters.stages:
             stages = (1,) * len(self.p.windows)
         return fit_gnar(self.series, self.graph, stages, **self.model_options)
