@@ -129,10 +129,19 @@ def _gapped(pattern: str, share: float, rng: np.random.Generator) -> dict[str, f
     }
 
 
+def _after_a_run(rng: np.random.Generator) -> dict[str, float]:
+    graph = study_graph(5)
+    path = ns.gnar_model(graph, [0.5, 0.2], [[0.15], [0.1]]).simulate(501, rng)
+    data = path[:500].mask(np.tile(np.arange(500)[:, None] >= 490, 5))
+    lower, upper = ns.fit_gnar(data, graph).forecast_interval()
+    return {"forecasts": path.iloc[500].between(lower.iloc[0], upper.iloc[0]).mean()}
+
+
 def gaps() -> None:
     """5 nodes × 500 rows. Targets: correlation within 0.03, coverage 92-98%, alarms 3-8%."""
     for pattern in ("at random", "in runs of 20", "in late starts"):
         _report(f"20% missing {pattern}", _gapped, pattern, 0.2)
+    _report("the last ten rows missing", _after_a_run)
 
 
 def _seasonless(rng: np.random.Generator) -> dict[str, float]:

@@ -141,8 +141,8 @@ class _Judge:
         # The model is averaged over every frequency where that is cheap. A refit moves it little,
         # and a few frequencies a band tell by how much.
         fine = [grouped(frequencies[at], affordable(size)) for at in bands]
-        steep = bands if size <= 30 else bands[-1:] if size <= 150 else []
-        self.coarse = [grouped(frequencies[at], 1 + any(at is b for b in steep)) for at in bands]
+        counts = [2 if size <= 30 else 1] * (len(bands) - 1) + [2 if size <= 150 else 1]
+        self.coarse = [grouped(frequencies[at], n) for at, n in zip(bands, counts, strict=True)]
         self.expected = self._averages(fit, fine)
         if sampler.gaps.any() or any(sampler.removed):
             self.expected += self._distortion(rng)

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 
 from netspec._checks import Array
 from netspec.models._recursion import Blocks, recurse
-from netspec.models.model import Model
+from netspec.models.model import Model, require_regular
 
 if TYPE_CHECKING:
     from netspec.models.fit import Fit
@@ -65,7 +65,7 @@ class Filter:
     """
 
     def __init__(self, model: Model, means: Array) -> None:
-        _ = model._whitener  # refuses a singular covariance
+        require_regular(model)
         self.model, self.wide = model, np.hstack(list(model.coefs[::-1]))
         self.recent = np.tile(means, (model.lags, 1))
         self.unknown, self.doubt = np.empty(0, int), np.empty((0, 0))

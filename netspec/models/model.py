@@ -378,14 +378,19 @@ class Model(Tabular):
     @cached_property
     def _whitener(self) -> Array:
         """M with Mᵀ M = V⁻¹."""
+        require_regular(self)
         values, vectors = self._eigen
-        if values[0] < 1e-11:
-            raise NetspecError(
-                "The innovation covariance is singular, so there is no partial coherence, and "
-                "gaps cannot be filled. Use more rows than nodes, and no series that is a "
-                "combination of others."
-            )
         return (vectors / np.sqrt(values)).T / self._deviation
+
+
+def require_regular(model: Model) -> None:
+    """Refuse a model whose shocks have a singular covariance."""
+    if model._eigen[0][0] < 1e-11:
+        raise NetspecError(
+            "The innovation covariance is singular, so there is no partial coherence, and gaps "
+            "cannot be filled. Use more rows than nodes, and no series that is a combination of "
+            "others."
+        )
 
 
 def require_stable(model: Model, what: str) -> None:

@@ -359,7 +359,7 @@ class Spectrum(Tabular):
             )
         if not 0 < level < 1:
             raise NetspecError(f"level must lie between 0 and 1, as 0.05 does, not {shown(level)}.")
-        freedom = self._ordinates - 1 - partial * (len(self.nodes) - 2)
+        freedom = self._ordinates - (len(self.nodes) - 1 if partial else 1)
         return 1 - level ** (1 / freedom) if freedom > 0 else 1.0
 
     def table(self) -> pd.DataFrame:
