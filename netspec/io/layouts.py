@@ -18,6 +18,8 @@ from netspec.series.volatility import FIELDS
 
 _HEADER_ROWS = 60
 
+_CODE = r"[A-Z0-9.^= -]+"  # what a ticker looks like
+
 
 class NoPrices(NetspecError):
     """The table names no price field at all."""
@@ -140,7 +142,9 @@ def _joined(sheet: Sheet, row: int, named: Mapping[str, str]) -> Layout | None:
                 owned[at] = (name, ("Close", 99))
         if layout := _wide(sheet, [row], owned, named):
             (who, columns), *others = layout.fields.items()
-            if others or (not is_unit(who) and (last or re.fullmatch(r"[A-Z0-9.^= -]+", who))):
+            bracketed = not last and names[columns[0]].endswith((")", "]", "）"))
+            unit = is_unit(who.upper()) or (bracketed and not re.fullmatch(_CODE, who))
+            if others or not unit:
                 return layout
             # What follows the fields of one table alone is their unit, as in Open (pence).
             ticker = _best_columns([_role(name, named) for name in names]).get("Ticker")

@@ -361,3 +361,9 @@ def test_only_orderly_bars_below_zero_show_a_subtraction(saved):
     bars.iloc[3], bars.iloc[5, 3], bars.iloc[7, 2] = -999, -bars.iloc[5, 3], -bars.iloc[7, 2]
     notes = quietly(ns.read_prices, saved(bars.to_csv())).attrs["quality"]
     assert [row["cause"] for row in notes] == ["a price is zero or negative"]
+
+
+def test_a_lone_ticker_in_small_letters_stays_the_series_name(tmp_path):
+    header = ["Date", "Open_jpm", "High_jpm", "Low_jpm", "Close_jpm"]
+    BARS.to_csv(tmp_path / "AAA.csv", header=header, index=False)
+    assert list(quietly(ns.read_prices, tmp_path / "AAA.csv")["Close"]) == ["jpm"]
