@@ -27,6 +27,7 @@ def wipe(shell: Any) -> None:
     _undo.close()
     gc.collect()
     gc.freeze()  # what is left belongs to modules, and later collections need not search it
+    gc.set_threshold(50_000)  # figures make many small objects, and little garbage
 
     _undo.enter_context(warnings.catch_warnings())  # also forgets which were shown
     _undo.enter_context(chdir(os.getcwd()))
