@@ -1,6 +1,7 @@
 # The public names. Editors read this file as it stands, and __init__.py imports from it on demand.
 
 from netspec import plots as plots
+from netspec import study as study
 from netspec.errors import NetspecError as NetspecError
 from netspec.errors import NetspecWarning as NetspecWarning
 from netspec.inference.adequacy import check_fit as check_fit

@@ -161,6 +161,7 @@ class Book(Analysis):
             _settings(self.p),
             note=True,
         )
+        say(self.prepared, note=True)
         if screened and self.screening == "report" and self.failures:
             say(
                 f"Caution: {len(self.failures)} of {self.panel.shape[1]} {self.noun} fail the "
@@ -190,6 +191,11 @@ class Book(Analysis):
     @property
     def quantity(self) -> str:
         """What to call the values."""
+        return self.given_quantity if self.preparation is None else "Prepared value"
+
+    @property
+    def given_quantity(self) -> str:
+        """What to call the values before any preparation."""
         if self.source.name == "chickenpox":
             return "Square root of cases"
         return "Value" if self.kind == "levels" else "Log volatility"

@@ -165,7 +165,7 @@ def connectivity(curve: pd.DataFrame, threshold: float, ax: Any = None) -> np.nd
     for axis, column, name in zip(axes, curve, ("Edges", "Separate parts"), strict=True):
         axis.step(shown.index, shown[column], where="pre", color=BLUE)
         axis.axvline(threshold, color=RED, ls="--")
-        axis.set(xlabel="Threshold τ (share of variance)", ylabel=name, xlim=(0, end), ylim=0)
+        axis.set(xlabel="Threshold τ (share)", ylabel=name, xlim=(0, end), ylim=0)
         axis.locator_params(axis="y", integer=True)
         axis.locator_params(axis="x", nbins=6)
         axis.grid(axis="y")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -72,7 +73,7 @@ def _write_comparison(
             row |= {"stationary": len(summary["stationary"]), "read": summary.get("read")}
             row |= {"kept": len(summary["analysed"]), "fits": _FITS[summary.get("fits")]}
             row |= {"misfit periods": "; ".join(summary.get("misfit_periods", ())) or None}
-            row |= summary["gnar"]
+            row |= _estimates(summary) | summary["gnar"]
         rows[name] = row
     columns = list(dict.fromkeys(key for row in rows.values() for key in row))
     table = pd.DataFrame(
@@ -80,6 +81,7 @@ def _write_comparison(
     )
     errors = [outcome.error for outcome in outcomes.values()]
     write_csv(folder / "comparison.csv", table.assign(error=errors).rename_axis("run"))
+    table = table.drop(columns="fits", errors="ignore")  # `check` has the better word for people
 
     lines, cards = [], []
     for name, (summary, error) in outcomes.items():  # names hold only safe characters
@@ -87,11 +89,18 @@ def _write_comparison(
         cells = "".join(f"<td>{escape(_shown(value))}</td>" for value in table.loc[name])
         lines.append(f"<tr><th>{title}</th>{cells}</tr>")
         picture = f'<img src="runs/{name}/figures/0_spectra.png" alt="The spectra of run {name}.">'
-        note = "<p>Simulated data.</p>" * summary.get("simulated", False)
-        note += f"<p>{escape(summary['verdict'])}</p>" if "verdict" in summary else ""
+        if "blend" in summary:
+            picture += f'<img src="runs/{name}/figures/0_blend.png" alt="The blend of run {name}.">'
+        texts = ["Simulated data."] if summary.get("simulated") else []
+        texts += [
+            summary.get("verdict", ""),
+            summary.get("ranking", ""),
+            *summary.get("advice", ()),
+        ]
+        note = "".join(f"<p>{escape(text.replace('`', ''))}</p>" for text in texts if text)
         content = f"<blockquote>{escape(error)}</blockquote>" if error else picture
         cards.append(f"<section><h3>{title}</h3>{note}{content}</section>")
-    head = "".join(f"<th>{escape(column)}</th>" for column in ["run", *columns])
+    head = "".join(f"<th>{escape(column)}</th>" for column in ["run", *table.columns])
     write_page(
         folder / "index.html",
         "Comparison of runs · netspec",
@@ -100,6 +109,17 @@ def _write_comparison(
         f'<div class="output"><table><thead><tr>{head}</tr></thead>{"".join(lines)}</table></div>'
         f'<div class="cards">{"".join(cards)}</div>',
     )
+
+
+def _estimates(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the check's outcome and the scores. A run that 0.2 or earlier finished has neither."""
+    if "scores" not in summary:
+        return {}
+    ratios = [band["power_ratio"] for band in summary["check"].values()]
+    row = {"check": summary["outcome"], "least power ratio": min(ratios)}
+    row |= {"greatest power ratio": max(ratios), "best": summary["best"]}
+    row |= {f"loss of {name}": summary["scores"][name]["loss"] for name in ("Blend", "Memory")}
+    return row | {f"weight of {k}": fmean(w) for k, w in summary["blend"]["weights"].items()}
 
 
 def _shown(value: Any) -> str:

@@ -78,6 +78,11 @@ def run(
         except BaseException:
             shutil.rmtree(staging, ignore_errors=True)
             raise
+        steps = (read_record(staging / "summary.json", 1) or {}).get("prepared")
+        if steps and p.prepare == "none":
+            watcher.alert(
+                out, " ".join(["The fit had no spectrum, so the run was prepared.", *steps])
+            )
         if aside := folders.publish(out, staging, {"key": key}):
             watcher.alert(out, f"Not from this run, and so moved to alone/: {listing(aside, 4)}.")
     return True

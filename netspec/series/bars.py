@@ -9,6 +9,11 @@ from netspec.series.outliers import flag_far_values
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS, FLAT, ROUNDING, garman_klass
 
+SUBTRACTED = (
+    "prices fall below zero, as when adjusted by subtraction; then the variances of the whole "
+    "series are too large, so export raw prices or ones adjusted by a ratio"
+)
+
 
 def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings) -> pd.DataFrame:
     """Return one ticker's bars, in date order, with bad ones missing and all changes recorded."""
@@ -24,11 +29,7 @@ def clean_bars(bars: pd.DataFrame, ticker: str, origin: str, findings: Findings)
     # A code or a slip gives no orderly bar below zero, but taking off later dividends does.
     orderly = (low < high) & (low <= np.fmin(opening, close)) & (high >= np.fmax(opening, close))
     if (orderly & (close < 0)).any() or (orderly & (low < 0)).sum() > 2:
-        cause = (
-            "prices fall below zero, as when adjusted by subtraction; then the variances of the "
-            "whole series are too large, so export raw prices or ones adjusted by a ratio"
-        )
-        findings.add(ticker, "flagged", cause)
+        findings.add(ticker, "flagged", SUBTRACTED)
     drop((values <= 0).any(axis=1), "a price is zero or negative")
 
     wild = values.max(axis=1) > 5 * values.min(axis=1)

@@ -1,5 +1,7 @@
 """The stages of the analysis, each computed when first needed from the one before."""
 
+import json
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +16,18 @@ from netspec.inference.adequacy import check_fit
 from netspec.io.files import digest
 from netspec.models.gnar import GnarFit, fit_gnar
 from netspec.models.var import VarFit, fit_var
+from netspec.selection.blending import Blend, blend
+from netspec.selection.holdout import TRAINING_SHARE, estimated_network, quiet
+from netspec.selection.scoring import score_estimators
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter
+from netspec.workflow import advice, verdict
 from netspec.workflow import pairs as pairing
-from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import Parameters
+from netspec.workflow.source import side_files
 
 SUMMARY_FORMAT = 1
 
@@ -34,10 +40,33 @@ class Analysis(Dataset):
         other = Analysis(p, self.cache)
         other.source, (tables, facts) = self.source, self._loaded
         other._loaded = tables | {"values": self.panel if panel is None else panel}, facts
-        other._described = self._described
+        other._described, other.preparation = self._described, None
         if panel is None and p.level == self.p.level:
             other.screen = self.screen
         return other
+
+    @cached_property
+    def preparation(self) -> dict[str, Any] | None:
+        """As asked for; or unasked, the first preparation under which the fit has a spectrum."""
+        if self.p.prepare != "none":
+            return super().preparation
+
+        def compute() -> Entry:
+            trials: list[Any] = [None, {}, {"difference": True}]
+            return {}, {"steps": next(filter(self._may_serve, trials), None)}
+
+        inputs = {"p": replace(self.p, out="").plain(), "files": side_files(self.p)}
+        inputs["panel"] = fingerprint(self.given)
+        return remembered(self.cache, "preparation", inputs, compute)[1]["steps"]
+
+    def _may_serve(self, preparation: dict[str, Any] | None) -> bool:
+        trial = Analysis(self.p, self.cache)
+        trial.source, trial._loaded, trial.preparation = self.source, self._loaded, preparation
+        try:
+            with quiet():
+                return trial.fit.is_stable()
+        except NetspecError:  # no preparation is the cure for that, and a chapter will name it
+            return preparation is None
 
     def fit_var(self, panel: pd.DataFrame, lags: Any, folds: Any, max_lags: int = 10) -> VarFit:
         """Return `netspec.fit_var` with the Lasso, remembered for exactly these arguments."""
@@ -103,6 +132,12 @@ class Analysis(Dataset):
         return graph
 
     @property
+    def early_graph(self) -> nx.Graph:
+        """The given network, or else one from the training rows, as the score estimates it."""
+        early = self.series[: int(TRAINING_SHARE * len(self.series))]
+        return estimated_network(early) if self.estimated else self.graph
+
+    @property
     def has_memory(self) -> bool:
         """Whether the model goes beyond the paper's form, by windows or a common term."""
         return bool(self.p.windows) or self.p.common != "none"
@@ -144,6 +179,42 @@ class Analysis(Dataset):
         return self.checked(self.fit)
 
     @cached_property
+    def scores(self) -> pd.DataFrame:
+        """`netspec.score_estimators` on the series, remembered for them and their network."""
+
+        def compute() -> Entry:
+            table = score_estimators(self.series, self.graph)
+            return {"table": table}, table.attrs
+
+        edges = digest(self.graph.graph, list(self.graph.edges(data="weight")))
+        inputs = {"panel": fingerprint(self.series), "graph": edges, "step": self.step}
+        tables, facts = remembered(self.cache, "scores", inputs, compute)
+        tables["table"].attrs = facts
+        return tables["table"]
+
+    @cached_property
+    def blend(self) -> Blend:
+        """`netspec.blend` on the series. Its warning is among its notes, and in `advice`."""
+        with quiet():
+            return blend(self.series, self.graph, self.slow_frequencies())
+
+    @property
+    def ranking(self) -> str:
+        """What scored best, in words."""
+        return advice.ranking(self.scores)
+
+    def advice(self, best: Blend) -> list[str]:
+        """Say what to use and what to try, from the check, the scores and a blend's notes."""
+        ends = ",".join(map(str, self.step.windows))
+        flags = "`-f memory`" if ends == "1,5,22,66" else f"`-p windows {ends} -p common all`"
+        remedies = advice.remedies(self.check, self.scores, "" if self.has_memory else flags)
+        choice = advice.choice(self.scores, best.notes)
+        # Unprepared series explain most failures, so other diagnoses would mislead.
+        return (
+            [self.unprepared, f"Until then: {choice}"] if self.unprepared else [choice, *remedies]
+        )
+
+    @cached_property
     def pairs(self) -> pd.DataFrame:
         """The pairs to draw: those asked for, else the paper's, else some by group and stage."""
         self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
@@ -154,6 +225,12 @@ class Analysis(Dataset):
         return pairing.describe(
             chosen or pairing.choose(self.graph, self.nodes), self.graph, self.nodes
         )
+
+    @property
+    def every_pair(self) -> pd.DataFrame:
+        """`row`, `col`, `stage` and `kind` of every two series, the nearest kinds first."""
+        table = pairing.all_pairs(self.graph, self.nodes)
+        return table.sort_values("kind", key=pairing.nearness, kind="stable", ignore_index=True)
 
     @property
     def pair_list(self) -> list[tuple[str, str]]:
@@ -179,9 +256,15 @@ class Analysis(Dataset):
             np.unique((np.linspace(0, 1, most) ** 2 * (len(every) - 1)).round()).astype(int)
         ]
 
+    def slow_frequencies(self, count: int = 72) -> Array:
+        """Return frequencies evenly spaced on a logarithmic axis, from one cycle in all to ½."""
+        rows, size = self.series.shape
+        return np.geomspace(1 / rows, 0.4995, count if size <= 150 else 12)
+
     def summary(self) -> dict[str, Any]:
         """Return the content of summary.json."""
         estimated = self.estimated
+        curves = self.blend.pairs(self.pair_list, partial=False)
         return {
             "format": SUMMARY_FORMAT,
             "netspec": __version__,
@@ -209,4 +292,15 @@ class Analysis(Dataset):
             "persistent": self.persistent,
             "first_step": self.first_step if estimated else None,
             **verdict.record(self.check, self.fit.name, self.unit),
+            "prepared": self.panel.attrs.get("steps", []),
+            "best": next(iter(self.scores["loss"].dropna().index), None),
+            "scores": json.loads(self.scores.to_json(orient="index")),  # with null for NaN
+            "ranking": self.ranking,
+            "advice": self.advice(self.blend),
+            "blend": {
+                "frequencies": self.blend.frequencies.tolist(),
+                "weights": self.blend.weights.to_dict("list"),
+                "coherence": curves["coherence"].to_pandas().to_dict("list"),
+                "notes": self.blend.notes,
+            },
         }

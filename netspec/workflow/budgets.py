@@ -63,5 +63,4 @@ def networks(base: Analysis) -> int:
 
 def slow_frequencies(base: Analysis, count: int = 72) -> np.ndarray:
     """Return frequencies that lie evenly on a logarithmic axis, from one cycle in the data to ½."""
-    rows, size = base.series.shape
-    return np.geomspace(1 / rows, 0.4995, count if size <= 150 else 12)
+    return base.slow_frequencies(count)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import pandas as pd
@@ -14,15 +15,17 @@ from netspec.errors import NetspecError, listing, suggestion
 from netspec.io import ddly
 from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
+from netspec.series.bars import SUBTRACTED
 from netspec.series.calendars import align
 from netspec.series.persistence import persistence
+from netspec.series.preparation import prepare
 from netspec.series.quality import Findings
 from netspec.series.sampling import Step, step_of
 from netspec.series.stationarity import screen
 from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, remembered
 from netspec.workflow.parameters import Parameters
-from netspec.workflow.source import Source, load, locate, network_options, read_options
+from netspec.workflow.source import AS_LEVELS, Source, load, locate, network_options, read_options
 
 FEWEST_SERIES = 3
 FEWEST_ROWS = 40
@@ -76,9 +79,50 @@ class Dataset:
         return {"values": panel, "findings": findings.table()}, facts
 
     @property
-    def panel(self) -> pd.DataFrame:
+    def given(self) -> pd.DataFrame:
         """Every usable series on one calendar: log volatility, or the levels that were given."""
         return self._loaded[0]["values"]
+
+    @cached_property
+    def preparation(self) -> dict[str, Any] | None:
+        """The arguments of `prepare`, or None if the series stay as they are."""
+        asked = self.p.prepare
+        return asked if isinstance(asked, dict) else {} if asked == "auto" else None
+
+    @cached_property
+    def panel(self) -> pd.DataFrame:
+        """The given series, prepared if this run prepares them."""
+        return self.given if self.preparation is None else prepare(self.given, **self.preparation)
+
+    @property
+    def prepared(self) -> str:
+        """What was done to prepare the series, in words; empty if nothing was."""
+        if self.preparation is None:
+            return ""
+        why = "The series were prepared (chapter 2)."
+        if self.p.prepare == "none":
+            why = (
+                "As the series were given, the fitted model is unstable and has no spectrum, so "
+                "this run prepared them by itself (chapter 2)."
+            )
+        return " ".join([why, *self.panel.attrs["steps"]])
+
+    @cached_property
+    def unprepared(self) -> str:
+        """Advice in words, if this run does not prepare the series and that would matter."""
+        if self.preparation is not None:
+            return ""
+        try:
+            ready = prepare(self.given)
+        except NetspecError:
+            return ""
+        spread = self.given.std()
+        if ready.corrwith(self.given).median() > 0.95 and spread.max() < 4 * spread.min():
+            return ""
+        return (
+            "These series are not in the form that the models suppose, so first run again with "
+            "`-p prepare auto`. A trial of that reports: " + " ".join(ready.attrs["steps"])
+        )
 
     @property
     def kind(self) -> str:
@@ -93,12 +137,16 @@ class Dataset:
 
     @property
     def assumed(self) -> list[str]:
-        """What was assumed about the network's file."""
-        return [f"{row[0]}: {row[2]}" for row in self._known[1].rows if row[1] == "flagged"]
+        """What was assumed about the files, or casts doubt on a whole series."""
+        # Negative values can be neither prices nor variances, so taking them as levels is safe.
+        causes = [SUBTRACTED] if (self.given < 0).any(axis=None) else [SUBTRACTED, AS_LEVELS]
+        doubts = [row for row in self.quality.rows if row[2] in causes]
+        doubts += [row for row in self._known[1].rows if row[1] == "flagged"]
+        return list(dict.fromkeys(f"{row[0]}: {row[2].rstrip('.')}." for row in doubts))[:12]
 
     @cached_property
     def _described(self) -> tuple[pd.DataFrame, Findings]:
-        given, findings, labels = self.p.nodes, Findings(), self.panel.columns
+        given, findings, labels = self.p.nodes, Findings(), self.given.columns
         table = pd.DataFrame(index=labels)
         if self.source.name == "ddly":
             table = ddly.banks()
@@ -213,7 +261,7 @@ class Dataset:
     @cached_property
     def step(self) -> Step:
         """What one row spans."""
-        return step_of(self.panel.index)
+        return step_of(self.given.index)
 
     @property
     def unit(self) -> str:
@@ -266,8 +314,8 @@ class Dataset:
                 f"With a window of {longest}, the limit is {most} series, and there are "
                 f"{self.series.shape[1]}. Use shorter windows or fewer series."
             )
-        lost = self.series.shape[1] < len(self.read)
-        return [line for line in (self.losses * lost, self.why_kept, *self.assumed) if line]
+        lost = self.losses if self.series.shape[1] < len(self.read) else ""
+        return [line for line in (self.prepared, lost, self.why_kept, *self.assumed) if line]
 
     def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
         for label in labels:

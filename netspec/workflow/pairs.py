@@ -36,6 +36,11 @@ def all_pairs(graph: nx.Graph, nodes: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def nearness(kinds: pd.Series) -> pd.Series:
+    """Order the kinds of pair: within a group first, and distant last."""
+    return kinds.str.split("[ -]").str[0].map(["same", "adjacent", "cross", "distant"].index)
+
+
 def describe(
     pairs: Sequence[tuple[str, str]], graph: nx.Graph, nodes: pd.DataFrame
 ) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Put into words what was lost on the way, and whether a model fits."""
+"""Put into words what was lost on the way, and what a check says of a model."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,12 +15,21 @@ def misfits(check: pd.DataFrame) -> list[str]:
     return list(check.index[check["pvalue"] <= LEVEL])
 
 
+def outcome(check: pd.DataFrame) -> str:
+    """Return the worst band's verdict: "rejected", "borderline" or "not rejected"."""
+    found = set(check["verdict"])
+    return next((word for word in ("rejected", "borderline") if word in found), "not rejected")
+
+
+def _joined(items: Sequence[str], last: str) -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def where(check: pd.DataFrame, unit: str) -> str:
-    """Name the periods at which a model is rejected, to follow "does not fit at"."""
+    """Name the periods at which a model is rejected, to follow "does not hold at"."""
     wrong = misfits(check)
-    if len(wrong) == check["pvalue"].count():
-        return "any period"
-    return f"periods of {' or '.join(filter(None, [', '.join(wrong[:-1]), *wrong[-1:]]))} {unit}s"
+    everywhere = len(wrong) == check["pvalue"].count()
+    return "any period" if everywhere else f"periods of {_joined(wrong, 'or')} {unit}s"
 
 
 def passed(check: pd.DataFrame) -> str:
@@ -30,28 +39,26 @@ def passed(check: pd.DataFrame) -> str:
 
 
 def describe(check: pd.DataFrame, name: str, unit: str) -> str:
-    """Say whether the model `name` fits, at which periods it does not, and by how much."""
-    wrong, ratio = misfits(check), check["power_ratio"].dropna()
-    high, low = ratio.idxmax(), ratio.idxmin()
-    sizes = (
-        f"The data's power ranges from {ratio[low]:.2f} times the model's (periods of {low} "
-        f"{unit}s) to {ratio[high]:.2f} times ({high} {unit}s)."
-    )
-    if not wrong:
-        return (
-            f"{name} fits: taken together, its checks do not reject it at any period, and "
-            f"{passed(check)} pass one by one. {sizes}"
-        )
-    worst = check.loc[wrong, "coherency_error"] / check.loc[wrong, "coherency_upper"]
-    band = check.loc[worst.idxmax()]
-    error, allowed = band[["coherency_error", "coherency_upper"]]
-    ties = f"At periods of {band.name} {unit}s its coherency is off by {error:.2g}"
-    return " ".join(
-        [
-            f"{name} does not fit the data at {where(check, unit)}:",
-            f"{passed(check)} checks pass. {sizes}",
-            *([f"{ties}, where chance allows {allowed:.2g}."] if error > allowed else []),
-        ]
+    """Say whether the model `name` is rejected, at which periods, and how far off it is."""
+    judged, word = check.dropna(subset="pvalue"), outcome(check)
+    bands = list(judged.index[judged["verdict"] == word])
+    place = "in any band" if word == "not rejected" else "in every band"
+    if len(bands) < len(judged):
+        place = f"at periods of {_joined(bands, 'and')} {unit}s"
+
+    ratio = judged["power_ratio"].sort_values()
+    named = ratio[(ratio < 0.5) | (ratio > 2) | ratio.isin([ratio.min(), ratio.max()])]
+    ratios = [f"{value:.2f} at periods of {band} {unit}s" for band, value in named.items()]
+    least = judged.loc[judged["power_least"].idxmin()]
+    most = judged.loc[judged["power_most"].idxmax()]
+    ties = judged.loc[(judged["coherency_error"] / judged["coherency_upper"]).idxmax()]
+    return (
+        f"{name} is {word} {place}: {passed(check)} checks pass. The ratio of the data's "
+        f"power to the model's is {_joined(ratios, 'and')}. These are means, and single series run "
+        f"from {least['power_least']:.2g} ({least['least_series']}, {least.name} {unit}s) to "
+        f"{most['power_most']:.3g} ({most['most_series']}, {most.name} {unit}s); some of that "
+        f"spread is chance. At periods of {ties.name} {unit}s the model's coherency is "
+        f"off by {ties['coherency_error']:.2g}, where chance allows {ties['coherency_upper']:.2g}."
     )
 
 
@@ -61,6 +68,7 @@ def record(check: pd.DataFrame, name: str, unit: str) -> dict[str, Any]:
     return {
         "model": name,
         "fits": not misfits(check),
+        "outcome": outcome(check),
         "misfit_periods": misfits(check),
         "verdict": describe(check, name, unit),
         "check": judged.to_dict("index"),

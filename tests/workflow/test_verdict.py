@@ -74,10 +74,14 @@ def test_the_verdict_follows_the_model_and_its_cache_does_too(own):
     short, long = own(LONG).summary(), own(LONG, windows="1,5,22", common="all").summary()
     assert (short["fits"], long["fits"], long["misfit_periods"]) == (False, True, [])
     assert {"20 to 60", "over 250"} <= set(short["misfit_periods"])
-    assert (
-        f"{short['check']['over 250']['power_ratio']:.2f} times (over 250 days)" in short["verdict"]
-    )
-    assert re.search(r"does not fit .*: \d of 10 checks pass", short["verdict"])
+    slowest = short["check"]["over 250"]
+    assert f"{slowest['power_ratio']:.2f} at periods of over 250 days" in short["verdict"]
+    assert f"{slowest['power_most']:.3g} ({slowest['most_series']}, over 250" in short["verdict"]
+    assert re.search(r"is rejected .*: \d of 10 checks pass", short["verdict"])
+    assert (short["outcome"], " fits" in long["verdict"]) == ("rejected", False)
+    assert short["scores"]["Memory"]["loss"] < -1
+    assert "`-f memory` uses it" in short["advice"][1]
+    assert long["advice"] == ["Use the blend's curves, which are in `tables/blend.csv`."]
     assert list(long["gnar"])[:4] == ["alpha1", "beta1.1", "gamma1", "alpha2"]
     run = own(LONG)
     pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit))

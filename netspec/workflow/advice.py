@@ -1,0 +1,79 @@
+"""Say which estimate scored best, and what follows from that and from the check."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from netspec.selection.blending import NOTHING_CARRIES_OVER
+from netspec.selection.candidates import BASELINE, BLEND, PAPER
+from netspec.workflow.verdict import LEVEL, misfits
+
+
+def _named(estimator: str) -> str:
+    plain = {PAPER: "the paper's model", BLEND: "the blend", "Smoothed": "the smoothed periodogram"}
+    return plain.get(estimator, f"“{estimator}”")
+
+
+def _gains(scores: pd.DataFrame, estimator: str) -> bool:
+    """Whether an estimator beats the reference by a point, and by two standard errors."""
+    return bool(scores["loss"][estimator] < -max(1, 2 * scores["se"][estimator]))
+
+
+def ranking(scores: pd.DataFrame) -> str:
+    """Say what scored best in a table of `score_estimators`, and by how much."""
+    loss, reference = scores["loss"].dropna(), scores.attrs["reference"]
+    if loss.empty:
+        return f"No estimate could be scored on held-out rows. {scores['note'][PAPER]}"
+    words = [f"On held-out rows, {_named(loss.index[0])} scores best of {len(loss)} estimates."]
+    if reference != PAPER:
+        words.append("The paper's model has no score, as a part of the rows gives it no spectrum.")
+    others = [name for name in dict.fromkeys([loss.index[0], BLEND, "Smoothed"]) if name in loss]
+    sizes = [
+        f"{_named(name)} has {loss[name]:+.1f} (standard error {scores['se'][name]:.1f})"
+        for name in others
+        if name != reference
+    ]
+    if sizes:
+        words.append(f"In points of loss against {_named(reference)}, {', and '.join(sizes)}.")
+    return " ".join(words)
+
+
+def choice(scores: pd.DataFrame, notes: Sequence[str]) -> str:
+    """Say which curves to use. `notes` are the blend's."""
+    loss = scores["loss"].dropna()
+    if BLEND not in loss:
+        return "The blend could not be scored, so nothing here shows that its curves hold."
+    if NOTHING_CARRIES_OVER in notes or loss.get(BASELINE, loss[BLEND]) < loss[BLEND] - 1:
+        return NOTHING_CARRIES_OVER
+    if loss.get(PAPER) == 0 and not any(_gains(scores, name) for name in loss.index):
+        return (
+            "No estimate is clearly better than the paper's model, so its curves are as good as "
+            "these data give. The blend, in `tables/blend.csv`, is a check on them."
+        )
+    return "Use the blend's curves, which are in `tables/blend.csv`."
+
+
+def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> list[str]:
+    """Say what would mend a rejected model. `memory_flags` is empty if it has memory already."""
+    failed = check.loc[misfits(check)]
+    if failed.empty:
+        return []
+    words, loss = [], scores["loss"]
+    if (failed["power_pvalue"] > LEVEL).all():
+        words.append(
+            "Where the model is rejected, it has the mean power right and the ties between series "
+            "wrong. Shared coefficients cannot make one place lead another, for instance."
+        )
+    if memory_flags and _gains(scores, "Memory"):
+        words.append(
+            f"A longer memory gains {-loss['Memory']:.1f} points, and {memory_flags} uses it in "
+            "every chapter."
+        )
+    if _gains(scores, "Local memory") and loss["Local memory"] < loss["Memory"] - 1:
+        words.append("Giving each series its own α helps, so the series differ in their dynamics.")
+    if _gains(scores, "Factor V"):
+        words.append(
+            "A simpler covariance of the shocks helps, so much of the estimated one is noise or "
+            "changes over time. Read partial coherence with care."
+        )
+    return words

@@ -1,0 +1,103 @@
+"""What a run does about unprepared series, and what it advises."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import close, quietly, refused, ring_panel
+
+import netspec as ns
+from netspec.workflow import advice, verdict
+from netspec.workflow.parameters import Parameters
+
+PANEL, RING = ring_panel(rows=600)
+
+
+@pytest.mark.parametrize(
+    ("typed", "parsed"),
+    [
+        (False, "none"),
+        ("off", "none"),
+        (True, "auto"),
+        ("season=auto", "auto"),
+        ("transform=log,season=24+168", {"transform": "log", "season": [24, 168]}),
+        ("{difference: false, season: none}", {"difference": False, "season": []}),
+        ({"season": ["52.18"], "standardise": "no"}, {"season": [52.18], "standardise": False}),
+    ],
+)
+def test_the_parameter_takes_a_word_or_steps_and_its_own_result(typed, parsed):
+    p = Parameters.parse({"prepare": typed})
+    assert p.prepare == parsed
+    assert Parameters.parse(json.loads(json.dumps(p.plain()))) == p
+
+
+def test_a_wrong_step_is_refused():
+    with refused("Did you mean 'standardise'"):
+        Parameters.parse({"prepare": "standardize=true"})
+    with refused("periods of 2 rows or more"):
+        Parameters.parse({"prepare": "season=1"})
+
+
+def test_series_are_prepared_only_when_asked_and_a_season_gets_the_flag(own):
+    seasonal = PANEL.add(3.0 * (PANEL.index.day_of_week == 0), axis=0)
+    run = own(seasonal)
+    close(run.panel, seasonal)
+    assert (run.prepared, own(PANEL).unprepared) == ("", "")
+    assert "`-p prepare auto`" in run.unprepared
+    assert "the week (2 harmonics" in run.summary()["advice"][0]
+
+    run = own(seasonal, prepare="auto")
+    close(run.panel, ns.prepare(seasonal))
+    assert run.series.attrs["removed"] == [0.2, 0.4]
+    assert (run.unprepared, run.preflight()[0]) == ("", run.prepared)
+    assert run.summary()["prepared"] == run.panel.attrs["steps"]
+
+
+def test_a_run_without_a_spectrum_prepares_by_itself_and_says_so(own):
+    growing = np.exp(0.01 * PANEL.cumsum() + 0.01 * np.arange(600)[:, None])
+    assert not quietly(ns.fit_gnar, growing - growing.mean(), RING).is_stable()
+    run = own(growing)
+    assert "this run prepared them by itself" in run.prepared
+    assert run.fit.is_stable()
+    assert run.series.corrwith(PANEL).min() > 0.999
+    told = own(growing, prepare="transform=none,difference=false")
+    assert not quietly(lambda: told.fit.is_stable())
+
+
+def scores(**losses):
+    names = ["Paper's model", "Blend", "Memory", "Local memory", "Factor V", "Smoothed"]
+    loss = dict(zip(names, [0, -0.3, 0.4, 0.9, 0.1, 12], strict=True)) | {"No coherence": 30}
+    loss |= {name.replace("_", " "): value for name, value in losses.items()}
+    table = pd.DataFrame({"loss": loss, "se": 0.5, "note": ""}).sort_values("loss")
+    table.attrs = {"reference": "Paper's model"}
+    return table
+
+
+def test_the_choice_follows_the_score():
+    assert "No estimate is clearly better" in advice.choice(scores(), [])
+    assert "Use the blend" in advice.choice(scores(Blend=-4), [])
+    assert "No estimate carries over" in advice.choice(scores(No_coherence=-9), [])
+    assert "could not be scored" in advice.choice(scores(Blend=np.nan), [])
+    assert "“Memory” scores best of 7" in advice.ranking(scores(Memory=-2))
+    assert "smoothed periodogram has +12.0" in advice.ranking(scores())
+
+
+def test_remedies_follow_what_failed():
+    check = pd.DataFrame({"pvalue": [0.01, 0.6], "power_pvalue": [0.4, 0.01]}, ["fast", "slow"])
+    (ties,) = advice.remedies(check, scores(), "-f memory")
+    assert "ties between series" in ties
+    check["power_pvalue"] = 0.01
+    assert advice.remedies(check, scores(), "-f memory") == []
+    assert "gains 6.0 points" in advice.remedies(check, scores(Memory=-6), "-f memory")[0]
+    assert "its own α" in advice.remedies(check, scores(Local_memory=-6), "")[0]
+    assert advice.remedies(check.assign(pvalue=0.5), scores(Memory=-6), "-f memory") == []
+
+
+def test_a_large_ratio_and_the_worst_series_are_named_even_if_nothing_is_rejected():
+    check = ns.check_fit(ns.fit_gnar(PANEL - PANEL.mean(), RING), resamples=19)
+    check["power_ratio"], check["verdict"] = [1.01, 0.45, 2.3, 2.9, np.nan], "not rejected"
+    check.loc["5 to 20", ["power_least", "least_series"]] = 0.03, "s4"
+    words = verdict.describe(check, "It", "day")
+    assert words.startswith("It is not rejected in any band")
+    assert all(part in words for part in ("0.45 at", "2.30 at", "2.90 at", "0.03 (s4, 5 to 20"))
