@@ -36,6 +36,7 @@ pairs = []  # as in "jpm.us:bac.us,bnp.fr:aca.fr"
 
 # Shared with other chapters
 tickers = []  # or download these from Yahoo
+prepare = "none"  # auto for logs, differences, seasons and units by rule
 start = None  # first date
 end = None  # last date, inclusive
 kind = "auto"  # what a file holds: prices, variances or levels
@@ -44,10 +45,13 @@ dayfirst = None  # True if 01/02 is 1 February
 decimal = None  # "." or ","
 encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
+missing = None  # codes for no value, as in [-200]; [] for none
+series_in = None  # "rows" if time runs across the columns
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups
 network = None  # a known network, in place of the estimated one
+distances = None  # True if the network's numbers are distances
 level = 0.05  # of the stationarity test
 screening = "auto"  # drop the series that fail, or only report them; auto decides
 lags = "bic"  # of the VAR: a number, or the best up to max_lags
@@ -69,106 +73,146 @@ out = "output"  # folder for figures, tables and the cache
 import networkx as nx
 
 import netspec as ns
-from netspec import plots
-from netspec.book import Book, budgets, say
+from netspec.book import Book, say
 
 book = Book.open(globals())
-series, graph, fit = book.series, book.graph, book.fit
+series, graph, groups, unit = book.series, book.graph, book.groups, book.unit
+pairs, kinds, labels = book.pair_list, book.pairs["kind"], book.pairs["label"]
+fit, check = book.fit, book.check  # ns.fit_gnar(series, graph), and ns.check_fit(fit)
+scores, best = book.scores, book.blend  # ns.score_estimators and ns.blend(series, graph)
 
 # %% [markdown]
 # ## The verdict
+#
+# The paper's model is called GNAR(2,[1,1]). In it, each series depends on its own last two values,
+# and on the last two means of its neighbours in the network. Its spectrum gives the *power* of each
+# series, which is its variance at each period, and the *coherency* of each pair, which is their
+# correlation at each period with any delay allowed for. The square of coherency's size is the
+# *squared coherence*.
+#
+# Two questions come before any curve is read. A *check* asks whether the data could have come from
+# the model. A *score* asks which estimate of the spectrum best predicts rows that it has not seen.
+# Its unit is the *point*, about 1% of the variance of forecast errors, and lower is better. The
+# *blend* is a mixture of estimates, with the weights that this score chooses.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 summary = book.summary()
 book.save_summary()
 say(book.losses, book.why_kept, book.why_step_zero if book.estimated else "", *book.assumed)
-advice = "Its curves below are what the model implies, and should not be taken for the data's."
-if not book.has_memory:
-    suited = ",".join(map(str, book.step.windows))
-    option = "`-f memory`" if suited == "1,5,22,66" else f"`-p windows {suited} -p common all`"
-    advice += f" Chapter 10 tries a model with longer memory; {option} uses it throughout."
-say(summary["verdict"], "" if summary["fits"] else advice, note=True)
-if book.persistent:
-    say(
-        f"Caution: in {len(book.persistent)} of the {len(graph)} {book.noun} analysed, the level",
-        "wanders, trends, shifts or has a strong season, which the"
-        " stationarity screen does not test (chapter 2).",
-        "Results for the longest periods are then the least reliable.",
-    )
+say(summary["verdict"], note=True)
+say(summary["ranking"], *summary["advice"], note=True)
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the model is rejected in every band. The data have 5.8 times its power at
+# periods over 250 days, and 0.37 times at 20 to 60, because two lags are too short a memory. The
+# blend scores 8 points better. Yet the rejected model is still far better than no model: the
+# smoothed periodogram scores over 300 points worse.
+
+# %% [markdown] tags=["finance"]
+# A rejection need not mean that volatility itself follows another model. It is estimated from
+# prices, with noise, and that noise looks like a longer memory. So even the simulated sample is
+# rejected, although its true volatility follows the paper's model. [Chapter 10](10_fit.ipynb) shows
+# the effect.
 
 # %% [markdown]
-# The verdict comes from this comparison of the model with the data, one band of periods at a time.
-# If the model were right, the marks would lie inside the bars.
+# Here is the check, one band of periods at a time. Each bar holds 95% of the panels that were
+# simulated from the model, and each mark is the data. A mark outside its bar is filled, and a cross
+# stands above a band that rejects the model.
 
 # %%
-axes = plots.adequacy(book.check, book.unit)  # book.check is ns.check_fit(fit)
+check_plot = ns.plots.adequacy(check, unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("0_fit", "The model against the data, in power and in coherency, by band of periods.")
-say(f"The bars hold 95% of {book.simulations} panels that were simulated from the model.")
+book.figure(check_plot, "0_fit", "The model against the data, in power and coherency, by period.")
 
 # %% [markdown]
-# ## The main picture
+# And here are the scores. `loss` is the difference from the paper's model, and a difference of less
+# than twice its standard error `se` may be chance. [Chapter 6](06_estimators.ipynb) describes each
+# estimate, and gives its score by band.
+
+# %%
+scores[["loss", "se"]].dropna()
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(scores, "scores")
+
+# %% [markdown]
+# ## The network and the paper's picture
 #
-# First comes the network, and then the spectra of pairs at different distances in it.
+# An edge joins two series that are neighbours, and $r$ counts the edges on the shortest path
+# between any two.
 
 # %%
-axes = plots.network(graph, book.groups)
+network_plot = ns.plots.network(graph, groups)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("0_network", f"The network of {len(graph)} {book.noun}.")
-say(
-    f"The network is {'estimated from the data' if book.estimated else 'given'}. It has",
-    f"{summary['edges']:,} edges, and its most distant nodes are {summary['diameter']} hops apart.",
-)
-
-# %%
-values = fit.spectrum(budgets.slow_frequencies(book)).pairs(book.pair_list)
-axes = plots.pair_spectra(values, book.pairs["kind"], book.pairs["label"], book.unit, log=True)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "0_spectra",
-    "Modulus, phase, coherence and partial coherence by period; r counts the hops in a pair.",
-)
-slow, fast = (values["coherence"].isel(frequency=at).mean() for at in (0, -1))
-say(
-    f"These curves come from {fit.name}, with {len(fit.params)} parameters. In it, the drawn pairs",
-    f"have a mean squared coherence of {slow:.2f} in the slowest cycle and {fast:.2f} in the",
-    "fastest. Where kinds of pair have colours, red is an adjacent pair within one country or",
-    "group, blue another adjacent pair, and grey a pair without an edge.",
-)
+origin = "estimated" if book.estimated else "given"
+alt = f"The {origin} network of {len(graph)} {book.noun}, with {summary['edges']:,} edges."
+book.figure(network_plot, "0_network", alt)
 
 # %% [markdown]
-# Slow cycles are on the left of each panel. The modulus is the size of the variation that two
-# series share, and coherence is that size on a scale from 0 to 1. Phase says which of the two moves
-# first, and partial coherence is what remains when all other series are allowed for. None of them
-# shows cause.
+# The paper reads four things from its model's spectrum, for pairs at different distances. The
+# *modulus* is the size of the variation that two series share, and coherence is that size on a
+# scale from 0 to 1. The *phase* says which of the two moves first, and *partial coherence* is what
+# remains when all other series are allowed for. Slow cycles are on the left. None of the four shows
+# cause.
+
+# %%
+modelled = fit.spectrum(best.frequencies).pairs(pairs)
+spectra_plot = ns.plots.pair_spectra(modelled, kinds, labels, unit, log=True)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+alt = f"Modulus, phase, coherence and partial coherence under {fit.name}."
+book.figure(spectra_plot, "0_spectra", alt)
+
+# %% [markdown]
+# ## The blend beside the model
 #
+# The same pairs follow, with the blend in black. The shade spans the estimates that it mixes. That
+# is no confidence interval, but where it is wide the answer depends on the method, and the data
+# cannot tell. Where the model's curve leaves the black one, its shape comes from the model's form.
+
+# %%
+blended = best.pairs(pairs, partial=False)
+curves = {"Blend": blended, fit.name: modelled}
+blend_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(blended.to_dataframe().drop(columns=["row", "col"]), "blend")
+book.save(best.weights, "blend_weights")
+book.figure(blend_plot, "0_blend", "Squared coherence of the pairs, in the blend and in the model.")
+say(*best.notes)
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, both agree on the paper's main finding: neighbours move together most in
+# slow cycles. They part on the rest. At periods of 60 to 250 days, the adjacent pairs have a mean
+# squared coherence of 0.8 in the model and 0.6 in the blend, and the distant pairs 0.005 and 0.1. A
+# driver that all banks share ties even those that the network keeps apart. In the slowest cycles
+# the shade is wide, since ten years hold only a few of them.
+
+# %% [markdown]
 # ## The idea in one formula
 #
-# Let each series depend on its own past and on the past of its neighbours. Collect those effects in
-# matrices $\Phi_k$, one for each lag, and let $V$ be the covariance of each step's shocks. The
-# spectrum at frequency $\omega$ is then
+# Collect the effects of each series' past on all the others in matrices $\Phi_k$, one for each lag
+# $k$, and let $V$ be the covariance of each step's shocks. At the frequency $\omega$, which is one
+# over the period, the spectrum is the matrix
 #
-# $$f(\omega) = U(\omega)^{-1} V U(\omega)^{-H}, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega}.$$
+# $$f(\omega) = U(\omega)^{-1} V U(\omega)^{-H}, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega},$$
 #
-# *Squared coherence*, $|f_{ij}|^2 / (f_{ii} f_{jj})$, is a squared correlation for cycles of one
-# length. Take a chain A–B–C with independent shocks. A and C never meet, yet they must cohere,
+# where $H$ is the conjugate transpose. Power is $f_{ii}$, and squared coherence is $|f_{ij}|^2 /
+# (f_{ii} f_{jj})$. Take a chain A–B–C with independent shocks, in which each node keeps α of its
+# own last value and takes β of its neighbours' mean. A and C never meet, yet they must cohere,
 # because both respond to B. Since influence needs time to travel, they should cohere most in slow
 # cycles.
 
 # %%
 chain = ns.gnar_model(nx.path_graph("ABC"), alpha=[0.3], beta=[[0.5]])
 shared = chain.spectrum().pairs([("A", "B"), ("A", "C")])["coherence"].to_pandas()
-axes = plots.curves(shared, "Squared coherence", unit="step")
+chain_plot = ns.plots.curves(shared, "Squared coherence", unit="step")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "0_chain",
-    "Coherence by frequency in a chain of three nodes, for two neighbours and for the two ends.",
-    example=True,
-)
+alt = "Coherence by frequency in a chain of three nodes, for two neighbours and for the two ends."
+book.figure(chain_plot, "0_chain", alt, example=True)
 
 # %% [markdown]
 # Both pairs cohere strongly in slow cycles, and the two ends less than the neighbours. One
@@ -181,46 +225,49 @@ book.caption(
 # | Chapter | Question | Hands on |
 # |---|---|---|
 # | [1. The series](01_volatility.ipynb) | What exactly is analysed, and what had to be repaired? | A panel on one calendar |
-# | [2. Stationarity](02_stationarity.ipynb) | Which series keep their character over time? | The series to analyse |
+# | [2. Stationarity](02_stationarity.ipynb) | Which series keep their character, and do they need preparing? | The series to analyse |
 # | [3. The network](03_network.ipynb) | Whose shocks reach whom? | A weighted graph |
 # | [4. GNAR](04_gnar.ipynb) | Can a few numbers describe them all? | A fitted model |
 # | [11. A primer on spectra](11_primer.ipynb) | What is a spectrum? | The periodogram, coherence and phase |
 # | [5. Spectra](05_spectra.ipynb) | At which periods do two series move together? | The paper's plots, with bands |
-# | [6. Estimators](06_estimators.ipynb) | What does knowing the network buy? | Seven estimators |
+# | [6. Estimators](06_estimators.ipynb) | What does knowing the network buy? | A score for each estimator |
 # | [7. Simulation study](07_simulation.ipynb) | How large are their errors? | The paper's tables |
 # | [8. Robustness](08_robustness.ipynb) | Which findings survive other choices? | A verdict on each claim |
 # | [9. Horizons and time](09_horizons.ipynb) | Do spillovers last, and when were they strong? | Bands and rolling windows |
-# | [10. Does the model fit?](10_fit.ipynb) | Are the curves those of the data? | A model with memory, and conclusions |
+# | [10. Does the model fit?](10_fit.ipynb) | Are the curves those of the data? | A model with memory, and the blend |
 #
 # ## Exercises
 
 # %% [markdown]
-# **1.** Set β to zero in the chain. What happens to the coherence of A and B?
+# **1.** How much does one correlation hide in `series`? Set each pair's squared correlation beside
+# its squared coherence in the blend's slowest and fastest cycle.
 #
 # <details><summary>Solution</summary>
 #
-# With no network effect and independent shocks, nothing ties them at any frequency.
+# A correlation averages over all periods, and counts only what happens at the same time.
 #
 # ```python
-# import numpy as np
+# import pandas as pd
 #
-# apart = ns.gnar_model(nx.path_graph("ABC"), alpha=[0.3], beta=[[0.0]])
-# assert np.allclose(apart.spectrum().pairs([("A", "B")])["coherence"], 0)
+# ends = blended["coherence"].to_numpy()[[0, -1]].T
+# table = pd.DataFrame(ends, labels, ["slowest cycle", "fastest cycle"])
+# table["correlation²"] = [series[a].corr(series[b]) ** 2 for a, b in pairs]
+# print(table.round(2))
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** A spectrum splits variance by frequency. Check that the mean of A's spectrum is its
-# variance.
+# **2.** A spectrum splits variance by frequency. Check that the mean of A's spectrum in the chain
+# is its variance.
 #
 # <details><summary>Solution</summary>
 #
 # Simulate a long path and compare. The two agree up to sampling error.
 #
 # ```python
-# power = chain.spectrum().density.sel(row="A", col="A").real.mean()
-# assert abs(chain.simulate(50_000, seed=1)["A"].var() / power - 1) < 0.05
+# power = chain.spectrum().density.sel(row="A", col="A").real
+# print(f"{power.mean():.2f} against {chain.simulate(50_000, seed=1)['A'].var():.2f}")
 # ```
 #
 # </details>
@@ -239,9 +286,11 @@ book.caption(
 # %% [markdown]
 # ## Read on
 #
-# - Jiménez-Varón and Knight, *Frequency-Domain Analysis of Time Series with Network-Structured
-#   Dependence: Application to Global Bank Connectedness*, arXiv:2510.06157, is the source of the
-#   method.
-# - Demirer, Diebold, Liu and Yilmaz (2018), *Journal of Applied Econometrics* 33(1), is the source
-#   of the paper's data.
-# - Shumway and Stoffer, *Time Series Analysis and Its Applications*, chapter 4, introduces spectra.
+# - Jiménez-Varón and Knight (2025), [Frequency-domain analysis of time series with
+#   network-structured dependence: application to global bank
+#   connectedness](https://arxiv.org/abs/2510.06157), is the source of the method.
+# - Demirer, Diebold, Liu and Yilmaz (2018), [Estimating global bank network
+#   connectedness](https://doi.org/10.1002/jae.2585), *Journal of Applied Econometrics* 33(1), is
+#   the source of the paper's data.
+# - Shumway and Stoffer (2017), [*Time Series Analysis and Its
+#   Applications*](https://doi.org/10.1007/978-3-319-52452-8), chapter 4, introduces spectra.

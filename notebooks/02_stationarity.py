@@ -15,21 +15,24 @@
 # %% [markdown]
 # # 2. Stationarity
 #
-# **Which series keep the same character from the first row to the last?**
+# **Which series keep the same character from the first row to the last, and do they need
+# preparing?**
 #
 # A spectrum describes a whole sample with one mean, and one set of variances and correlations. That
 # makes sense only if they do not change, which is called *second-order stationarity*. A unit-root
 # test does not check this: a series whose variance doubles half-way has no unit root. This chapter
 # uses Nason's (2013) wavelet test, which also says when, and at what scale, the variation changed.
-# That test is blind to the mean, so a second measure looks at the mean.
+# That test is blind to the mean, so a second measure looks at the mean. The last section deals with
+# trends, seasons and units.
 #
-# The parameter `level` is the test's significance level, and `screening` says what to do with the
-# series that fail.
+# The parameter `level` is the test's significance level, `screening` says what to do with the
+# series that fail, and `prepare` whether to transform them first.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # This chapter's own
 level = 0.05  # of the stationarity test
 screening = "auto"  # drop the series that fail, or only report them; auto decides
+prepare = "none"  # auto for logs, differences, seasons and units by rule
 
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
@@ -42,10 +45,13 @@ dayfirst = None  # True if 01/02 is 1 February
 decimal = None  # "." or ","
 encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
+missing = None  # codes for no value, as in [-200]; [] for none
+series_in = None  # "rows" if time runs across the columns
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups
 network = None  # a known network, in place of the estimated one
+distances = None  # True if the network's numbers are distances
 seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
@@ -56,17 +62,18 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
 from netspec.book import Book, say
 
 book = Book.open(globals(), needs="data")
-panel, rng = book.panel, np.random.default_rng(book.p.seed)
+given, panel, groups = book.given, book.panel, book.groups  # before and after any preparation
+quantity, unit, level = book.quantity, book.unit, book.p.level
+rng = np.random.default_rng(book.p.seed)
 
 # %% [markdown]
 # ## The test, by hand
 #
-# At scale $j$, take the difference between two neighbouring blocks of $2^{j-1}$ values, and square
-# it:
+# At scale $j$, take the difference between two neighbouring blocks of $2^{j-1}$ values of a series
+# $X$, and square it:
 #
 # $$I_{j,t} = 2^{-j}\left(\sum_{s=0}^{2^{j-1}-1} \left(X_{t+s} - X_{t+2^{j-1}+s}\right)\right)^2.$$
 #
@@ -83,10 +90,29 @@ halves = [(scale[:500].mean(), scale[512:].mean()) for scale in periodogram[:3]]
 pd.DataFrame(halves, ["scale 1", "scale 2", "scale 3"], ["mean before", "mean after"])
 
 # %% [markdown]
-# To judge such a difference, the test needs its standard deviation under stationarity, which
-# follows from the variance $S_j$ that belongs to each scale. Wavelets of different scales overlap,
-# so the mean periodogram is a mixture, $\bar I = A S$, where $A$ holds the inner products of the
-# wavelets' autocorrelations. Solving for $S$ gives the library's *wavelet spectrum*.
+# The test statistic is such a difference. Cut $I_j$ into blocks, subtract the sum over the second
+# half of a block from that over the first, and divide by the root of the block's length. Then
+# divide by the standard deviation that this would have if the series were stationary. Here is the
+# block of 256 values that starts at row 384, at scale 1.
+#
+# For white noise of variance $\sigma^2$, that standard deviation is known. Each $I_{1,t}$ has the
+# variance $2\sigma^4$, and the covariance $\sigma^4/2$ with either neighbour, so a long sum has
+# $3\sigma^4$ for each term.
+
+# %%
+block = periodogram[0][384:640]
+contrast = (block[:128].sum() - block[128:].sum()) / np.sqrt(256)
+print(f"The statistic is {contrast / (np.sqrt(3) * broken.var()):.1f}.")
+
+# %% [markdown]
+# Under stationarity the statistic is roughly standard normal, so this one is far too low to be
+# chance: the variation rose.
+#
+# Real series are not white, so the library finds the standard deviation from the variance $S_k$
+# that belongs to each scale $k$. Wavelets of different scales overlap, and a wavelet of scale $j$
+# picks up the amount $A_{jk}$ of the variance at scale $k$. That amount is the inner product of the
+# two wavelets' autocorrelations. The periodogram's mean over time is therefore $\bar I_j = \sum_k
+# A_{jk} S_k$, and solving these equations gives $S$, the *wavelet spectrum*.
 
 # %%
 autocorrelations = np.array([np.pad(np.correlate(w, w, "full"), 1024 - len(w)) for w in haar])
@@ -96,26 +122,21 @@ test = ns.stationarity_test(broken)
 assert np.allclose(S, test.spectrum)
 
 # %% [markdown]
-# The test cuts each $I_j$ into blocks and compares the first half of every block with the second.
-# Divided by its standard deviation, each difference is roughly standard normal. There are many such
-# comparisons, so Holm's correction aims to hold the chance of any false alarm in a series at
-# `level`. A series passes if none is rejected.
+# The test tries consecutive blocks of several lengths at every scale. That makes many comparisons,
+# so Holm's correction aims to hold the chance of any false alarm in a series at `level`. A series
+# passes if none is rejected. Below, a rejected block should have its middle at the break, and lie
+# at the fine scales, where white noise has most of its variance.
 
 # %%
-axes = plots.stationarity(pd.Series(broken, name="Noise with a break"), test, "Value", "step")
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "2_break",
-    "White noise whose spread triples near the middle, above the blocks that the test rejects.",
-    example=True,
+break_plot = ns.plots.stationarity(
+    pd.Series(broken, name="Noise with a break"), test, "Value", "step"
 )
 alarms = 1 - ns.screen(rng.standard_normal((1100, 200)))["stationary"].mean()
-say(
-    "A rejected block should have its middle at the break, and lie at the fine scales, where white",
-    "noise has most of its variance. Among 200 white noises without a break, the test rejects",
-    f"{alarms:.1%} at the 5% level.",
-)
+print(f"Of 200 white noises without a break, the test rejects {alarms:.1%} at the 5% level.")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+alt = "White noise whose spread triples near the middle, above the blocks that the test rejects."
+book.figure(break_plot, "2_break", alt, example=True)
 
 # %% [markdown]
 # ## The data
@@ -124,63 +145,50 @@ say(
 # largest adjusted p-value, and the one with the most rejections.
 
 # %%
-screened = ns.screen(panel, book.p.level)
-screened.groupby(book.groups)["stationary"].agg(series="size", passing="sum")
+screened = ns.screen(panel, level)
+screened.groupby(groups)["stationary"].agg(series="size", passing="sum")
 
 # %%
-calmest = panel[screened["pvalue"].idxmax()].rename(book.name(screened["pvalue"].idxmax()))
-test = ns.stationarity_test(calmest, book.p.level)
-axes = plots.stationarity(calmest, test, book.quantity, book.unit)
+calmest = panel[screened["pvalue"].idxmax()]
+calm_plot = ns.plots.stationarity(calmest, ns.stationarity_test(calmest, level), quantity, unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("2_calmest", f"{calmest.name}, above its {test.rejections} rejected blocks.")
+book.figure(calm_plot, "2_calmest", f"{book.name(calmest.name)}, above any rejected blocks.")
 
 # %%
-changed = panel[screened["rejections"].idxmax()].rename(book.name(screened["rejections"].idxmax()))
-test = ns.stationarity_test(changed, book.p.level)
-axes = plots.stationarity(changed, test, book.quantity, book.unit)
+changed = panel[screened["rejections"].idxmax()]
+change_plot = ns.plots.stationarity(changed, ns.stationarity_test(changed, level), quantity, unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("2_most_changed", f"{changed.name}, above its {test.rejections} rejected blocks.")
-largest = test.table().iloc[0]
-when = panel.index[(largest["start"] + largest["stop"]) // 2]
-say(
-    f"The largest statistic is {largest['statistic']:.1f}: the variation over spans of",
-    f"{2 ** largest['scale']} {book.unit}s is {'lower' if largest['statistic'] > 0 else 'higher'}",
-    f"after {book.when(when)} than before.",
-    "" if book.failures else "No series fails here, so this is not significant.",
-    "No series passes here, not even the first." if not screened["stationary"].any() else "",
-)
-book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "screen")
+book.figure(change_plot, "2_most_changed", f"{book.name(changed.name)}, above any rejected blocks.")
+book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "screen", rows=12)
 
 # %% [markdown]
 # ## The verdict depends on the window
 #
 # A longer sample gives the test more power and the world more time to change. Each cell below
-# repeats the whole screen on one stretch of the data.
+# repeats the whole screen on one stretch of the data. The counts can also jump about, because the
+# test's blocks have lengths that are powers of two and begin at the first row. It can miss a change
+# at the edge of a block, or in the rows left at the end.
 
 # %%
 cuts = np.linspace(0, len(panel), min(6, len(panel) // 20) + 1).astype(int)
-passing = {}
+dates, passing = panel.index.astype(str), {}
 for first, stop in combinations(cuts, 2):
     piece = panel.iloc[first:stop]
-    count = ns.screen(piece.loc[:, piece.max() > piece.min()], book.p.level)["stationary"].sum()
-    passing.setdefault(book.when(piece.index[-1]), {})[book.when(piece.index[0])] = count
+    count = ns.screen(piece.loc[:, piece.max() > piece.min()], level)["stationary"].sum()
+    passing.setdefault(dates[stop - 1], {})[dates[first]] = count
 passing = pd.DataFrame(passing).rename_axis(index="Window starts", columns="Window ends")
-axes = plots.annotated(passing, f"Number that pass, of {len(screened)}")
+window_plot = ns.plots.annotated(passing, f"Number that pass, of {len(screened)}")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(passing, "screen_by_window")
-book.caption("2_windows", "The number of series that pass, for each start and end of the window.")
-fewest, most = passing.min(axis=None), passing.max(axis=None)
-say(
-    f"From {fewest:.0f} to {most:.0f} series pass."
-    if fewest < most
-    else f"In every window, {most:.0f} series pass.",
-    "The counts can also jump about because the test's blocks have lengths"
-    " that are powers of two and begin at",
-    "the first row. It can miss a change at the edge of a block, or in the rows left at the end.",
-)
+book.figure(window_plot, "2_windows", "The number of series that pass, for each start and end.")
+
+# %% [markdown] tags=["banks"]
+# Of the study's 96 banks, 57 pass on the whole span, and they are exactly the paper's. On other
+# stretches, from 49 to 89 pass. So the choice of the 57 banks is as much a matter of the window as
+# of the banks themselves.
 
 # %% [markdown]
 # ## The screen is blind to the mean
@@ -189,10 +197,10 @@ say(
 # kinds of series that are plainly not stationary, a hundred of each, beside white noise.
 #
 # `ns.persistence` measures what the screen misses. Its *memory parameter* $d$ is the local Whittle
-# estimate of how fast power grows towards the slowest cycles, $f(\omega) \propto \omega^{-2d}$. It
-# is 0 for white noise and 1 for a random walk, and no stationary process has $d \ge 1/2$. It also
-# gives the share of variance on a straight line (`trend`) and on the best single step (`shift`),
-# and raises a caution if any of the three is large.
+# estimate of how fast power grows towards the slowest cycles: as $\omega^{-2d}$, for the frequency
+# $\omega$. It is 0 for white noise and 1 for a random walk, and no stationary process has $d \ge
+# 1/2$. It raises a `caution` if $d$ reaches that line, or if a straight line or a single step
+# explains much of the variance.
 
 # %%
 noise, time = rng.standard_normal((1100, 100)), np.linspace(0, 1, 1100)[:, None]
@@ -203,31 +211,57 @@ found = {
 }
 pd.DataFrame({name: one[["passes", "d", "caution"]].mean() for name, one in found.items()}).T
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-say(
-    f"The screen passes {found['random walk']['passes'].mean():.0%} of the random walks, and",
-    f"{found['trend']['passes'].mean():.0%} and {found['level shift']['passes'].mean():.0%} of the",
-    "series with a trend and with a shift. So passing says nothing about the mean. Now the data:",
-)
+# %% [markdown]
+# Most of them pass the screen, so passing says nothing about the mean. Now the data. A series with
+# a caution wanders further than a short autoregression allows, and results at the longest periods
+# are then the least reliable. This measure is no test for seasons, which come next.
 
 # %%
 memory = ns.persistence(panel)
-axes = plots.ranking(memory["d"], "Memory parameter d", book.groups)
-line = axes.axhline(0.5, color="black", linestyle="--", linewidth=0.9)
+memory_plot = ns.plots.ranking(memory["d"], "Memory parameter d", groups)
+memory_plot.axhline(0.5, color="black", linestyle="--", linewidth=0.9)
+print(f"{memory['caution'].sum()} of {len(memory)} series get a caution.")
+print(f"The median d is {memory['d'].median():.2f}, each with an SE of {memory['se'].max():.2f}.")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(memory, "persistence")
-book.caption("2_persistence", "The memory parameter of each series; the dashed line is d = ½.")
-flagged = screened["stationary"] & memory["caution"]
-say(
-    f"The median d is {memory['d'].median():.2f}, and each has a standard error of",
-    f"{memory['se'].iloc[0]:.2f}. A straight line explains at most {memory['trend'].max():.0%} of",
-    f"a series' variance, and one step at most {memory['shift'].max():.0%}. Of the",
-    f"{screened['stationary'].sum()} {book.noun} that pass the screen,"
-    f" {flagged.sum()} get a caution.",
-    "Their levels wander further than a short autoregression allows, and chapter 10 shows what"
-    " that does to the spectrum. A strong season can raise d as well." * bool(flagged.any()),
-)
+book.figure(memory_plot, "2_persistence", "The memory of each series; the dashed line is d = ½.")
+
+# %% [markdown] tags=["banks"]
+# Of the paper's 57 banks, 49 have an estimate of $d$ of ½ or more. They pass the screen, and still
+# lie at or beyond the edge of what the paper's theory assumes. [Chapter 10](10_fit.ipynb) shows
+# what that does to the spectrum.
+
+# %% [markdown]
+# ## Preparing the series
+#
+# The models of the next chapters suppose series that stay around one level, have no season, and
+# share one unit. `ns.prepare` has a rule for each of four steps, and says what it found.
+#
+# | Step | Taken if | Otherwise |
+# |---|---|---|
+# | Logarithms | They lessen a skew to the right, or the values wander as prices do | A few large values decide the fit |
+# | Differences | The median series may have a unit root | The fit is unstable, or nearly so |
+# | Seasons | Waves that repeat with the calendar improve an autoregression | A shared season passes for influence between series |
+# | Standardising | Always | The series with the largest units decides the shared coefficients |
+#
+# Here is what it would do with the series as they were given. The last line says how much that
+# changes: a correlation near 1 means that the steps matter little, apart from the units.
+
+# %%
+ready = ns.prepare(given)
+print(*ready.attrs["steps"], *ready.attrs["skipped"], sep="\n")
+print(f"The median correlation with the given series is {ready.corrwith(given).median():.2f}.")
+
+# %% [markdown]
+# The chapters take these steps only with `-p prepare auto`, or if the fit would otherwise have no
+# spectrum. A note at the top of every page then says so. To overrule a rule, name the step, as in
+# `-p prepare transform=log,difference=false,season=24+168`, where the seasons are in rows. Results
+# then describe the prepared series: after differences, they are about changes and not levels.
+
+# %% [markdown] tags=["banks"]
+# On the study's 96 banks, the rules find only a faint weekly pattern, and the prepared series are
+# nearly the given ones. The paper does not prepare them, and neither do these chapters.
 
 # %% [markdown]
 # ## What goes forward
@@ -239,6 +273,7 @@ say(
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 say(book.losses, book.why_kept)
+say(book.unprepared, note=True)
 
 # %% [markdown]
 # Passing is not proof. The test looks at one series at a time, and not at the ties *between*
@@ -248,15 +283,17 @@ say(book.losses, book.why_kept)
 # ## Exercises
 
 # %% [markdown]
-# **1.** Does the verdict change if a series is multiplied by 100 and shifted?
+# **1.** Would the same series of `panel` pass if time ran backwards? Stationarity does not depend
+# on the direction.
 #
 # <details><summary>Solution</summary>
 #
-# No. Differences remove the shift, and the standard deviations grow with the factor.
+# The test's blocks begin at the first row, so reversing moves their edges. Series off the diagonal
+# of this table are borderline cases.
 #
 # ```python
-# rescaled = ns.stationarity_test(100 * broken + 7)
-# assert np.allclose(rescaled.statistics, ns.stationarity_test(broken).statistics)
+# backwards = ns.screen(panel.to_numpy()[::-1], level)["stationary"].to_numpy()
+# print(pd.crosstab(screened["stationary"].rename("forwards"), backwards, colnames=["backwards"]))
 # ```
 #
 # </details>
@@ -273,14 +310,9 @@ say(book.losses, book.why_kept)
 #
 # ```python
 # draws = np.random.default_rng(1).standard_normal((1100, 200))
-#
-#
-# def power(rise, length):
-#     changed = draws * np.repeat([1, rise], [512, 588])[:, None]
-#     return 1 - ns.screen(changed[:length])["stationary"].mean()
-#
-#
-# assert power(1.1, 1100) < 0.3 and power(1.5, 1100) > 0.7 and power(1.5, 1024) < 0.3
+# for rise, length in [(1.1, 1100), (1.5, 1100), (1.5, 1024)]:
+#     risen = draws * np.repeat([1, rise], [512, 588])[:, None]
+#     print(f"× {rise}, {length} rows: {1 - ns.screen(risen[:length])['stationary'].mean():.0%}")
 # ```
 #
 # </details>
@@ -300,10 +332,11 @@ say(book.losses, book.why_kept)
 # %% [markdown]
 # ## Read on
 #
-# - Nason (2013), A test for second-order stationarity and approximate confidence intervals for
-#   localized autocovariances for locally stationary time series, *Journal of the Royal Statistical
-#   Society B* 75(5).
-# - Robinson (1995), Gaussian semiparametric estimation of long range dependence, *Annals of
-#   Statistics* 23(5).
-# - Diebold and Inoue (2001), Long memory and regime switching, *Journal of Econometrics* 105(1), on
+# - Nason (2013), [A test for second-order stationarity and approximate confidence intervals for
+#   localized autocovariances for locally stationary time
+#   series](https://doi.org/10.1111/rssb.12015), *Journal of the Royal Statistical Society B* 75(5).
+# - Robinson (1995), [Gaussian semiparametric estimation of long range
+#   dependence](https://doi.org/10.1214/aos/1176324317), *Annals of Statistics* 23(5).
+# - Diebold and Inoue (2001), [Long memory and regime
+#   switching](https://doi.org/10.1016/S0304-4076(01)00073-2), *Journal of Econometrics* 105(1), on
 #   why shifts and long memory are hard to tell apart.

@@ -33,6 +33,7 @@ resamples = 200  # for error bands and checks
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
 tickers = []  # or download these from Yahoo
+prepare = "none"  # auto for logs, differences, seasons and units by rule
 start = None  # first date
 end = None  # last date, inclusive
 kind = "auto"  # what a file holds: prices, variances or levels
@@ -41,10 +42,13 @@ dayfirst = None  # True if 01/02 is 1 February
 decimal = None  # "." or ","
 encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
+missing = None  # codes for no value, as in [-200]; [] for none
+series_in = None  # "rows" if time runs across the columns
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups
 network = None  # a known network, in place of the estimated one
+distances = None  # True if the network's numbers are distances
 level = 0.05  # of the stationarity test
 screening = "auto"  # drop the series that fail, or only report them; auto decides
 lags = "bic"  # of the VAR: a number, or the best up to max_lags
@@ -62,18 +66,27 @@ seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import explore, plots
-from netspec.book import Book, budgets, say, verdict
+from netspec import explore
+from netspec.book import Book, budgets
 
 book = Book.open(globals())
-series, graph, fit = book.series, book.graph, book.fit
+series, graph, unit, seed = book.series, book.graph, book.unit, book.p.seed
+fit, check = book.fit, book.check  # the model of chapter 4, and ns.check_fit(fit)
+pairs, chosen = book.pair_list, book.pairs
+frequencies, slow_grid = book.frequencies, book.slow_frequencies()  # even, and even in log period
+resamples, band_grid = budgets.resamples(book)
 
 # %% [markdown]
 # ## Four readings of one matrix
+#
+# The spectrum is the Fourier transform of the autocovariance, as [the primer](11_primer.ipynb)
+# shows: $f(\omega) = \sum_h \mathrm{Cov}(X_{t+h}, X_t)\, e^{-2\pi i h\omega}$. For an
+# autoregression, that sum has a closed form.
 #
 # Write the model as $X_t - \sum_k \Phi_k X_{t-k} = u_t$. For a cycle of frequency $\omega$, a delay
 # of $k$ steps is a multiplication by $e^{-2\pi i k\omega}$, so the left side becomes $U(\omega)$
@@ -112,14 +125,11 @@ assert np.isclose(np.angle(f[0, 2]), 2 * np.pi * omega * 2)
 
 # %%
 known = relay.spectrum().pairs([("A", "B"), ("A", "C")])
-axes = plots.pair_spectra(known, unit="step")
+relay_plot = ns.plots.pair_spectra(known, unit="step")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "5_relay",
-    "The four readings for a relay A to B to C: flat coherence, and phase rising in a line.",
-    example=True,
-)
+alt = "The four readings for a relay A to B to C: flat coherence, and phase rising in a line."
+book.figure(relay_plot, "5_relay", alt, example=True)
 
 # %% [markdown]
 # A pure delay leaves the coherence flat and makes the phase a straight line, twice as steep for
@@ -127,21 +137,19 @@ book.caption(
 #
 # ## What α, β and the graph do
 #
-# Now take a GNAR(1,[1]). Positive coefficients move power to the slow cycles on the left. Coherence
-# weakens with each hop, and partial coherence stops altogether after two. In JupyterLab, move the
-# sliders, and push $\alpha + \beta$ past one to see the model lose its spectrum.
+# Now take a GNAR(1,[1]) on a path of six nodes. Positive coefficients move power to the slow cycles
+# on the left. Coherence weakens with each hop, and partial coherence stops altogether after two. In
+# JupyterLab, sliders appear below the figure: push $\alpha + \beta$ past one to see the model lose
+# its spectrum.
 
 # %%
-axes = explore.draw_model(alpha=0.3, beta=0.4, graph="path")
+path = ns.gnar_model(nx.path_graph(6), alpha=[0.3], beta=[[0.4]])
+along = path.spectrum().pairs([(0, 1), (0, 2), (0, 3)])
+path_plot = ns.plots.pair_spectra(along, labels=["One hop", "Two hops", "Three hops"], unit="step")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "5_model_explorer",
-    "A path of six nodes, and the spectra of node 0 with the nodes one, two and three hops away.",
-    example=True,
-)
-
-# %%
+alt = "The spectra of a path's first node with the nodes one, two and three hops away."
+book.figure(path_plot, "5_model_explorer", alt, example=True)
 book.explore(explore.model_explorer)
 
 # %% [markdown]
@@ -150,60 +158,59 @@ book.explore(explore.model_explorer)
 # Before the pairs, look at the power of a single series: the fitted model's curve, and the raw
 # periodogram, which is the same quantity measured without a model. Each dot is very noisy, but if
 # the model is right, the dots scatter around the curve at every period, with about 63% of them
-# below it. Both axes are logarithmic.
+# below it. A stretch in which they run above or below the curve is one that the model gets wrong.
+# Both axes are logarithmic.
 
 # %%
-node, spectrum = book.pair_list[0][0], fit.spectrum(book.frequencies)
-fourier = np.fft.rfft(series[node])[np.rint(book.frequencies * len(series)).astype(int)]
+node, spectrum = pairs[0][0], fit.spectrum(frequencies)
+fourier = np.fft.rfft(series[node])[np.rint(frequencies * len(series)).astype(int)]
 own = spectrum.pairs([(node, node)], partial=False)["modulus"][:, 0].to_pandas()
 power = pd.DataFrame({"Model": own, "Raw periodogram": abs(fourier) ** 2 / len(series)})
-axes = plots.power(power, book.unit)
+power_plot = ns.plots.power(power, unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("5_power", f"The power of {book.name(node)}: its periodogram, and the model's curve.")
-say(
-    f"In the model, the slowest cycle has {own.iloc[0] / own.iloc[-1]:.1f} times the power of the",
-    "fastest. A stretch in which the dots run above or below the curve is a period that the",
-    "model gets wrong.",
-)
+book.figure(power_plot, "5_power", f"The power of {book.name(node)}, with and without the model.")
 
 # %% [markdown]
 # ## The pairs
 #
 # On the paper's data these are its nine pairs. On other data they are those that `pairs` names, or
-# else the strongest edges within and between groups and a pair from each of the deepest stages.
-# Stage and kind are computed from this run's network, so they may differ from the paper's labels.
+# else the strongest edges within and between groups and a pair from each of the deepest stages. A
+# pair's *stage* $r$ is the number of hops between its ends in this run's network, so it may differ
+# from the paper's label.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-chosen, names = book.pairs, book.nodes["name"]
+names = book.nodes["name"]
 named = chosen.assign(first=chosen["row"].map(names), second=chosen["col"].map(names))
 book.table(named[["first", "second", "stage", "kind"]], "pairs")
 
+# %% [markdown]
+# Here is the paper's figure. Where the kinds of pair have colours, red is an adjacent pair within a
+# country or group, blue another adjacent pair, and grey a distant one. The table gives the mean
+# squared coherence of each kind.
+
 # %%
-values = spectrum.pairs(book.pair_list)
-axes = plots.pair_spectra(values, book.pairs["kind"], book.pairs["label"], book.unit)
+values = spectrum.pairs(pairs)
+pairs_plot = ns.plots.pair_spectra(values, chosen["kind"], chosen["label"], unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(values.to_dataframe().drop(columns=["row", "col"]), "spectra")
-book.caption(
-    "5_pairs",
-    "Modulus, phase, coherence and partial coherence of the chosen pairs; r counts the hops.",
-)
-mean = values["coherence"].integrate("frequency") / np.ptp(book.frequencies)
-by_kind = mean.to_pandas().groupby(chosen["kind"], sort=False).mean()
-falling = int((values["coherence"][0] > values["coherence"][-1]).sum())
-say(
-    "Averaged over frequency, squared coherence is",
-    ", ".join(f"{value:.3f} for the {name} pairs" for name, value in by_kind.items()) + ".",
-    f"In {falling} of {len(chosen)} pairs it is higher in the slowest cycle than in the fastest.",
-    "Where kinds have colours, red is an adjacent pair within a country or group, blue another",
-    "adjacent pair, and grey a distant one.",
-)
+alt = "Modulus, phase, coherence and partial coherence of the chosen pairs; r counts the hops."
+book.figure(pairs_plot, "5_pairs", alt)
+
+# %%
+coherence = values["coherence"].to_pandas()
+ends = pd.DataFrame({"slowest cycle": coherence.iloc[0], "fastest cycle": coherence.iloc[-1]})
+ends.groupby(chosen["kind"], sort=False).mean()
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the model gives the paper's picture. In the slowest cycle, squared
+# coherence averages 0.86 for the pairs within a country, 0.78 across countries and 0.006 for the
+# distant ones. In the fastest it is 0.20, 0.09 and 0.002.
 
 # %% [markdown]
-# This is the paper's figure, with its linear axis of frequency. That axis gives all periods over 20
-# steps a tenth of the width, although the curves move most there. The figures that follow use a
-# logarithmic axis of period.
+# That figure has the paper's linear axis of frequency, which gives all periods over 20 steps a
+# tenth of the width. The figures that follow use a logarithmic axis of period.
 #
 # Be careful with the phase. It is faded where coherence is near zero, because the angle of a number
 # near zero means nothing. And even a clear phase need not mean that one series drives the other. In
@@ -211,48 +218,44 @@ say(
 # later in each step seems to lead one that is recorded earlier. [Chapter 10](10_fit.ipynb) shows
 # both effects.
 #
-# ## The distant pairs
+# ## The most distant pairs
 #
-# Pairs without an edge are lost at the bottom of those panels, so the last three of them get their
-# own. Beyond the model's deepest stage, two nodes share only what comes along paths, or from shocks
-# that hit both at once. $V$ is estimated from $T$ rows, so even unrelated series show a squared
-# coherence of about $1/T$. That is the *noise floor*.
+# Weak ties are lost at the bottom of those panels, so the three pairs of the highest stages get
+# their own. Beyond the model's deepest stage, two nodes share only what comes along paths, or from
+# shocks that hit both at once. $V$ is estimated from $T$ rows, so even unrelated series show a
+# squared coherence of about $1/T$. That is the *noise floor*. Chance gives four times the floor in
+# one pair of twenty, and the shape of a curve that stays below that is only noise.
 
 # %%
-slow = fit.spectrum(budgets.slow_frequencies(book))  # evenly spaced on a logarithmic axis
-far = book.pairs.sort_values("stage", kind="stable").tail(3)
-distant, floor = slow.pairs(list(zip(far["row"], far["col"], strict=True))), 1 / len(series)
-axes = plots.pair_spectra(distant, None, far["label"], book.unit, log=True, floor=floor)
+slow, floor = fit.spectrum(slow_grid), 1 / len(series)
+far = chosen.sort_values("stage", kind="stable").tail(3)
+distant = slow.pairs(list(zip(far["row"], far["col"], strict=True)))
+distant_plot = ns.plots.pair_spectra(distant, None, far["label"], unit, log=True, floor=floor)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption("5_distant_pairs", "The same four readings for the most distant of the chosen pairs.")
-share = (distant["partial_coherence"].max("frequency") < 4 * floor).sum().item()
-say(
-    "Chance alone gives four times the floor in one pair of twenty. Partial coherence stays",
-    f"below that for {share} of these {len(far)} pairs, and the shape of"
-    " such a curve is only noise.",
-)
+book.figure(distant_plot, "5_distant_pairs", "The same readings for the most distant of the pairs.")
 
 # %% [markdown]
 # ## All pairs, by stage
 #
-# A few pairs can be picked to show anything. The mean over every pair at each stage cannot.
+# A few pairs can be picked to show anything. The mean over every pair at each stage cannot. High
+# coherence with partial coherence near the floor says that two series follow the same movements
+# without a tie of their own.
 
 # %%
 by_stage = slow.by_stage(graph)
-if by_stage.sizes["stage"]:  # a network without edges has no stages
-    axes = plots.stage_coherence(by_stage, book.unit, log=True, floor=floor)
+if graph.number_of_edges():
+    stage_plot = ns.plots.stage_coherence(by_stage, unit, log=True, floor=floor)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-if by_stage.sizes["stage"]:
+if graph.number_of_edges():
     book.save(by_stage.to_dataframe(), "coherence_by_stage")
-    book.caption("5_stages", "Mean coherence and partial coherence of all pairs at each stage.")
-    say(
-        "In the slowest cycle, mean squared coherence from stage 1 on is",
-        ", ".join(f"{v:.2g}" for v in by_stage["coherence"].data[0]) + ".",
-        "High coherence with partial coherence near the floor says that two series follow the",
-        "same movements without a tie of their own.",
-    )
+    book.figure(stage_plot, "5_stages", "Mean coherence and partial coherence at each stage.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the model's mean squared coherence in the slowest cycle falls from 0.69
+# at stage 1 to 0.38 at stage 2 and 0.06 at stage 3. In the data it falls much less, as [chapter
+# 10](10_fit.ipynb) shows.
 
 # %% [markdown]
 # ## How sure is it?
@@ -264,40 +267,37 @@ if by_stage.sizes["stage"]:
 # wrong, or about the error in a sample of a given size.
 #
 # To get that error, draw whole vectors of residuals at random, which keeps the correlation between
-# nodes. Run the fitted model on them, fit it again, and see how far the curves move. A *pointwise*
-# band covers the truth at any one frequency 95% of the time, and a *simultaneous* band covers the
-# whole curve. Both take the model and the network to be right.
+# nodes. If calm and rough times cluster, draw them in blocks. Run the fitted model on them, fit it
+# again, and see how far the curves move. A *pointwise* band aims to cover the truth at any one
+# frequency 95% of the time, and a *simultaneous* band to cover the whole curve. Mind that each
+# panel has its own scale.
 
 # %%
-count, grid = budgets.resamples(book)
-bands = ns.bootstrap_bands(fit, book.pair_list, count, frequencies=grid, seed=book.p.seed)
+bands = ns.bootstrap_bands(fit, pairs, resamples, frequencies=band_grid, seed=seed)
+threes = [slice(first, first + 3) for first in range(0, len(pairs), 3)]
+band_plots = [
+    ns.plots.bands(bands.isel(pair=three), chosen["label"].iloc[three], unit, log=True)
+    for three in threes
+]
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-say(
-    f"These bands cannot be believed at {verdict.where(book.check, book.unit)}, because there the"
-    " model does not fit the data (chapter 10). They show how precisely the model's curve is"
-    " estimated, and the data's curve may lie far outside them."
-    if verdict.misfits(book.check)
-    else "The check of chapter 10 does not reject this model at any period, so these bands are a"
-    " fair guide to the error, given the network.",
-    note=True,
-)
 book.save(bands.to_dataframe().drop(columns=["row", "col"]), "spectra_bands")
-for first in range(0, len(chosen), 3):
-    three = slice(first, first + 3)
-    drawn = plots.bands(bands.isel(pair=three), chosen["label"].iloc[three], book.unit, log=True)
-    alt = f"Estimates with 95% bands for {', '.join(chosen.index[three])}."
-    book.figure(drawn, f"5_bands_{first // 3 + 1}", alt)
-clear = (bands["coherence"].sel(bound="lower_simultaneous") > 0).all("frequency")
-arc = bands["phase"].sel(bound="upper") - bands["phase"].sel(bound="estimate")
-say(
-    f"These bands rest on {bands.attrs['resamples']} resamples",
-    "(a light setting: `-f full` uses 500)." if count < 500 else "of the residuals.",
-    f"For {int(clear.sum())} of {len(chosen)} pairs, the simultaneous band keeps coherence above",
-    f"zero at every frequency. For {int((arc > np.pi / 2).any('frequency').sum())}, the phase is",
-    "somewhere uncertain by more than a quarter of a cycle. Mind that each"
-    " panel has its own scale.",
-)
+for number, (three, band_plot) in enumerate(zip(threes, band_plots, strict=True), 1):
+    alt = f"Bands from {bands.attrs['resamples']} resamples for {', '.join(chosen.index[three])}."
+    book.figure(band_plot, f"5_bands_{number}", alt)
+
+# %% [markdown]
+# These bands take the model and the network to be right. So read them together with the check of
+# [chapter 10](10_fit.ipynb), which is repeated below. At periods where it rejects the model, a band
+# shows only how precisely the model's curve is estimated, and the data's curve may lie far outside
+# it. The [overview](00_overview.ipynb) has the estimate to use then.
+
+# %%
+check.loc[check["verdict"] != "", ["power_ratio", "coherency_error", "verdict"]]
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks the model is rejected in every band, so the narrowness of these bands is
+# no reason to trust its curves.
 
 # %% [markdown]
 # ## Any two nodes
@@ -306,19 +306,11 @@ say(
 # curves are smooth because the model has few parameters. All pairs share them, and differ only by
 # their place in the network and by $V$.
 
-# %%
-example = book.pair_list[-1]
-axes = explore.draw_pair(slow, graph, book.groups, *example, book.unit)
-
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "5_pair_explorer",
-    f"A shortest path from {example[0]} to {example[1]}, and the spectra of the two.",
-)
+pair_plot = explore.draw_pair(slow, graph, book.groups, *pairs[-1], unit)
+book.figure(pair_plot, "5_pair_explorer", f"{chosen.index[-1]} in the network, and their spectra.")
 credit = f"Data: {book.source.credit}"
-
-# %%
-book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, example, book.unit, credit))
+book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], unit, credit))
 
 # %% [markdown]
 # ## Exercises
@@ -332,7 +324,7 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, example, bo
 #
 # ```python
 # phase = np.unwrap(known["phase"].sel(pair="A–C"))
-# assert np.isclose(np.polyfit(known["frequency"], phase, 1)[0] / (2 * np.pi), 2)
+# print(f"{np.polyfit(known['frequency'], phase, 1)[0] / (2 * np.pi):.2f} steps")
 # ```
 #
 # </details>
@@ -347,17 +339,30 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, example, bo
 # the other. In $S = U^H U$ two one-hop terms multiply, so the zeros begin at three hops.
 #
 # ```python
-# import networkx as nx
-#
-# path = ns.gnar_model(nx.path_graph(4), [0.3], [[0.4]]).spectrum()
-# partial = path.pairs([(0, 2), (0, 3)])["partial_coherence"].max("frequency")
-# assert partial[0] > 1e-4 and partial[1] < 1e-20
+# print(along["partial_coherence"].max("frequency").to_pandas().round(6))
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **3.** Four times the data should halve the width of a band. Does it? And what happens to the
+# **3.** The paper's simulations take $V$ to be the identity. How much of the first pair's coherence
+# in `series` is left if the shocks are uncorrelated?
+#
+# <details><summary>Solution</summary>
+#
+# Keep the coefficients, and only the diagonal of $V$. What is left has travelled along the edges.
+#
+# ```python
+# apart = ns.Model(fit.coefs, np.diag(np.diag(fit.covariance)), series.columns)
+# both = {"Fitted": slow, "Uncorrelated shocks": apart.spectrum(slow_grid)}
+# curves = {name: one.pairs(pairs[:1], partial=False) for name, one in both.items()}
+# axes = ns.plots.compare(curves, "coherence", unit=unit, log=True)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# **4.** Four times the data should halve the width of a band. Does it? And what happens to the
 # band's coverage if the model is wrong?
 #
 # <details><summary>Solution</summary>
@@ -366,13 +371,10 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, example, bo
 # as fast, but around the wrong curve, so more data make its coverage worse.
 #
 # ```python
-# line = nx.path_graph(4)
-# widths = []
 # for length in (400, 1600):
-#     fitted = ns.fit_gnar(ns.gnar_model(line, [0.3], [[0.4]]).simulate(length, 1), line, [1])
+#     fitted = ns.fit_gnar(path.simulate(length, seed=1), nx.path_graph(6), stages=[1])
 #     band = ns.bootstrap_bands(fitted, [(0, 1)], 200, frequencies=[0.1])["coherence"]
-#     widths.append((band.sel(bound="upper") - band.sel(bound="lower")).item())
-# assert 1.4 < widths[0] / widths[1] < 2.8
+#     print(f"{length} rows: {(band.sel(bound='upper') - band.sel(bound='lower')).item():.3f}")
 # ```
 #
 # </details>
@@ -380,9 +382,12 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, example, bo
 # %% [markdown]
 # ## Read on
 #
-# - Brockwell and Davis, *Time Series: Theory and Methods*, chapter 11, on the spectra of several
+# - Brockwell and Davis (1991), [*Time Series: Theory and
+#   Methods*](https://doi.org/10.1007/978-1-4419-0320-4), chapter 11, on the spectra of several
 #   series.
-# - Dahlhaus (2000), Graphical interaction models for multivariate time series, *Metrika* 51(2), on
-#   partial coherence and graphs.
-# - Kreiss and Paparoditis (2011), Bootstrap methods for dependent data: a review, *Journal of the
-#   Korean Statistical Society* 40(4).
+# - Dahlhaus (2000), [Graphical interaction models for multivariate time
+#   series](https://doi.org/10.1007/s001840000055), *Metrika* 51(2), on partial coherence and
+#   graphs.
+# - Kreiss and Paparoditis (2011), [Bootstrap methods for dependent data: a
+#   review](https://doi.org/10.1016/j.jkss.2011.08.009), *Journal of the Korean Statistical Society*
+#   40(4).

@@ -1,0 +1,18 @@
+from notebooks.findings import hold, table
+from support import summary
+
+
+def test_findings(bank_report):
+    curves = table(bank_report, "spectra").pivot(columns="pair", values="coherence")
+    by_kind = curves.T.groupby(table(bank_report, "pairs")["kind"]).mean()
+    slow, fast = (by_kind.iloc[::-1, end].to_list() for end in (0, -1))
+    assert list(by_kind.index[::-1]) == ["same country", "distant", "cross-country"]
+    stages = table(bank_report, "coherence_by_stage")["coherence"].to_list()
+    assert len(summary(bank_report)["misfit_periods"]) == 5
+    hold(
+        5,
+        f"{slow[0]:.2f} for the pairs within a country, {slow[2]:.2f} across countries and "
+        f"{slow[1]:.3f} for the distant",
+        f"it is {fast[0]:.2f}, {fast[2]:.2f} and {fast[1]:.3f}",
+        f"from {stages[0]:.2f} at stage 1 to {stages[1]:.2f} at stage 2 and {stages[2]:.2f} at",
+    )
