@@ -31,6 +31,7 @@ min_coverage = 0.9  # drop a series that has less of the usual dates
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
 tickers = []  # or download these from Yahoo
+prepare = "none"  # auto for logs, differences, seasons and units by rule
 start = None  # first date
 end = None  # last date, inclusive
 columns = None  # names that cannot be guessed, as in {"Open": "Erster"}
@@ -38,8 +39,11 @@ dayfirst = None  # True if 01/02 is 1 February
 decimal = None  # "." or ","
 encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
+missing = None  # codes for no value, as in [-200]; [] for none
+series_in = None  # "rows" if time runs across the columns
 nodes = None  # a table of names and groups
 network = None  # a known network, in place of the estimated one
+distances = None  # True if the network's numbers are distances
 seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
@@ -52,7 +56,7 @@ import netspec as ns
 from netspec.book import Book, say
 
 book = Book.open(globals(), needs="data")
-panel, names, groups, quantity = book.panel, book.nodes["name"], book.groups, book.quantity
+panel, names, groups, quantity = book.given, book.nodes["name"], book.groups, book.given_quantity
 rng = np.random.default_rng(book.p.seed)
 
 # %% [markdown] tags=["finance"]
@@ -180,8 +184,8 @@ book.figure(noise_plot, "1_noise", alt, example=True)
 # %% [markdown]
 # ## The data
 #
-# `panel` is the table that the later chapters start from. Here are three of its series, from
-# different groups if there are any.
+# `panel` is the table that the later chapters start from, before any preparation in chapter 2. Here
+# are three of its series, from different groups if there are any.
 
 # %% [markdown] tags=["finance"]
 # Price bars have gone through the line above. Of a file that already holds daily variances, only

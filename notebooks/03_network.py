@@ -32,11 +32,13 @@ horizon = 10  # steps that the variance decomposition sums
 first_step = 1  # 1 as in the paper, 0 as in Pesaran and Shin
 threshold = None  # default: the largest that keeps the network connected
 network = None  # a known network, in place of the estimated one
+distances = None  # True if the network's numbers are distances
 highlight = []  # nodes whose series are drawn with the network
 
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
 tickers = []  # or download these from Yahoo
+prepare = "none"  # auto for logs, differences, seasons and units by rule
 start = None  # first date
 end = None  # last date, inclusive
 kind = "auto"  # what a file holds: prices, variances or levels
@@ -45,6 +47,8 @@ dayfirst = None  # True if 01/02 is 1 February
 decimal = None  # "." or ","
 encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
+missing = None  # codes for no value, as in [-200]; [] for none
+series_in = None  # "rows" if time runs across the columns
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups

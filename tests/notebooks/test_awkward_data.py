@@ -94,4 +94,6 @@ def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path
         assert not re.findall(
             r"(?i)\b(bank|market|trading|day|holiday|Garman|Five stage)s?\b", text
         )
-    assert "Neither model fits" in (tmp_path / "report/10_fit.html").read_text("utf-8")
+    for page in ("index", "02_stationarity", "10_fit"):
+        text = (tmp_path / f"report/{page}.html").read_text("utf-8")
+        assert "first run again with <code>-p prepare auto</code>" in text
