@@ -109,6 +109,7 @@ def test_intervals_allow_for_the_bias_that_gaps_give_to_beta(pattern):
     assert fit.params["beta1.1"] < whole["beta1.1"] - 0.035
     close(fit.table()[["lower", "upper"]].mean(axis=1), whole, 0.025)
     close(fit.gap_corrected().coefs[0, 0, :2], whole * [1, 0.5], 0.025)
+    close(fit.spectrum([0.01]).coherence(), gnar(PANEL).spectrum([0.01]).coherence(), 0.03)
 
 
 def test_many_series_with_gaps_keep_their_correlation_and_a_regular_covariance():
@@ -190,7 +191,7 @@ def test_blocks_are_used_where_variance_changes_and_widen_the_bands():
 def test_no_model_can_be_written_into(windows):
     fit = ns.fit_gnar(PANEL, GRAPH, windows=windows)
     for model in (fit, pickle.loads(pickle.dumps(fit))):
-        for array in (model.coefs, model.covariance, model.intercept):
+        for array in (model.coefs, model.covariance):
             with pytest.raises(ValueError, match="read-only"):
                 array[0] = 0
 

@@ -102,6 +102,10 @@ def bootstrap_bands(
         power = 2 if name.endswith("coherence") or (name == "modulus" and block > 1) else 1
         sample = np.array([draw[name] for draw in draws])
         errors = sample ** (1 / power) - truth[name].data ** (1 / power)
+        if sampler.gaps.any():  # the estimate is corrected for them, and the refits are not
+            errors -= (
+                np.angle(np.exp(1j * errors).mean(axis=0)) if name == "phase" else errors.mean(0)
+            )
         bounds = _bounds(name, estimate[name].data, errors, power, level, widening)
         bands[name] = (("bound", *estimate[name].dims), bounds)
     attributes = {"level": level, "resamples": len(draws), "block": block}

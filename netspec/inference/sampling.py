@@ -49,8 +49,7 @@ class Sampler:
 
     def __init__(self, fit: Fit, rng: np.random.Generator) -> None:
         self.fit, self.gaps = fit, fit.data.isna().to_numpy()
-        corrected = fit.gap_corrected()
-        model = corrected if self.gaps.any() and corrected.is_stable() else fit
+        model = fit._unbiased()
         values = filled(fit, rng, model)
         self.start = values[: fit.lags, None]
         self.shocks = model.blocks.shocks(values)

@@ -149,6 +149,10 @@ class Fit(Model):
             f"true zeros average about {1 / max(spare, 1):.2f}. Bring more rows or fewer series."
         )
 
+    def _unbiased(self) -> Model:
+        corrected = self.gap_corrected()
+        return corrected if corrected.is_stable() else self
+
     def _length(self) -> int:
         return len(self.data)
 

@@ -156,7 +156,7 @@ def fit_gnar(
     ----------
     panel : DataFrame or array
         Time × node, centred and in like units; `prepare` makes it so. OLS accepts gaps. They bias β
-        towards zero, which the fit's `table` and `gap_corrected` allow for.
+        towards zero, which the fit's `table` and `spectrum` allow for.
     graph : networkx graph or adjacency matrix
         Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
         past enters b's equation.

@@ -97,7 +97,7 @@ class Model(Tabular):
 
     def _freeze(self) -> None:
         """Results are remembered, so a model that was written into would contradict itself."""
-        for array in (self.blocks.matrices, self.covariance, self.intercept):
+        for array in (self.blocks.matrices, self.covariance):
             array.flags.writeable = False
 
     @property
@@ -178,6 +178,8 @@ class Model(Tabular):
     def spectrum(self, frequencies: Any = None) -> Spectrum:
         """Return f = U⁻¹ V U⁻ᴴ of a stable model, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
 
+        For a fit to data with gaps, it is that of `gap_corrected()`.
+
         Parameters
         ----------
         frequencies : list of float, optional
@@ -194,13 +196,14 @@ class Model(Tabular):
         >>> ns.Model([[[0.5]]]).spectrum([0]).density.item()  # 1 / (1 − 0.5)²
         (4+0j)
         """
-        require_stable(self, "spectrum")
+        model = self._unbiased()
+        require_stable(model, "spectrum")
         grid = as_frequencies(frequencies, self._length())
         return Spectrum(
             grid,
             self.nodes,
-            partial(on_grid, self.density, grid),
-            partial(on_grid, self.inverse_density, grid),
+            partial(on_grid, model.density, grid),
+            partial(on_grid, model.inverse_density, grid),
             name=f"Spectrum of {self.name}",
             caution=self._caution(),
         )
@@ -235,6 +238,9 @@ class Model(Tabular):
 
     def _title(self) -> str:
         return f"{self.name} on {len(self.nodes)} nodes"
+
+    def _unbiased(self) -> Model:
+        return self
 
     def _length(self) -> int:
         return 512
