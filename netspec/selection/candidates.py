@@ -13,7 +13,7 @@ from netspec._graphs import undirected
 from netspec._kernels.constrain import constrain
 from netspec.errors import NetspecError
 from netspec.models.gnar import GnarFit, fit_gnar
-from netspec.models.model import Model, require_stable
+from netspec.models.model import Model
 from netspec.models.var import fit_var
 from netspec.spectra.periodogram import Smoother
 from netspec.stages import hops
@@ -67,7 +67,8 @@ class Candidates:
             BASELINE: lambda: self._apart(finer, "local" if few else "global"),
         }
         model = models[name]()
-        require_stable(model, "spectrum")
+        if not model.is_stable():
+            raise NetspecError("Its fit to some of the rows is unstable.")
         return model.density
 
     @cached_property
@@ -119,4 +120,9 @@ def _constrained(free: Density, allowed: Array, frequencies: Array, _: Array | N
     matrices = free(frequencies, None)
     if np.median(allowed.sum(axis=1)) > np.linalg.matrix_rank(matrices[-1], hermitian=True):
         raise NetspecError("Most nodes have more partners than the estimate has rank.")
-    return matrices if allowed.all() else constrain(matrices, allowed, frequencies, 1e-4)[0]
+    try:
+        return (
+            matrices if allowed.all() else constrain(matrices, allowed, frequencies, 1e-4, 300)[0]
+        )
+    except NetspecError:
+        raise NetspecError("The constraint finds no solution at some frequency.") from None

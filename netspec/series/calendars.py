@@ -29,7 +29,7 @@ def align(panel: pd.DataFrame, calendar: str, min_coverage: float, log: Findings
     usual = (listed.mean(axis=1) > 0.5) & (present.sum(axis=1) >= listed.sum(axis=1) / 2)
     coverage = present[usual].mean().fillna(0)
     for name, share in coverage[coverage < min_coverage].items():
-        cause = f"series has values on {share:.0%} of the usual days, under min_coverage"
+        cause = f"series has values on {share:.0%} of the usual dates, under min_coverage"
         log.add(name, "dropped", cause)
     panel = panel.loc[:, coverage >= min_coverage]
     if panel.empty:
@@ -39,18 +39,18 @@ def align(panel: pd.DataFrame, calendar: str, min_coverage: float, log: Findings
     for name in panel:
         lost = panel.index[present[name] & ~shared]
         if len(lost):
-            cause = f"{len(lost)} days outside the span that all series share"
+            cause = f"{len(lost)} rows outside the span that all series share"
             log.add(name, "dropped", cause, [f"{row_name(lost[0])} to {row_name(lost[-1])}"])
 
     share = panel.notna().mean(axis=1)
     keep = {"majority": share >= 0.5, "common": share == 1, "union": share > 0}[calendar]
-    cause = f"day on which too few series have a value for calendar={calendar!r}"
+    cause = f"date on which too few series have a value for calendar={calendar!r}"
     log.add("all", "dropped", cause, panel.index[shared & ~keep & (share > 0)])
     filled = panel.ffill()[shared & keep]
     for name, gap in panel[shared & keep].isna().items():
         log.add(name, "filled", "gap, given the value before it", filled.index[gap])
         if (run := longest_run(gap)) >= _LONG_GAP:
-            log.add(name, "flagged", f"the longest filled gap is {run} days")
+            log.add(name, "flagged", f"the longest filled gap is {run} rows")
     return _drop_redundant(filled, log)
 
 

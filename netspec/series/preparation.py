@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netspec._checks import PanelLike, as_panel, one_of, row_name
+from netspec._checks import PanelLike, as_panel, one_of, row_name, shown
 from netspec.errors import NetspecError, listing
 from netspec.series import seasons
 from netspec.series.sampling import Season, calendar_seasons
@@ -159,7 +159,7 @@ def _candidates(data: pd.DataFrame, season: Any) -> list[Season]:
     if periods.dtype.kind not in "fi" or not np.all((periods >= 2) & (periods <= len(data) / 2)):
         raise NetspecError(
             f"season is 'auto', False, or periods from 2 rows to half of all {len(data)}, as in "
-            f"[24, 168]; not {season!r}."
+            f"[24, 168]; not {shown(season)}."
         )
     return [Season.of_rows(period, len(data)) for period in np.unique(periods).tolist()]
 
@@ -189,7 +189,7 @@ def _standardised(data: pd.DataFrame, how: str | bool) -> _Outcome:
         return _Outcome(data, f"Left each series in its own units, {_ASKED}.", False)
     spread = data.std()
     why = (
-        "since the models share their coefficients: the standard deviations ran from "
-        f"{spread.min():.3g} to {spread.max():.3g}"
+        "since the models share their coefficients, and at this point the standard deviations "
+        f"ran from {spread.min():.3g} to {spread.max():.3g}"
     )
     return _Outcome(data / spread, f"Standardised each series, {why if how == 'auto' else _ASKED}.")

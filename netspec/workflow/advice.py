@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from netspec.selection.blending import NOTHING_CARRIES_OVER
-from netspec.selection.candidates import BASELINE, BLEND, PAPER
+from netspec.selection.candidates import BASELINE, BLEND, MEMBERS, PAPER
 from netspec.workflow.verdict import LEVEL, misfits
 
 
@@ -34,7 +34,7 @@ def ranking(scores: pd.DataFrame) -> str:
         if name != reference
     ]
     if sizes:
-        words.append(f"In points of loss against {_named(reference)}, {', and '.join(sizes)}.")
+        words.append(f"In points of loss against {_named(reference)}, {'; '.join(sizes)}.")
     return " ".join(words)
 
 
@@ -50,6 +50,13 @@ def choice(scores: pd.DataFrame, notes: Sequence[str]) -> str:
             "No estimate is clearly better than the paper's model, so its curves are as good as "
             "these data give. The blend, in `tables/blend.csv`, is a check on them."
         )
+    members = loss.filter(MEMBERS)
+    if members.min() < loss[BLEND] - max(1, 2 * scores["se"][BLEND]):
+        return (
+            f"Weights that suit one part of the rows suit the other badly, so take the blend in "
+            f"`tables/blend.csv` lightly. Its member {_named(str(members.idxmin()))} does better "
+            "alone, and chapter 10 has it in best.members."
+        )
     return "Use the blend's curves, which are in `tables/blend.csv`."
 
 
@@ -59,10 +66,13 @@ def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> li
     if failed.empty:
         return []
     words, loss = [], scores["loss"]
-    if (failed["power_pvalue"] > LEVEL).all():
+    right_power = (failed["power_pvalue"] > LEVEL) | failed["power_ratio"].between(0.8, 1.25)
+    wrong_ties = failed["coherency_error"] > 1.5 * failed["coherency_upper"]
+    if (failed["power_pvalue"] > LEVEL).all() or (right_power & wrong_ties).any():
         words.append(
-            "Where the model is rejected, it has the mean power right and the ties between series "
-            "wrong. Shared coefficients cannot make one place lead another, for instance."
+            "In some rejected bands the mean power is about right, and it is the ties between "
+            "series that are wrong. More lags or preparation seldom mend that: coefficients that "
+            "all series share cannot make one place lead another, for instance."
         )
     if memory_flags and _gains(scores, "Memory"):
         words.append(

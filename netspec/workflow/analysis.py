@@ -211,7 +211,9 @@ class Analysis(Dataset):
         choice = advice.choice(self.scores, best.notes)
         # Unprepared series explain most failures, so other diagnoses would mislead.
         return (
-            [self.unprepared, f"Until then: {choice}"] if self.unprepared else [choice, *remedies]
+            [self.unprepared, "What follows holds for the series as they are.", choice]
+            if self.unprepared
+            else [choice, *remedies]
         )
 
     @cached_property

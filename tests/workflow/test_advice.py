@@ -78,6 +78,7 @@ def test_the_choice_follows_the_score():
     assert "No estimate is clearly better" in advice.choice(scores(), [])
     assert "Use the blend" in advice.choice(scores(Blend=-4), [])
     assert "No estimate carries over" in advice.choice(scores(No_coherence=-9), [])
+    assert "member “Factor V” does better" in advice.choice(scores(Factor_V=-9), [])
     assert "could not be scored" in advice.choice(scores(Blend=np.nan), [])
     assert "“Memory” scores best of 7" in advice.ranking(scores(Memory=-2))
     assert "smoothed periodogram has +12.0" in advice.ranking(scores())
@@ -85,10 +86,12 @@ def test_the_choice_follows_the_score():
 
 def test_remedies_follow_what_failed():
     check = pd.DataFrame({"pvalue": [0.01, 0.6], "power_pvalue": [0.4, 0.01]}, ["fast", "slow"])
+    check = check.assign(power_ratio=1.1, coherency_error=0.04, coherency_upper=0.035)
     (ties,) = advice.remedies(check, scores(), "-f memory")
     assert "ties between series" in ties
     check["power_pvalue"] = 0.01
     assert advice.remedies(check, scores(), "-f memory") == []
+    assert advice.remedies(check.assign(coherency_error=0.11), scores(), "") == [ties]
     assert "gains 6.0 points" in advice.remedies(check, scores(Memory=-6), "-f memory")[0]
     assert "its own α" in advice.remedies(check, scores(Local_memory=-6), "")[0]
     assert advice.remedies(check.assign(pvalue=0.5), scores(Memory=-6), "-f memory") == []
