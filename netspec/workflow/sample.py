@@ -1,5 +1,7 @@
 """A simulated panel of fictional banks whose true network is known."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,7 +36,27 @@ class Sample(NamedTuple):
 
 
 def simulate_bars(volatility: pd.DataFrame, seed: int | np.random.Generator = 0) -> pd.DataFrame:
-    """Return daily bars of Brownian log prices whose daily standard deviations are given."""
+    """Return daily bars of Brownian log prices whose daily standard deviations are given.
+
+    Parameters
+    ----------
+    volatility : DataFrame
+        Day × ticker, as the standard deviation of a day's change in log price.
+    seed : int or Generator
+        Of the price paths.
+
+    Returns
+    -------
+    DataFrame
+        Day × (field, ticker), as `read_prices` gives. Prices start at 100, and each day opens at
+        the last close.
+
+    Examples
+    --------
+    >>> bars = ns.simulate_bars(pd.DataFrame({"A": np.full(5000, 0.02)}))
+    >>> round(float(ns.garman_klass(bars)["A"].mean()) ** 0.5, 3)
+    0.02
+    """
     rng, steps = np.random.default_rng(seed), 8
     sigma = volatility.to_numpy() / np.sqrt(steps)
     moves = sigma * rng.standard_normal((steps, *sigma.shape))
@@ -56,7 +78,25 @@ def simulate_bars(volatility: pd.DataFrame, seed: int | np.random.Generator = 0)
 
 
 def sample_banks(seed: int = 0) -> Sample:
-    """Return 24 fictional banks in four regions, whose log volatility is a GNAR(2,[1,1])."""
+    """Return 24 fictional banks in four regions, whose log volatility is a GNAR(2,[1,1]).
+
+    Parameters
+    ----------
+    seed : int
+        Of the volatility, the prices and the holidays. The network and the model are fixed.
+
+    Returns
+    -------
+    Sample
+        A named tuple: `prices` for 2,100 days, as `read_prices` gives them; a table of `nodes`;
+        and the true `graph` and `model`. Three banks, marked in `nodes`, are not stationary.
+
+    Examples
+    --------
+    >>> sample = ns.sample_banks()
+    >>> sample.prices["Close"].shape, int(sample.nodes["stationary"].sum())
+    ((2100, 24), 21)
+    """
     rows = [
         (name.upper(), f"{name} Bank (fictional)", country, region)
         for region, countries in _BANKS.items()
