@@ -5,7 +5,7 @@ import platform
 
 from joblib import cpu_count
 
-from benchmarks import adequacy, assumptions, networks, solvers, uncertainty, whole_runs
+from benchmarks import adequacy, assumptions, blending, networks, solvers, uncertainty, whole_runs
 
 BENCHMARKS = {
     "lasso": solvers.lasso,
@@ -21,6 +21,10 @@ BENCHMARKS = {
     "gaps": assumptions.gaps,
     "windows": assumptions.windows,
     "changing-variance": assumptions.changing_variance,
+    "blend": blending.speed,
+    "blend-truth": blending.known_truth,
+    "blend-panels": blending.real_panels,
+    "score-errors": blending.standard_errors,
     "run": whole_runs.banks,
     "study": whole_runs.study,
     "size": whole_runs.size,

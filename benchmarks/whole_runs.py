@@ -14,7 +14,7 @@ import pandas as pd
 import netspec as ns
 from benchmarks import measure
 
-RELEASE = "df50a32"  # netspec 0.1.0
+RELEASE = "de80a67"  # netspec 0.2.0
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def _folder() -> Iterator[Path]:
 
 
 def banks() -> None:
-    """The bank report. Targets: 0.9 of 0.1.0's time, 1.5 times that with `-f memory`; 1.5 GB."""
+    """The bank report. Targets: 1.1 times 0.2.0's time, and 1.5 times that with `-f memory`."""
     data = measure.banks().source.path
 
     def cost(*arguments: object, checkout: Path | None = None) -> measure.Cost:
@@ -46,8 +46,8 @@ def banks() -> None:
         cost("--chapters", "7", "-p", "replications", 2, checkout=Path(release))  # compiles
         before = cost(checkout=Path(release))
     now, memory = cost(), cost("-f", "memory")
-    print(f"0.1.0, ten chapters: {before}")
-    print(f"twelve chapters: {now}; {now.seconds / before.seconds:.2f} of that time")
+    print(f"0.2.0: {before}")
+    print(f"now: {now}; {now.seconds / before.seconds:.2f} of that time")
     print(f"with -f memory: {memory}; {memory.seconds / now.seconds:.2f} times the default")
 
 
