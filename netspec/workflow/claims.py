@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, Pair, positions
+from netspec._checks import Array, Pair
 from netspec.models.model import Model
 from netspec.stages import diameter
 from netspec.workflow.pairs import PAPER_PAIRS, all_pairs
@@ -29,6 +29,10 @@ RULES = {
 # These quote figures or names from the study, and mean nothing on other data.
 OF_THE_STUDY = ("Five stages", "Inversion at stage 5", "57 banks", "Inversion of the paper's pair")
 
+# The others are about the fitted model.
+ABOUT_THE_SCREEN: tuple[str, ...] = ("57 banks",)
+ABOUT_THE_NETWORK = ("Regional clusters", "Five stages")
+
 
 class Verdict(NamedTuple):
     """Whether a claim holds (None if it does not apply), and the figure that decides it."""
@@ -47,36 +51,33 @@ def judge(
     """Return a verdict for each of the RULES. `passed` is None unless the data are the study's."""
     count = 50 if len(graph) <= 150 else 10
     frequencies = (np.arange(count) + 0.5) / (2 * count)
-    spectrum = model.spectrum(frequencies)
-    pairs = all_pairs(graph, nodes)
+    spectrum, pairs = model.spectrum(frequencies), all_pairs(graph, nodes)
     i, j = (model.nodes.get_indexer(pairs[end]) for end in ("row", "col"))
-    modulus = np.abs(spectrum.density.data)  # first, so that the others reuse the matrices
-    phase, coherence = np.abs(spectrum.phase().data), spectrum.coherence().data
-    pairs["coherence"] = coherence.mean(axis=0)[i, j]
-    in_phase = phase.mean(axis=0) < np.pi / 8
-    inverted = (phase > 0.75 * np.pi).mean(axis=0)
+    modulus = np.abs(spectrum.density.data[:, i, j])  # first, so that the others reuse the matrices
+    phase, coherence = np.abs(spectrum.phase().data[:, i, j]), spectrum.coherence().data[:, i, j]
+    pairs["coherence"] = coherence.mean(axis=0)
+    in_phase, inverted = phase.mean(axis=0) < np.pi / 8, (phase > 0.75 * np.pi).mean(axis=0)
+    stage, depth = pairs["stage"].to_numpy(), diameter(graph)
+
+    def among(chosen: list[Pair]) -> Array:
+        marked = nx.compose(nx.empty_graph(model.nodes), nx.Graph(chosen))
+        return nx.to_numpy_array(marked, list(model.nodes))[i, j] > 0
 
     def falls(values: Array) -> Array:
         return values[frequencies < 0.05].mean(axis=0) > values[frequencies > 0.2].mean(axis=0)
 
-    def at(values: Array, chosen: list[Pair]) -> Array:
-        known = [pair for pair in chosen if set(pair) <= set(graph)]
-        return np.array(
-            [values[tuple(positions(pair, model.nodes))] for pair in known], values.dtype
-        )
-
     verdicts = (
         Verdict(None) if passed is None else Verdict(passed == 57, str(passed)),
         _clusters(pairs, nodes["group"]),
-        Verdict(diameter(graph) == 5, str(diameter(graph))),
+        Verdict(depth == 5, str(depth)),
         _ranking(pairs),
-        _share(at(falls(modulus), drawn), 1.0),
-        _share(at(falls(coherence), drawn)[at(coherence.max(axis=0) >= 0.01, drawn)], 1.0),
-        _falling(pairs[np.isfinite(pairs["stage"])].groupby("stage")["coherence"].mean()),
-        _share(at(in_phase, [pair for pair in drawn if graph.has_edge(*pair)]), 1.0),
-        _share(in_phase[i, j][pairs["stage"] == 1], 0.9),
-        _share(inverted[i, j][pairs["stage"] == 5], 0.9),
-        _share(at(inverted, [PAPER_PAIRS[-1]]), 0.9),
+        _share(falls(modulus)[among(drawn)], 1.0),
+        _share(falls(coherence)[among(drawn) & (coherence.max(axis=0) >= 0.01)], 1.0),
+        _falling(pairs[np.isfinite(stage)].groupby("stage")["coherence"].mean()),
+        _share(in_phase[among(drawn) & (stage == 1)], 1.0),
+        _share(in_phase[stage == 1], 0.9),
+        _share(inverted[stage == 5], 0.9),
+        _share(inverted[among([PAPER_PAIRS[-1]])], 0.9),
     )
     return dict(zip(RULES, verdicts, strict=True))
 
@@ -97,9 +98,8 @@ def _clusters(pairs: pd.DataFrame, groups: pd.Series) -> Verdict:
 
 
 def _ranking(pairs: pd.DataFrame) -> Verdict:
-    means = (
-        pairs.groupby(pairs["kind"].str[:4])["coherence"].mean().reindex(["same", "cros", "dist"])
-    )
+    kinds = pairs["kind"].str[:4]
+    means = pairs.groupby(kinds)["coherence"].mean().reindex(["same", "cros", "dist"])
     if means.isna().any():
         return Verdict(None)
     return Verdict(bool((np.diff(means) < 0).all()), ", ".join(f"{mean:.2f}" for mean in means))

@@ -1,7 +1,7 @@
 """Repeat the analysis with one choice changed at a time, and judge the paper's claims each time."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from netspec.models.model import Model
 from netspec.models.var import MOST_REGRESSORS
 from netspec.stages import diameter, stage_weights
 from netspec.workflow.analysis import Analysis
-from netspec.workflow.claims import RULES, Verdict, judge
+from netspec.workflow.claims import ABOUT_THE_NETWORK, ABOUT_THE_SCREEN, RULES, judge
 
 AUTHORS = {"lags": 10, "threshold": 0.0121, "first_step": 1, "horizon": 10}
 # Above this many series, a light run leaves out the choices that need another Lasso fit.
@@ -33,7 +33,10 @@ class Choice(NamedTuple):
 
 
 class Robustness(NamedTuple):
-    """For each choice: its `networks`, its `verdicts` as text, and `holds` as 1, 0 or NaN."""
+    """For each choice: its `networks`, its `verdicts` as text, and `holds` as 1, 0 or NaN.
+
+    NaN means that the claim does not apply, or that the choice left its subject as it was.
+    """
 
     networks: pd.DataFrame
     verdicts: pd.DataFrame
@@ -41,32 +44,37 @@ class Robustness(NamedTuple):
     failures: dict[str, str]
 
 
-def repeats(panel: pd.DataFrame) -> pd.DataFrame:
-    """Mark the values that equal the one before, as filled holidays do."""
-    return panel.diff() == 0
-
-
 def vary(base: Analysis) -> Robustness:
     """Run every choice that applies to these data. One that cannot be computed says why."""
     _ = base.fit  # the data's own warnings are shown, but not those of removing holidays
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Many dates are missing")
-        return _varied(base)
+        return _judged(base, _choices(base))
 
 
-def _varied(base: Analysis) -> Robustness:
-    networks, verdicts, failures = {}, {}, {}
-    for choice in _choices(base):
+def control(base: Analysis, panels: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Return `holds` for `panels` in place of the screened series, each with its own VAR(1)."""
+    runs = (partial(base.variant, replace(base.p, lags=1, screening="report"), x) for x in panels)
+    found = _judged(base, (Choice(f"Panel {k}", run) for k, run in enumerate(runs, 1)))
+    return found.holds.drop(columns=list(ABOUT_THE_SCREEN))
+
+
+def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
+    networks, verdicts, holds, failures = {}, {}, {}, {}
+    for name, run, fit in choices:
         try:
-            analysis = choice.analysis()
+            analysis = run()
             graph, passed = analysis.graph, int(analysis.screen["stationary"].sum())
             study = passed if base.source.name == "ddly" else None
-            found = judge(choice.model(analysis), graph, analysis.nodes, [*base.pair_list], study)
+            found = judge(fit(analysis), graph, analysis.nodes, [*base.pair_list], study)
         except NetspecError as error:
-            failures[choice.name] = str(error)
+            failures[name] = str(error)
             continue
-        verdicts[choice.name] = found
-        networks[choice.name] = {
+        untouched = ABOUT_THE_SCREEN if analysis.screen.equals(base.screen) else ()
+        untouched += ABOUT_THE_NETWORK if graph.edges == base.graph.edges else ()
+        verdicts[name] = {claim: str(verdict) for claim, verdict in found.items()}
+        holds[name] = {c: found[c].holds for c in RULES if name == "This run" or c not in untouched}
+        networks[name] = {
             "series": len(graph),
             "VAR lags": analysis.var.lags if base.estimated else np.nan,
             "threshold": graph.graph.get("threshold", np.nan),
@@ -74,13 +82,10 @@ def _varied(base: Analysis) -> Robustness:
             "parts": nx.number_connected_components(graph),
             "diameter": diameter(graph),
         }
-
-    def table(show: Callable[[Verdict], Any]) -> pd.DataFrame:
-        rows = [[show(verdict) for verdict in found.values()] for found in verdicts.values()]
-        return pd.DataFrame(rows, list(verdicts), list(RULES))
-
-    holds = table(lambda verdict: np.nan if verdict.holds is None else float(verdict.holds))
-    return Robustness(pd.DataFrame.from_dict(networks, orient="index"), table(str), holds, failures)
+    words, flags = (pd.DataFrame(table, list(RULES)).T for table in (verdicts, holds))
+    return Robustness(
+        pd.DataFrame.from_dict(networks, "index"), words, flags.astype(float), failures
+    )
 
 
 def _choices(base: Analysis) -> Iterator[Choice]:
@@ -112,21 +117,19 @@ def _choices(base: Analysis) -> Iterator[Choice]:
     yield from _models(base)
     if refit:
         screening = "report" if base.screening == "drop" else "drop"
-        yield Choice(
-            "No screen" if screening == "report" else "With screen", variant(screening=screening)
-        )
+        name = "No screen" if screening == "report" else "With screen"
+        yield Choice(name, variant(screening=screening))
         for level in (0.01, 0.1) if full else (0.01,):
             if level != p.level and base.screening == "drop":
                 yield Choice(f"Screen at {level:.0%}", variant(level=level))
-        repeated = repeats(base.panel)
+        repeated = base.panel.diff() == 0  # as filled holidays are
         if base.kind != "levels" and repeated.any(axis=None):
             yield Choice("Holidays interpolated", variant(base.panel.mask(repeated).interpolate()))
             yield Choice("Holidays removed", variant(base.panel[repeated.mean(axis=1) < 0.1]))
     if estimated and base.source.name == "ddly":
         yield Choice("Authors' lag and τ", variant(None, **AUTHORS))
-        yield Choice(
-            "Authors' lag, τ and weights", variant(None, **AUTHORS, weights="edge"), _mixed_weights
-        )
+        weighted = variant(None, **AUTHORS, weights="edge")
+        yield Choice("Authors' lag, τ and weights", weighted, _mixed_weights)
 
 
 def _models(base: Analysis) -> Iterator[Choice]:

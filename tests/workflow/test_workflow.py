@@ -185,6 +185,25 @@ def test_each_choice_changes_what_it_names(own):
     )
 
 
+def test_a_choice_counts_only_for_the_claims_that_it_can_touch(own):
+    varied = robustness.vary(own(ring_panel()[0]))
+    counted = varied.holds.notna()
+    assert counted["Five stages"][["This run", "Threshold × 0.5"]].all()
+    assert not counted["Five stages"][["Equal weights", "GNAR(1,[1])", "Memory"]].any()
+    assert varied.verdicts["Five stages"]["Memory"] == varied.verdicts["Five stages"]["This run"]
+    assert counted["Modulus decays"].all()
+
+
+def test_the_modulus_decays_for_independent_series_if_they_are_persistent(own):
+    base, apart = own(ring_panel()[0]), np.eye(len(ring_panel()[1]))
+    panels = [
+        ns.Model([sign * 0.7 * apart], nodes=base.series.columns).simulate(600, seed=1)
+        for sign in (1, -1)
+    ]
+    assert list(robustness.control(base, panels)["Modulus decays"]) == [1, 0]
+    assert robustness.control(base, []).empty
+
+
 def test_forecasts_use_no_future_and_reward_the_true_network(own):
     panel = ring_panel(10, 1500)[0]
     contest = forecasting.contest(own(panel))
