@@ -17,13 +17,12 @@
 #
 # **Which of the paper's findings belong to the data, and which to the choices made on the way?**
 #
-# Between the data and the spectra lie a dozen decisions, each defensible, and each with a
-# defensible alternative. This chapter changes them one at a time and checks every claim again. It
-# measures how far an estimated network would change in another sample. It then asks the hardest
-# question for any network model: does it forecast better than the same model on a wrong network, or
-# on none?
+# Between the data and the spectra lie a dozen decisions, each with a defensible alternative. This
+# chapter puts the findings to four tests. Do they survive other choices? Would unrelated series
+# give them too? Would another sample give the same network? And does the model forecast better on
+# that network than on a wrong one, or on none?
 #
-# The parameter `effort` decides how many variants and resamples are tried, and `resamples` is their
+# The parameter `effort` decides how many choices and resamples are tried, and `resamples` is their
 # number at full effort.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
@@ -70,50 +69,95 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
-from netspec.book import Book, budgets, claims, forecasting, robustness, say
+from netspec.book import Book, budgets, claims, robustness, say
 
 book = Book.open(globals())
-p, series, graph = book.p, book.series, book.graph
-
-# %% [markdown]
-# ## Claims as rules
-#
-# A claim in words cannot be checked by a program, so each becomes a rule. The cut-offs are ours,
-# not the paper's, and the figure behind every verdict is shown so that you can draw the line
-# elsewhere. The paper makes its claims about its own data. On other data, the same rules merely
-# describe what you have.
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
+series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
+pairs, labels, estimated = book.pair_list, list(book.pairs["label"]), book.estimated
+stages, memory = book.fit.stages, book.p.windows or book.step.windows
+windows, common = book.model_options["windows"], book.model_options["common"]
+lags, first_step = (book.var.lags, book.first_step) if estimated else (1, book.p.first_step)
+horizon, folds, threshold, weights = book.p.horizon, book.p.folds, book.p.threshold, book.p.weights
+resamples = budgets.networks(book) if estimated else 0
+affordable = book.p.effort == "full" or len(graph) <= robustness.LIGHT_SERIES
 omitted = [] if book.source.name == "ddly" else list(claims.OF_THE_STUDY)
-book.table(pd.Series(claims.RULES, name="Holds if").drop(omitted).to_frame())
+rules = pd.Series(claims.RULES, name="Holds if").drop(omitted)
 
 # %% [markdown]
-# ## By hand, on a case with a known answer
+# ## One claim, by hand
 #
-# A rule that cannot fail is worthless. Take a path of six nodes, and the rule "Coherence decays",
-# which compares the mean coherence of a pair at periods over 20 with that at periods under 5. With
-# positive coefficients, slow cycles should cohere more. With both signs reversed, the power moves
-# to the fast cycles, and the rule must fail.
+# The paper says that neighbours move in phase. A program cannot check that until it becomes a rule.
+# Ours is that a pair is *in phase* if the size of its phase, averaged over frequencies, is under
+# $\pi/8$, and that the claim holds if 90% of the neighbours are. Judge it for this run's model, and
+# again after one other choice: a model with a single lag.
 
 # %%
-path, grid = nx.path_graph("ABCDEF"), np.linspace(0.005, 0.495, 50)
-halves, found = pd.DataFrame({"group": list("xxxyyy")}, index=list(path)), {}
-for sign in (1, -1):
-    toy = ns.gnar_model(path, alpha=[0.4 * sign], beta=[[0.3 * sign]])
-    coherence = toy.spectrum(grid).pairs([("A", "B")])["coherence"].data
-    slow, fast = coherence[grid < 1 / 20].mean(), coherence[grid > 1 / 5].mean()
-    judged = claims.judge(toy, path, halves, [("A", "B")], None)
-    assert judged["Coherence decays"].holds == (slow > fast)
-    found[f"sign {sign:+}"] = {"slow": slow, "lowest": coherence.min(), "fast": fast}
-pd.DataFrame(found).T
+fit = ns.fit_gnar(series, graph, stages=stages, windows=windows, common=common)
+one_lag = ns.fit_gnar(series, graph, stages=stages[:1])
+
+grid = np.linspace(0.005, 0.495, 50 if affordable else 10)
+adjacent = nx.to_numpy_array(graph, series.columns, weight=None) > 0
+for model in (fit, one_lag):
+    if adjacent.any() and model.is_stable():
+        in_phase = abs(model.spectrum(grid).phase().data[:, adjacent]).mean(axis=0) < np.pi / 8
+        print(f"Under {model.name}, {in_phase.mean():.0%} of the neighbours are in phase.")
+    else:
+        print(f"{model.name} has no neighbours, or is unstable and has no spectrum.")
 
 # %% [markdown]
-# The rule holds for one model and fails for the other. Note that it compares two ends only. Even
-# with positive coefficients, coherence does not fall all the way: it dips at middle frequencies and
-# rises again.
+# ## Would unrelated series do as well?
 #
-# ## The choices
+# A claim that survives every choice may still say nothing about a network. To find out, make series
+# that are like the data one by one, but have no ties. Turn each Fourier coefficient of each series
+# by an independent random angle. That keeps every series' periodogram, and destroys the relations
+# between series. Such panels are called *surrogates*.
+
+
+# %%
+def surrogate(rng):
+    """Return independent series, each with the periodogram of one of the data's."""
+    waves = np.fft.rfft(series, axis=0)
+    waves[1:-1] *= np.exp(2j * np.pi * rng.random(waves[1:-1].shape))
+    return pd.DataFrame(np.fft.irfft(waves, len(series), axis=0), series.index, series.columns)
+
+
+unrelated = surrogate(np.random.default_rng(seed))
+assert np.allclose(unrelated.std(), series.std())
+
+# %% [markdown]
+# The paper finds that the modulus of the cross-spectrum decays with frequency. Fit the same model
+# to the surrogates, and divide each drawn pair's modulus at periods over 20 by that at periods
+# under 5. The claim holds if every ratio is above 1.
+
+
+# %%
+def decay(model):
+    """Return each drawn pair's modulus in slow cycles, divided by that in fast ones."""
+    modulus = model.spectrum(grid).pairs(pairs, partial=False)["modulus"].data
+    return modulus[grid < 1 / 20].mean(axis=0) / modulus[grid > 1 / 5].mean(axis=0)
+
+
+ratios = pd.DataFrame({"Data": decay(fit)}, labels)
+with suppress(ns.NetspecError):  # series that wander can give a model without a spectrum
+    control = ns.fit_gnar(unrelated, graph, stages=stages, windows=windows, common=common)
+    ratios["Unrelated series"] = decay(control)
+ratios
+
+# %% [markdown]
+# If the series are persistent, the claim holds for the surrogates too. The squared modulus is the
+# squared coherence times the power of both series. So it falls wherever their own power falls,
+# however little they have in common.
+#
+# ## Every claim, under every choice
+#
+# Here are all the rules. The cut-offs are ours. The paper makes its claims about its own data, and
+# on other data the same rules merely describe what you have.
+
+# %%
+rules.to_frame()
+
+# %% [markdown]
+# And here are the choices. Each is changed alone, as far as it applies to these data.
 #
 # | Choice | Why it is open |
 # |---|---|
@@ -124,242 +168,303 @@ pd.DataFrame(found).T
 # | Weights | Neighbours may count equally or by strength, and their weights need not sum to one. The authors' script fits with equal weights, then builds the spectrum with raw ones. |
 # | Model | The order could be shorter, longer or deeper, or have the long memory of [chapter 10](10_fit.ipynb). |
 # | Screen | Dropping the series that fail changes who is in the network. |
-#
-# Each row below changes one of them, as far as it applies to these data.
 
 # %% [markdown] tags=["finance"]
 # For prices and variances there is one more choice. The repeated values of holidays can be
 # interpolated, or the days on which a tenth of the series repeat can be removed.
 # `netspec run -f authors` writes a whole report with the authors' lag and threshold.
 
+# %% [markdown]
+# The next cell repeats the whole analysis for each choice, and for five panels of surrogates, which
+# get a network of their own if this run's is estimated. A choice counts for a claim only if it
+# changes what the claim is about: another order of the model is no test of the network's diameter.
+# In brackets is the figure that decides, such as the share that the rule names.
+
 # %%
 varied = robustness.vary(book)
-varied.networks.dropna(axis=1, how="all")
+rng = np.random.default_rng(seed)
+controls = robustness.control(book, [surrogate(rng) for _ in range(5 if affordable else 0)])
+
+tally = varied.verdicts.T.reindex(rules.index, columns=["This run"])
+others = varied.holds.drop("This run", errors="ignore")
+for name, holds in {"Holds under other choices": others, "For unrelated series": controls}.items():
+    counts = holds.sum().astype(int).astype(str) + " of " + holds.count().astype(str)
+    tally[name] = counts.where(holds.count() > 0)
+tally
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(varied.networks, "robustness_networks")
-fewest, most = varied.networks["edges"].agg(["min", "max"])
-say(
-    f"Across these choices, the network has from {fewest:,} to {most:,} edges."
-    * bool(fewest < most)
-)
-if p.effort == "light" and book.estimated:
-    say(
-        "This is the light setting: it tries fewer lags and levels, keeps this run's VAR lag when",
-        f"something else changes, and with over {robustness.LIGHT_SERIES} series",
-        "fits no further VAR. `-p effort full` lifts all three limits.",
-        note=True,
-    )
-for name, cause in varied.failures.items():
-    say(f"{name}: not computed. {cause}")
-
-# %% [markdown]
-# ## The verdicts
-#
-# The first table has the claims about the network, the second those about coherence, and the third
-# those about phase. In brackets is the figure that decides: a count, the densities within and
-# between groups, the three mean coherences, or the share that the rule names.
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(tally, "claims_tally")
 book.save(varied.verdicts, "claims")
-for part in (slice(3), slice(3, 7), slice(7, None)):
-    book.table(varied.verdicts.iloc[:, part].drop(columns=omitted, errors="ignore"))
-for claim, holds in varied.holds.drop(columns=omitted).items():
-    tested = holds.dropna()
-    failing, holding = list(tested.index[tested == 0]), list(tested.index[tested == 1])
-    verb, fewer = ("fails", failing) if len(failing) <= len(holding) else ("holds only", holding)
-    score = f"holds under {len(holding)} of the {len(tested)} choices where it applies."
-    say(
-        f"“{claim}” {score if len(tested) else 'does not apply here.'}",
-        f"It {verb} under: {'; '.join(fewer)}." * bool(fewer),
-    )
+book.save(varied.networks, "robustness_networks")
+for name, cause in varied.failures.items():
+    say(f"{name}: not computed. {cause}", note=True)
 
 # %% [markdown]
-# A claim that holds in every row is a property of the data, at least as far as these choices go.
-# One that flips with the weights, the threshold or the order describes the model. Changing one
-# choice at a time does not explore their combinations, and `netspec batch` can run a full grid.
-# Some claims are also partly built in: a network made from variance shares has neighbours that are
-# bound to cohere.
+# A dash means that the claim never applied. A verdict is evidence about the ties between series
+# only if it survives most choices *and* unrelated series do not earn it. One that flips with the
+# weights, the threshold or the order describes the model. One that unrelated series earn is built
+# into the method. For example, an estimated network joins the pairs that happen to move together,
+# so its neighbours are bound to cohere most. Then only the size of their coherence is a finding.
 #
+# `varied.verdicts` and `tables/claims.csv` have every verdict, and `varied.networks` the size of
+# every network. The light setting tries fewer lags and levels, and keeps this run's VAR lag when
+# something else changes. With over 150 series, it fits no further VAR and no surrogates. To try
+# combinations of choices, use `netspec batch`.
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the regional clusters are a finding: they survive all choices but one,
+# and none of the five unrelated panels has them. So is the decay of coherence with frequency, since
+# no drawn pair of unrelated series coheres enough to be judged. The decay of the modulus is not,
+# nor the order of same-country, cross-country and distant pairs: both hold in all five unrelated
+# panels. The count of 57 banks and the five stages change under most of the choices that can touch
+# them.
+#
+# The claims about phase fare worst. Only 74% of the neighbours are in phase, and the claim holds
+# under one choice alone, that of the authors' script with its two kinds of weights. No choice gives
+# the inversion of distant pairs.
+
+# %% [markdown]
 # ## How sure is the network?
 #
 # The paper treats its estimated graph as a fact. To see how another sample might have changed it,
 # draw blocks of consecutive rows at random, each row with its own lags, and repeat the Lasso, the
-# shares and $\tau^*$. An edge's *support* is the share of resamples that have it, and we call it
-# *firm* from 90% on.
+# shares and the threshold. An edge's *support* is the share of these *resamples* that have it, and
+# we call it *firm* from 90% on. A network that was given has no such error, and the light setting
+# leaves out very large ones.
 
 # %%
-count, doubt = budgets.networks(book) if book.estimated else 0, None
-if count:
-    settings = {"horizon": p.horizon, "folds": p.folds, "threshold": p.threshold}
+recipe, doubt = {"horizon": horizon, "folds": folds, "threshold": threshold}, None
+if resamples:
     try:
-        doubt = ns.bootstrap_network(
-            series, book.var.lags, book.first_step, count, p.seed, **settings
-        )
-        axes = plots.network(graph, book.groups, support=doubt.support)
+        doubt = ns.bootstrap_network(series, lags, first_step, resamples, seed, **recipe)
     except ns.NetspecError as error:
         print(f"The network is too fragile to resample. {error}")
+if doubt:
+    support_plot = ns.plots.network(graph, groups, support=doubt.support)
+    firm = sum(doubt.support.at[edge] >= 0.9 for edge in graph.edges)
+    print(f"Over {len(doubt.draws)} resamples, {firm:,} of {len(graph.edges):,} edges are firm.")
+doubt.table().T if doubt else print("This run has no resampled networks.")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-if not count:
-    say(
-        "With so many series, the light setting leaves this out; `-p effort full` does it."
-        if book.estimated
-        else "This run's network was given, so it has no sampling error to measure."
-    )
 if doubt:
-    book.caption(
-        "8_support", "The network with its firm edges in black; the others are pale or dotted."
-    )
+    book.figure(support_plot, "8_support", "The network with its firm edges in black.")
+    book.save(doubt.table().T, "network_spread")
     book.save(doubt.support, "edge_support")
     book.save(doubt.intervals, "connectedness_intervals")
-    support = np.array([doubt.support.at[edge] for edge in graph.edges])
-    say(
-        f"Of the {len(support):,} edges, {(support >= 0.9).sum():,} are firm, and",
-        f"{(support < 0.5).sum():,} appear in under half of the {len(doubt.draws)} resamples.",
-        f"That is the light setting; `-p effort full` uses {p.resamples}." * (count < p.resamples),
-    )
-    book.table(doubt.table().T, "network_spread")
-    lower, upper = (doubt.intervals["net"][bound] for bound in ("lower", "upper"))
-    say(
-        f"The diameter is {book.diameter} in"
-        f" {(doubt.draws['diameter'] == book.diameter).mean():.0%}",
-        f"of the resamples. Their median graph has {doubt.draws['edges'].median():,.0f} edges; as",
-        "resamples are noisier than the data, they need not centre on the estimate. Total",
-        f"connectedness is {doubt.total['estimate']:.1f}%, with a 95% interval from",
-        f"{doubt.total['lower']:.1f} to {doubt.total['upper']:.1f}. {(lower > 0).sum()} of the",
-        f"{book.noun} are clearly net senders, and {(upper < 0).sum()} clearly net receivers."
-        " The table gives the percentage of resamples in which each drawn pair is at each stage."
-        if lower.notna().all()
-        else f"{book.noun} have no interval, as there are too few resamples or rows.",
-    )
-    book.table(100 * doubt.stages(book.pair_list).round(2), "stage_spread")
+    book.save(100 * doubt.stages(pairs).round(2), "stage_spread")
 
 # %% [markdown]
-# Does that doubt reach the spectra? Fit the model to the same data on each of several resampled
-# graphs, and follow the coherence of the drawn pairs in a cycle of 20 steps.
+# A resample is noisier than the data, so its networks need not centre on the estimate. Read the
+# spread. `doubt.intervals` has intervals for each node's from, to and net. They count from the same
+# step as the network, so from step 1 they are shares of the delayed response, not of variance.
+#
+# Does that doubt reach the spectra? Fit the model to the same data on ten of the resampled graphs,
+# and follow each drawn pair's squared coherence at period 20. The error bands of
+# [chapter 5](05_spectra.ipynb) leave this movement out.
 
 
 # %%
-def coherence_on(other):
-    """Return the drawn pairs' squared coherence at period 20, with the model fitted on a graph."""
-    other = other if p.weights == "edge" else nx.to_pandas_adjacency(other, weight=None)
-    depths = np.minimum(
-        book.fit.stages, int(ns.stage_table(other).replace(np.inf, 0).max(axis=None))
-    )
-    fit = ns.fit_gnar(series, other, depths, **book.model_options)
-    return fit.spectrum([1 / 20]).pairs(book.pair_list, partial=False)["coherence"][0].to_pandas()
+def fit_on(rows, other):
+    """Fit this run's model to some rows on another graph, as deep as that graph allows."""
+    other = other if weights == "edge" else nx.to_pandas_adjacency(other, weight=None)
+    depths = np.minimum(stages, int(ns.stage_table(other).replace(np.inf, 0).max(axis=None)))
+    return ns.fit_gnar(rows, other, stages=depths, windows=windows, common=common)
 
 
-moves = {"this graph": coherence_on(graph)}
-for number in range(min(10, len(doubt.draws)) if doubt else 0):
+moves = pd.DataFrame(index=labels)
+for k in range(min(10, len(doubt.draws)) if doubt else 0):
     with suppress(ns.NetspecError):  # the model may be unstable on a resampled graph
-        moves[number] = coherence_on(doubt.graph(number))
-moves = pd.DataFrame(moves).set_axis(book.pairs["label"].rename("pair"))
-moves[["this graph"]].assign(lowest=moves.min(axis=1), highest=moves.max(axis=1))
+        spectrum = fit_on(series, doubt.graph(k)).spectrum([1 / 20])
+        moves[k] = spectrum.pairs(pairs, partial=False)["coherence"].data[0]
+own = fit.spectrum([1 / 20]).pairs(pairs, partial=False)["coherence"].data[0]
+moved = pd.DataFrame({"This graph": own, "Lowest": moves.min(axis=1), "Highest": moves.max(axis=1)})
+moved
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-spread = moves.max(axis=1) - moves.min(axis=1)
-say(
-    f"Over {moves.shape[1] - 1} other graphs, a pair's squared coherence"
-    f" moves by {spread.median():.3f}"
-    f" at the median and by {spread.max():.3f} at most. The bands of chapter 5 leave this out."
-    if doubt
-    else "There are no resampled graphs in this run, so the three columns are equal."
-)
+book.save(moved, "coherence_spread")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, only about half of the 506 edges are firm, and the diameter ranges from
+# 4 to at least 8. The edges that tie Japan and China to the rest are not among the firm ones, so a
+# distant pair's stage is largely chance. Coherence is much steadier than the graph: that of
+# JPMorgan Chase and Bank of America moves by under 0.02.
 
 # %% [markdown]
 # ## Does the network earn its place?
 #
-# Split the rows in time. From the first 70% alone, take the means, build the network and fit every
-# model. Then forecast the rest without refitting, and compare mean squared errors:
+# A model that has found something real should predict rows that it has not seen. Split the rows in
+# time, and take the means, the network and every coefficient from the first 70% alone. Only the
+# choice of series has seen the rest. A series that hardly moves in those early rows, or copies
+# another there, cannot be fitted and sits this out.
+
+# %%
+split = int(0.7 * len(series))
+before = series.iloc[:split]
+copies = np.tril(before.corr().abs() > 0.999999, -1).any(axis=1)
+usable = ((before.diff().abs() > 0).sum() > 2) & ~copies
+centred = (series - before.mean()).loc[:, usable]
+early = centred.iloc[:split]
+print(f"{usable.sum()} of {len(usable)} series are fitted to {split:,} of {len(series):,} rows.")
+
+# %% [markdown]
+# The contest is for the paper's model, on the network that a VAR with one lag gives at the
+# threshold $\tau^*$. A given network is kept, unless it has no edges.
+
+# %%
+early_var = ns.fit_var(early, lags=1, folds=min(folds, split // 2))
+early_graph = graph.subgraph(early.columns)
+if estimated or not early_graph.edges:
+    responds = early_var.coefs[0].any(axis=1).all()  # if not, only step 0 has anything to share
+    early_shares = ns.gfevd(early_var, horizon=horizon, first_step=first_step if responds else 0)
+    early_graph = ns.spillover_network(early_shares)
+gnar = ns.fit_gnar(early, early_graph, stages=(1, 1))
+
+# %% [markdown]
+# Make the first forecast by hand. With $X_t$ the values of all $n$ series at time $t$, and $\Phi_1$
+# and $\Phi_2$ the model's matrices at the two lags, it is
 #
-# $$\mathrm{MSE}(h) = \frac{1}{nd} \sum_t \sum_i \left( X_{i,t+h} - \hat X_{i,t+h \mid t} \right)^2.$$
+# $$\hat X_{t+1} = \Phi_1 X_t + \Phi_2 X_{t-1}.$$
+#
+# `ns.forecast_errors` does that for every later row, without fitting again, and subtracts each
+# forecast from what came. To look further ahead, it feeds forecasts in for the values not yet seen.
+
+# %%
+forecast = gnar.coefs[0] @ early.iloc[-1] + gnar.coefs[1] @ early.iloc[-2]
+first = pd.DataFrame({"Came": centred.iloc[split], "Forecast": forecast})
+first["Error"] = first["Came"] - first["Forecast"]
+
+assert np.allclose(first["Error"], ns.forecast_errors(gnar, centred, first=split).iloc[0])
+first.head(3)
+
+# %% [markdown]
+# An error means little until it is set beside a rival's. Each rival takes one thing away from the
+# paper's model, or adds one.
 #
 # | Rival | What it tests |
 # |---|---|
+# | GNAR, rewired | The graph keeps its shape, and the series are dealt to its nodes at random, five times. Any neighbours give a glimpse of a common trend, so this tests whether *these* neighbours matter. |
 # | AR | An autoregression for each series has no network at all. |
-# | Lasso VAR | It may use any series, with no structure. |
-# | GNAR, rewired | The graph keeps its shape, and the series are dealt to its nodes at random. Any neighbours give a glimpse of a common trend, so this tests whether *these* neighbours matter. |
-# | HAR, no network | The heterogeneous autoregression uses means of the series' own past over longer and longer windows. It tests whether memory matters more than neighbours. |
+# | Lasso VAR | It may use any series, with no structure. It has one lag, or GNAR's two. |
+# | HAR, no network | The heterogeneous autoregression uses means of the series' own past over longer and longer windows, which end at the lags in `memory`. It tests whether memory matters more than neighbours. |
 # | HAR with the network | It adds the neighbours' means over the same windows, and tests what they add to memory. |
 
 # %%
-try:
-    contest = forecasting.contest(book)
-    axes = plots.differences(contest.scores.drop("GNAR"), book.unit)
-except ns.NetspecError as error:
-    contest = print(f"The forecasts cannot be compared. {error}")
+models = {"GNAR": gnar, "AR": ns.fit_gnar(early, early_graph, stages=(0, 0), alpha="local")}
+models["Lasso VAR"] = early_var
+if affordable:
+    models["Lasso VAR, GNAR's lags"] = ns.fit_var(early, lags=2, folds=min(folds, split // 2))
+models["HAR, no network"] = ns.fit_gnar(early, early_graph, [0] * len(memory), windows=memory)
+models["HAR with the network"] = ns.fit_gnar(early, early_graph, [1] * len(memory), windows=memory)
+if fit.name != gnar.name or weights != "edge":
+    try:
+        models["This run's model"] = fit_on(early, early_graph)
+    except ns.NetspecError as error:
+        print(f"This run's own model cannot take part. {error}")
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-if contest:
-    book.caption(
-        "8_forecasts",
-        "Each rival's forecast error above that of GNAR, with two standard errors either way.",
-    )
-    book.table(contest.scores, "forecasts")
-    say(
-        f"GNAR here is {contest.training.fit.name}. Training runs from {contest.training.span},",
-        f"and the rewired score is the mean of {contest.rewired} graphs. Standard errors allow for",
-        "correlation over time. Only the choice of series used the whole sample, and it is the",
-        "same for all models.",
-    )
-    for steps in forecasting.HORIZONS:
-        findings = []
-        for rival, (_, excess, error) in contest.scores[steps].drop("GNAR").iterrows():
-            clear = abs(excess) > 2 * error
-            outcome = ("beats" if excess > 0 else "loses to") if clear else "ties with"
-            findings.append(f"{outcome} “{rival}” ({excess:+.1f}% ± {2 * error:.1f})")
-        say(f"At horizon {steps}, GNAR {'; '.join(findings)}.")
+dealer, names = np.random.default_rng(seed), early.columns
+deals = [dict(zip(names, dealer.permutation(names), strict=True)) for _ in range(5)]
+rewired = [ns.fit_gnar(early, nx.relabel_nodes(early_graph, deal), stages=(1, 1)) for deal in deals]
 
 # %% [markdown]
-# A mean over series can be decided by one of them. So look at the contest with the autoregression
-# series by series.
+# The score is the mean squared error (MSE) over all series and all later rows, one step and five
+# steps ahead. Errors on nearby rows are alike, so the standard error (SE) of a difference comes
+# from its means over long blocks of rows. With fewer than a hundred later rows, it is rough.
+
 
 # %%
-if contest:
-    axes = plots.ranking(contest.by_series["AR"], "AR's error above GNAR's (%)", book.groups)
+def squared_errors(steps):
+    """Return the squared errors of every model, as time × (model, node)."""
+    found = {name: ns.forecast_errors(m, centred, split, steps) ** 2 for name, m in models.items()}
+    wrong = sum(ns.forecast_errors(m, centred, split, steps) ** 2 for m in rewired) / len(rewired)
+    return pd.concat({"GNAR": found.pop("GNAR"), "GNAR, rewired": wrong, **found}, axis=1)
+
+
+def score(squares):
+    """Return each model's MSE, its excess over GNAR's, and the standard error of that."""
+    by_row = squares.T.groupby(level=0, sort=False).mean().T
+    excess = 100 * by_row.sub(by_row["GNAR"], axis=0) / by_row["GNAR"].mean()
+    blocks = np.arange(len(excess)) * int(np.sqrt(len(excess))) // len(excess)
+    error = excess.groupby(blocks).mean().sem()
+    return pd.DataFrame({"MSE": by_row.mean(), "% above GNAR": excess.mean(), "SE": error})
+
+
+# %%
+squares = {steps: squared_errors(steps) for steps in (1, 5)}
+scores = pd.concat({h: score(one) for h, one in squares.items()}, axis=1, names=["steps ahead"])
+forecasts_plot = ns.plots.differences(scores.drop("GNAR"), unit)
+scores
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-if contest:
-    each = contest.by_series
-    book.save(each, "forecasts_by_series")
-    book.caption("8_by_series", "The one-step error of AR above that of GNAR, for each series.")
-    odd = (each["AR"] - each["AR"].median()).abs().idxmax()
-    say(
-        f"GNAR beats AR for {(each['AR'] > 0).sum()} of the {len(each)}"
-        f" {book.noun}, and the median",
-        f"difference is {each['AR'].median():+.1f}%. The most unusual is {book.name(odd)}, at",
-        f"{each['AR'][odd]:+.0f}%. Where the median and the overall figure disagree, trust neither",
-        "alone. The table counts the series for which each rival has the smaller error.",
-    )
-    book.table(pd.DataFrame({"series won": (each < 0).sum(), "median % above GNAR": each.median()}))
+book.save(scores, "forecasts")
+book.figure(forecasts_plot, "8_forecasts", "Each rival's forecast error above that of GNAR.")
+
+# %% [markdown]
+# A rival to the right of the line forecasts worse than GNAR. Its bar spans two standard errors
+# either way, so one that crosses the line is a tie.
+#
+# A mean over series can be decided by one of them. So look at the contest with the autoregression
+# series by series. Where the median and the overall figure disagree, trust neither alone.
+
+# %%
+each = squares[1].mean().unstack(0, sort=False).rename_axis("node")
+by_series = 100 * (each.drop(columns="GNAR").div(each["GNAR"], axis=0) - 1)
+series_plot = ns.plots.ranking(by_series["AR"], "AR's one-step error above GNAR's (%)", groups)
+pd.DataFrame({"Series that it wins": (by_series < 0).sum(), "Median % above": by_series.median()})
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(by_series, "forecasts_by_series")
+book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, for each series.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the neighbours matter a little: a wrong network adds 2.4% to the error
+# one day ahead, over three standard errors. GNAR also beats both VARs. It loses to the plain
+# autoregression by 2.5%, although it wins for 41 of the 57 banks; Dexia alone, whose error the
+# autoregression cuts by 55%, turns the result.
+#
+# Memory matters far more than any of that. Without a network, HAR cuts the error by 15% one day
+# ahead and by 35% five days ahead, and it beats GNAR one day ahead for every bank. Adding the
+# network to it changes either figure by under half a point.
 
 # %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** On data that truly follow a network, how much does a wrong network cost?
+# **1.** Did the network help throughout, or only in one episode? For the later rows of `series`,
+# add up over time by how much the rewired graphs' squared error exceeds that of the real one.
 #
 # <details><summary>Solution</summary>
 #
-# Fit on one sample and score on another. The true graph wins clearly.
+# A steady climb is a lasting advantage, and a fall a time when the wrong graphs did better. If one
+# episode makes the whole gain, the standard error above deserves less trust.
 #
 # ```python
-# ring = nx.cycle_graph(12)
-# process = ns.gnar_model(ring, [0.2], [[0.6]])
-# train, test = process.simulate(2000, seed=1), process.simulate(2000, seed=2).to_numpy()
-# wrong = nx.relabel_nodes(ring, {node: 5 * node % 12 for node in ring})
-# fits = [ns.fit_gnar(train, candidate, [1]) for candidate in (ring, wrong)]
-# right_mse, wrong_mse = (forecasting.squared_errors(fit, test, 1, 1).mean() for fit in fits)
-# assert wrong_mse > 1.1 * right_mse
+# gain = (squares[1]["GNAR, rewired"] - squares[1]["GNAR"]).sum(axis=1) / series.shape[1]
+# ax = ns.plots.lines(gain.cumsum().to_frame("Rewired − real"), "", "Summed squared error")
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** Can a distant pair have a phase of $\pi$ although every coefficient is positive and all
-# shocks are independent?
+# **2.** On data that truly follow a network, how much does a wrong network cost?
+#
+# <details><summary>Solution</summary>
+#
+# Here, about a quarter of the error. That is what a network that matters looks like.
+#
+# ```python
+# ring = nx.cycle_graph(12)
+# toy = ns.gnar_model(ring, [0.2], [[0.6]]).simulate(4000, seed=1)
+# shuffled = nx.relabel_nodes(ring, {node: 5 * node % 12 for node in ring})
+# for name, candidate in {"True": ring, "Wrong": shuffled}.items():
+#     errors = ns.forecast_errors(ns.fit_gnar(toy[:2000], candidate, stages=[1]), toy, first=2000)
+#     print(f"{name} network: MSE {(errors**2).mean(axis=None):.2f}")
+# ```
+#
+# </details>
+
+# %% [markdown]
+# **3.** The paper reads a phase of $\pi$ as opposing behaviour. Can a distant pair have that phase
+# although every coefficient is positive and all shocks are independent?
 #
 # <details><summary>Solution</summary>
 #
@@ -367,14 +472,15 @@ if contest:
 # an odd number of hops apart are then inverted, with no opposing behaviour at all.
 #
 # ```python
-# fastest = ns.gnar_model(path, [0.4], [[0.3]]).spectrum([0.5]).pairs([("A", "F")])
-# assert np.isclose(abs(fastest["phase"].item()), np.pi)
+# chain = ns.gnar_model(nx.path_graph("ABCDEF"), [0.4], [[0.3]])
+# fastest = chain.spectrum([0.5]).pairs([("A", other) for other in "BCDEF"])
+# print((abs(fastest["phase"][0]) / np.pi).to_pandas().round(2).to_frame("Phase ÷ π"))
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **3.** A resample holds some rows more than once. Why must all copies of a row stay in one fold of
+# **4.** A resample holds some rows more than once. Why must all copies of a row stay in one fold of
 # the cross-validation?
 #
 # <details><summary>Answer</summary>
@@ -388,9 +494,14 @@ if contest:
 # %% [markdown]
 # ## Read on
 #
-# - Steegen, Tuerlinckx, Gelman and Vanpaemel (2016), Increasing transparency through a multiverse
-#   analysis, *Perspectives on Psychological Science* 11(5).
-# - Künsch (1989), The jackknife and the bootstrap for general stationary observations, *Annals of
-#   Statistics* 17(3).
-# - Diebold and Mariano (1995), Comparing predictive accuracy, *Journal of Business and Economic
+# - Steegen, Tuerlinckx, Gelman and Vanpaemel (2016), [Increasing transparency through a multiverse
+#   analysis](https://doi.org/10.1177/1745691616658637), *Perspectives on Psychological Science*
+#   11(5).
+# - Künsch (1989), [The jackknife and the bootstrap for general stationary
+#   observations](https://doi.org/10.1214/aos/1176347265), *Annals of Statistics* 17(3).
+# - Diebold and Mariano (1995), [Comparing predictive
+#   accuracy](https://doi.org/10.1080/07350015.1995.10524599), *Journal of Business and Economic
 #   Statistics* 13(3).
+# - Corsi (2009), [A simple approximate long-memory model of realized
+#   volatility](https://doi.org/10.1093/jjfinec/nbp001), *Journal of Financial Econometrics* 7(2),
+#   on the HAR model.
