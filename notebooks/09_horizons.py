@@ -65,183 +65,186 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec import plots
-from netspec.book import Book, budgets, say
+from netspec.book import Book, budgets
 
 book = Book.open(globals())
-p, series, graph = book.p, book.series, book.graph
+series, graph, groups, unit = book.series, book.graph, book.groups, book.unit
+periods, folds, stages = book.p.periods, book.p.folds, book.fit.stages
+windows, common = book.model_options["windows"], book.model_options["common"]
+use_var = book.estimated and book.var.is_stable()
+model = book.var if use_var else book.fit
+window, step = budgets.windows(book)  # the window suits the data, and the step the effort
 
 # %% [markdown]
 # ## Shares by band
 #
-# The response to a shock, $B_0, B_1, \dots$, has the Fourier transform $U(\omega)^{-1}$. By
-# Parseval's identity, the sum of squared responses over all steps is an integral over all
-# frequencies, and an integral can be cut into bands:
+# In chapter 3, entry $(i, j)$ of $B_h$ was what a shock to series $j$ does to series $i$, $h$ steps
+# later, and $V$ was the covariance of the shocks. The Fourier transform of those responses,
 #
-# $$\theta_{ij}(\text{band}) \propto \frac{1}{V_{jj}} \int_{\text{band}} \left| \left( U(\omega)^{-1} V \right)_{ij} \right|^2 d\omega.$$
+# $$R(\omega) = \sum_{h \ge 0} B_h e^{-2\pi \sqrt{-1}\, h \omega},$$
+#
+# says how strongly a cycle of frequency $\omega$ in the shocks comes through in the series. By
+# Parseval's identity, the sum of squared responses over all steps is an integral over all
+# frequencies, and an integral can be cut into bands. The share of source $j$ in receiver $i$ is
+#
+# $$\theta_{ij}(\text{band}) \propto \frac{1}{V_{jj}} \int_{\text{band}} \left| \left( R(\omega) V \right)_{ij} \right|^2 d\omega.$$
 #
 # Each receiver's shares are scaled to sum to one over all sources *and* all bands. So the bands add
-# up to the variance decomposition from step 0 with an endless horizon. That is not the paper's form
-# in chapter 3, which starts at step 1, and the totals of the two chapters differ for that reason
-# too.
+# up to the variance decomposition from step 0, with an endless horizon. The paper's shares start at
+# step 1 and stop after ten, so their totals differ from those here.
 #
-# Packages differ in the direction and the scaling of the summary measures. Here, with $d$ nodes,
+# Packages differ in the direction and the scaling of the summary measures. Here, with $n$ nodes,
 # all are in percent:
 #
-# | Measure | Formula | Direction | Divided by $d$? |
+# | Measure | Formula | Direction | Divided by $n$? |
 # |---|---|---|---|
 # | From | $\sum_{j \ne i} \theta_{ij}$ | Received by $i$ from all others | No |
 # | To | $\sum_{j \ne i} \theta_{ji}$ | Sent by $i$ to all others | No |
 # | Net | To − from | Positive if $i$ is a net sender | No |
 # | Net pairwise | $\theta_{ij} - \theta_{ji}$ | Positive if source $j$ sends more to receiver $i$ than it gets back | No |
-# | Total | $\frac{1}{d} \sum_{i \ne j} \theta_{ij}$ | None; it is the mean of from | Yes |
+# | Total | $\frac{1}{n} \sum_{i \ne j} \theta_{ij}$ | None; it is the mean of from | Yes |
 #
 # ## By hand, on a case with a known answer
 #
-# Let B be the last value of A plus noise of equal variance, with A white noise. Half of B's
-# variance comes from A, and white noise spreads evenly over frequencies. Periods of 2 to 5 steps
-# cover 60% of the frequencies, 5 to 20 cover 30%, and the rest 10%. So the shares must be 30, 15
-# and 5%. Here $V = I$, and the integral is a sum over a fine grid.
+# Let X be white noise, and Y the last value of X plus noise of equal variance. Half of Y's variance
+# comes from X, and white noise spreads evenly over frequencies. Periods of 2 to 5 steps cover 60%
+# of the frequencies, 5 to 20 cover 30%, and the rest 10%. So the shares must be 30, 15 and 5%.
+#
+# With one lag matrix $\Pi$, the responses are $B_h = \Pi^h$, and their sum $R(\omega)$ is the
+# inverse of $I - \Pi e^{-2\pi \sqrt{-1}\, \omega}$. Here $V = I$, and the integral is a sum over a
+# fine grid.
 
 
 # %%
-def from_a_to_b(persistence):
-    """Return the percentage of B's variance that comes from A, by band."""
-    Phi, omega = np.array([[persistence, 0], [1, 0]]), (np.arange(2000) + 0.5) / 4000
-    U = np.eye(2) - Phi * np.exp(-2j * np.pi * omega)[:, None, None]
-    power = abs(np.linalg.inv(U)[:, 1]) ** 2  # frequency × source, for the receiver B
-    band = np.digitize(1 / omega, [5, 20])
-    by_hand = np.bincount(band, power[:, 0]) / power.sum()
+def from_x_to_y(persistence):
+    """Return the percentage of Y's variance that comes from X, by band."""
+    Pi, omega = np.array([[persistence, 0], [1, 0]]), (np.arange(2000) + 0.5) / 4000
+    R = np.linalg.inv(np.eye(2) - Pi * np.exp(-2j * np.pi * omega)[:, None, None])
+    power = abs(R[:, 1]) ** 2  # frequency × source, for the receiver Y
+    by_hand = np.bincount(np.digitize(1 / omega, [5, 20]), power[:, 0]) / power.sum()
 
-    shares = ns.band_connectedness(ns.Model([Phi], nodes=["A", "B"]), periods=(5, 20))
-    assert np.allclose(by_hand, shares.sel(receiver="B", source="A"), atol=1e-5)
-    return 100 * shares.sel(receiver="B", source="A").to_pandas()
+    shares = ns.band_connectedness(ns.Model([Pi], nodes=["X", "Y"]), periods=(5, 20))
+    assert np.allclose(by_hand, shares.sel(receiver="Y", source="X"), atol=1e-5)
+    return 100 * shares.sel(receiver="Y", source="X").to_pandas()
 
 
-pd.DataFrame({"A is white noise": from_a_to_b(0), "A is persistent": from_a_to_b(0.9)})
+pd.DataFrame({"X is white noise": from_x_to_y(0), "X is persistent": from_x_to_y(0.9)})
 
 # %% [markdown]
-# When A is persistent, its shocks last, and what B gets from it moves to the long band.
+# When X is persistent, its shocks last, and what Y gets from it moves to the long band.
 #
 # ## The data, by band
 #
-# The model is the Lasso VAR of chapter 3, or the GNAR if a network was given. *Variance* is the
-# share of all variance that lies in a band, and *total* the part of it that comes from other
-# series. *Within* is their ratio: how connected the series are in those cycles, however much or
-# little variance the cycles carry.
+# `model` is the Lasso VAR of chapter 3, or the GNAR if a network was given or that VAR is unstable.
+# *Variance* is the percentage of all variance that lies in a band, and *total* the part of it that
+# comes from other series. *Within* is their ratio: how connected the series are in those cycles,
+# however much or little variance the cycles carry.
 
 # %%
-model = book.var if book.estimated else book.fit
-bands = ns.band_connectedness(model, p.periods)
+print(f"The model is {model.name}.")
+bands = ns.band_connectedness(model, periods=periods)  # band, receiver, source
 flows = {band.band.item(): ns.connectedness(band) for band in bands}
 means = pd.DataFrame({name: table.mean() for name, table in flows.items()}).T
 totals = pd.DataFrame({"variance": means["own"] + means["from"], "total": means["from"]})
 totals.loc["all"] = totals.sum()
 totals["within"] = 100 * totals["total"] / totals["variance"]
-totals.rename_axis(f"period ({book.unit}s)")
+totals = totals.rename_axis(f"period ({unit}s)")
+totals
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(totals.rename_axis(f"period ({book.unit}s)"), "bands")
+book.save(totals, "bands")
 book.save(pd.concat(flows, names=["band"]), "bands_by_node")
-say(
-    f"Total connectedness is {totals['total']['all']:.1f}%. In cycles of {totals.index[0]}",
-    f"{book.unit}s, {totals['within'].iloc[0]:.0f}% of the variance comes"
-    " from other series, and in",
-    f"those of {totals.index[-2]}, {totals['within'].iloc[-2]:.0f}%. The split is the model's: one",
-    "with too short a memory puts variance in the wrong band (chapter 10).",
-)
-
-# %%
-strongest = totals["total"].drop("all").idxmax()
-axes = plots.ranking(flows[strongest]["net"], "Net (percentage points)", book.groups)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.caption(
-    "9_net", f"Net connectedness at periods of {strongest} {book.unit}s; senders are positive."
-)
-pairwise = ns.net_pairwise(bands.sel(band=strongest))
-book.save(pairwise, "net_pairwise")
-receiver, source = pairwise.stack().idxmax()
-say(
-    f"This band holds the largest part of the total, {totals['total'][strongest]:.1f} points. Its",
-    f"largest net pairwise flow runs from {book.name(source)} to {book.name(receiver)}, at",
-    f"{pairwise[source][receiver]:.2f} points.",
-)
 
 # %% [markdown]
-# ## Through time
-#
-# Now slide a window along the data, and fit again in each. Connectedness uses the same kind of
-# model as above. Each value is drawn at the *end* of its window.
-
-
-# %%
-def refit_gnar(rows):
-    """Fit the GNAR to one window."""
-    return ns.fit_gnar(rows, graph, book.fit.stages, **book.model_options)
-
-
-def refit(rows):
-    """Fit the model of the static result to one window."""
-    return ns.fit_var(rows, model.lags, folds=p.folds) if book.estimated else refit_gnar(rows)
-
-
-length, step = budgets.windows(book)
-connected = ns.rolling_connectedness(series, refit, length, step, p.periods)
-axes = plots.lines(
-    connected.add_prefix("Periods: "), "End of the window", "Total connectedness (%)"
-)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(connected, "rolling_connectedness")
-book.caption("9_rolling_connectedness", "Total connectedness in each band, in rolling windows.")
-total = connected["all"]
-say(
-    f"There are {len(total)} windows of {length} {book.unit}s, {step} apart.",
-    "That is the light setting; `-p effort full` has more." * (p.effort == "light" and step > 1),
-    f"Total connectedness is lowest, at {total.min():.1f}%, in the window that ends",
-    f"{book.when(total.idxmin())}, and highest, at {total.max():.1f}%, in the one that ends",
-    f"{book.when(total.idxmax())}.",
-)
-
-# %% [markdown]
-# A shock stays in every window that contains it, so one event appears as a plateau one window long.
-# Short windows also make a model noisier and less persistent, so compare rolling values with each
-# other, not with the static one.
-#
-# The same can be done for coherence, here that of the GNAR on the fixed network, averaged over each
-# band and over all pairs.
-
-# %%
-coherent = ns.rolling_coherence(series, refit_gnar, length, step, p.periods)
-axes = plots.lines(coherent.add_prefix("Periods: "), "End of the window", "Mean squared coherence")
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(coherent, "rolling_coherence")
-book.caption("9_rolling_coherence", "Mean squared coherence in each band, in rolling windows.")
-slow = coherent.iloc[:, -1]
-say(
-    f"In the longest band it ranges from {slow.min():.2f} to {slow.max():.2f}. Every other chapter",
-    "describes an average over such changes.",
-)
-if book.source.name == "ddly":
-    eras = {
-        "before August 2007": (None, "2007-07"),
-        "in the year from September 2008, when Lehman Brothers failed": ("2008-09", "2009-08"),
-        "in the year from August 2011, during the euro debt crisis": ("2011-08", "2012-07"),
-    }
-    for era, (first, last) in eras.items():
-        if total.loc[first:last].count():
-            say(
-                f"In windows that end {era}, connectedness averages",
-                f"{total.loc[first:last].mean():.1f}%, and coherence in the longest band",
-                f"{slow.loc[first:last].mean():.2f}.",
-            )
+# The split is the model's. One with too short a memory puts variance in the wrong band, which
+# [chapter 10](10_fit.ipynb) tests.
 
 # %% [markdown] tags=["finance"]
 # In markets, connectedness in the short band is news that prices absorb within days. In the long
 # band it is a lasting change that many firms share, the kind that matters for capital and for
 # systemic risk.
+
+# %% [markdown]
+# Who sends, in the band that holds the largest part of the total? A bar above zero is a net
+# sender. The table has the largest net flows between two series.
+
+# %%
+strongest = totals["total"].drop("all").idxmax()
+net_plot = ns.plots.ranking(flows[strongest]["net"], f"Net at periods {strongest} (points)", groups)
+pairwise = ns.net_pairwise(bands.sel(band=strongest))
+pairwise.stack().nlargest(3).to_frame("Net flow (points)")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(pairwise, "net_pairwise")
+book.figure(net_plot, "9_net", f"Net connectedness at periods {strongest}; senders are positive.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, total connectedness is 81%, and 64 of those points lie in cycles of over
+# 20 days. In such cycles, 91% of a bank's variance comes from other banks, against 44% in those of
+# 2 to 5 days. So over half of a bank's daily jitter is its own, but its slow swings belong to the
+# system. The five largest net senders of slow swings are all in the United States.
+
+# %% [markdown]
+# ## Through time
+#
+# Now slide a window along the data, and fit the same kind of model in each. The VAR keeps the lag
+# that BIC chose on all rows. With the default parameters, the GNAR is
+# `ns.fit_gnar(rows, graph, stages=(1, 1))`.
+
+
+# %%
+def fit_gnar(rows):
+    """Fit the GNAR to one window, on the network of the whole sample."""
+    part = graph.subgraph(rows.columns)
+    return ns.fit_gnar(rows, part, stages=stages, windows=windows, common=common)
+
+
+def fit_model(rows):
+    """Fit the model whose shares are split by band to one window."""
+    return ns.fit_var(rows, lags=model.lags, folds=folds) if use_var else fit_gnar(rows)
+
+
+# %% [markdown]
+# Each value is drawn at the *end* of its window. The light setting has fewer windows than
+# `-p effort full`. A series that stands still for a whole window cannot be fitted, and is left out.
+
+# %%
+moving = series.loc[:, (series.rolling(window).max() - series.rolling(window).min()).min() > 0]
+connected = ns.rolling_connectedness(moving, fit_model, window=window, step=step, periods=periods)
+connected_plot = ns.plots.lines(
+    connected.add_prefix("Periods: "), "End of the window", "Total connectedness (%)"
+)
+print(f"There are {len(connected)} windows of {window} {unit}s, {step} apart.")
+print(f"They use {moving.shape[1]} of the {series.shape[1]} series.")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(connected, "rolling_connectedness")
+book.figure(connected_plot, "9_rolling_connectedness", "Total connectedness by band, over time.")
+
+# %% [markdown]
+# A shock stays in every window that contains it, so one event appears as a plateau one window long.
+# Short windows also make a model noisier and less persistent, so compare rolling values with each
+# other, not with the static one. The first exercise shows how far they move by chance.
+#
+# The same can be done for squared coherence, here that of the GNAR on the fixed network, averaged
+# over each band and over all pairs. Every other chapter describes an average over such changes.
+
+# %%
+coherent = ns.rolling_coherence(moving, fit_gnar, window=window, step=step, periods=periods)
+coherent_plot = ns.plots.lines(
+    coherent.add_prefix("Periods: "), "End of the window", "Mean squared coherence"
+)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(coherent, "rolling_coherence")
+book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by band, over time.")
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, connectedness is a little over 50% in the windows that end before August
+# 2007. It peaks at over 85% in the year from September 2008, when Lehman Brothers failed, and never
+# returns to its old level. The rise lies mostly in the long band, where it is over threefold; in
+# the short band, connectedness even falls. Coherence in the long band tells the same story, and is
+# high again in the year from August 2011, during the euro debt crisis.
 
 # %% [markdown]
 # ## An open question
@@ -255,32 +258,36 @@ if book.source.name == "ddly":
 # ## Exercises
 
 # %% [markdown]
-# **1.** Check that the bands add up to the ordinary decomposition.
+# **1.** How much of the movement in rolling connectedness is chance? Simulate a panel as long as
+# `series` from `model`, which never changes, and roll the same windows over it.
 #
 # <details><summary>Solution</summary>
 #
-# They do, with the horizon long enough for the responses to die out, and counted from step 0.
+# The simulated curve moves too, in waves about one window long. Only movements of the data that are
+# clearly larger are evidence of change.
 #
 # ```python
-# toy = ns.Model([[[0.5, 0.2], [0.1, 0.4]]], covariance=[[1, 0.3], [0.3, 2]])
-# assert np.allclose(ns.band_connectedness(toy).sum("band"), ns.gfevd(toy, horizon=200))
+# steady = model.simulate(len(series), seed=1).set_axis(series.index)
+# by_chance = ns.rolling_connectedness(steady, fit_model, window=window, step=step, periods=periods)
+# both = pd.DataFrame({"Data": connected["all"], "A constant model": by_chance["all"]})
+# ax = ns.plots.lines(both, "End of the window", "Total connectedness (%)")
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** Simulate 2,000 steps from that model, which never changes, and compute its rolling
-# connectedness in windows of 100. What does the result say about reading the figures above?
+# **2.** Check that the bands add up to the ordinary decomposition. How long must its horizon be?
 #
 # <details><summary>Solution</summary>
 #
-# It moves by many points, in waves about one window long, although nothing changes. Only movements
-# larger than those of a constant model are evidence of change.
+# Long enough for the responses to die out, and counted from step 0.
 #
 # ```python
-# steady = toy.simulate(2000, seed=1)
-# rolled = ns.rolling_connectedness(steady, lambda rows: ns.fit_var(rows, 1, None), 100, 50)
-# assert np.ptp(rolled["all"]) > 10
+# toy = ns.Model([[[0.5, 0.2], [0.1, 0.8]]], covariance=[[1, 0.3], [0.3, 2]])
+# summed = ns.band_connectedness(toy).sum("band").to_pandas()
+# for steps in (2, 10, 100):
+#     gap = (summed - ns.gfevd(toy, horizon=steps, first_step=0)).abs().max(axis=None)
+#     print(f"Horizon {steps}: the largest gap is {100 * gap:.2f} points.")
 # ```
 #
 # </details>
@@ -293,8 +300,8 @@ if book.source.name == "ddly":
 # It divides by the number of nodes.
 #
 # ```python
-# table = ns.connectedness(ns.gfevd(toy))
-# assert np.isclose((table["to"] / len(table)).sum(), table["from"].mean())
+# table = ns.connectedness(bands.sum("band"))
+# print(f"Sum of to ÷ n: {table['to'].sum() / len(table):.1f}. Total: {table['from'].mean():.1f}.")
 # ```
 #
 # </details>
@@ -302,9 +309,11 @@ if book.source.name == "ddly":
 # %% [markdown]
 # ## Read on
 #
-# - Baruník and Křehlík (2018), Measuring the frequency dynamics of financial connectedness and
-#   systemic risk, *Journal of Financial Econometrics* 16(2).
-# - Diebold and Yilmaz (2012), Better to give than to receive, *International Journal of
-#   Forecasting* 28(1).
+# - Baruník and Křehlík (2018), [Measuring the frequency dynamics of financial connectedness and
+#   systemic risk](https://doi.org/10.1093/jjfinec/nby001), *Journal of Financial Econometrics*
+#   16(2).
+# - Diebold and Yilmaz (2012), [Better to give than to
+#   receive](https://doi.org/10.1016/j.ijforecast.2011.02.006), *International Journal of
+#   Forecasting* 28(1), on the directional measures and rolling windows.
 # - Krampe (2019), Time series modeling on dynamic networks, *Electronic Journal of Statistics*
 #   13(2).
