@@ -15,13 +15,13 @@
 # %% [markdown]
 # # Start here: a panel and a known network
 #
-# Copy this notebook for your own data. It goes from two files to a fit, its spectra and a check,
-# with nothing but `netspec`, pandas and matplotlib.
+# Copy this notebook for your own data. It goes from two files to a fit, a check and an estimate of
+# the spectrum, with nothing but `netspec`, pandas and matplotlib.
 #
 # Its example is chickenpox in the 20 counties of Hungary, week by week from 2005 to 2014, with the
 # borders between counties as the network (Rozemberczki et al., 2021, UCI Machine Learning
 # Repository, doi:10.24432/C5103B). **Does the disease spread across borders?** The text describes
-# what happens with these data; the last cell computes its conclusion from whatever data you give.
+# what happens with these data; the cells compute their results from whatever data you give.
 
 # %% tags=["parameters"]
 panel = None  # a file with a column of dates and a column for each series; None for chickenpox
@@ -100,20 +100,23 @@ axes = ns.plots.power(mean_power(fit), unit)
 
 # %% [markdown]
 # The chickenpox data have a sharp peak at 52 weeks, and the model cannot make one. It imitates the
-# season with a long memory. `check_fit` says at which periods such a gap is more than chance; the
-# cuts put the season in a band of its own.
+# season with a long memory. `check_fit` says at which periods such a gap is more than chance. In
+# each band, the model is *rejected*, *borderline* or *not rejected*; the last does not show that it
+# is right. The cuts put the season in a band of its own.
 
 # %%
 cuts = [round(season * share) for share in (1 / 13, 1 / 4, 3 / 4, 3 / 2)]
 cuts = sorted({cut for cut in cuts if cut > 2})
 check = ns.check_fit(fit, periods=cuts)
-check[["frequencies", "power_ratio", "coherency_error", "pvalue", "note"]].round(3)
+check[["frequencies", "power_ratio", "coherency_error", "pvalue", "verdict", "note"]].round(3)
 
 # %% [markdown]
 # ## Remove the season
 #
 # Regress each series on a trend and a few waves whose periods divide the season, and keep the
-# residuals.
+# residuals. This is by hand, so that you can see it and change it. `ns.prepare(raw)` chooses a
+# transformation, differences and seasons by rule, and says in `.attrs["steps"]` what it did. It
+# also lets `check_fit` allow for the waves that it removed.
 
 # %%
 t = np.arange(len(series))
@@ -131,7 +134,7 @@ refit.table().round(3)
 #
 # ## Check again
 #
-# A result from a model that does not fit proves little, so check again. Two lags are often too
+# A result from a rejected model proves little, so check again. Two lags are often too
 # short a memory. With `windows`, the model uses the means of longer and longer stretches of the
 # past, as [chapter 10](10_fit.ipynb) explains.
 
@@ -166,17 +169,42 @@ axes = ns.plots.curves(pd.DataFrame(coherence), "Squared coherence", unit, log=T
 title = axes.set_title(" and ".join(map(str, pair)), parse_math=False)
 
 # %% [markdown]
-# ## Conclusion
+# ## Does it spread?
 
 # %%
 for name, model in models.items():
-    beta, wrong = model.table().loc["beta1.1"], checks[name].query("pvalue <= 0.05").index
+    beta, verdict = model.table().loc["beta1.1"], checks[name]["verdict"]
+    rejected, borderline = (verdict.index[verdict == word] for word in ("rejected", "borderline"))
     print(
         f"{name}: beta1.1 is {beta['estimate']:.3f} (95% interval {beta['lower']:.3f} to",
-        f"{beta['upper']:.3f}). Periods at which the model fails: {', '.join(wrong) or 'none'}.",
+        f"{beta['upper']:.3f}). Rejected at periods: {', '.join(rejected) or 'none'}.",
+        f"Borderline: {', '.join(borderline) or 'none'}.",
     )
 
 # %% [markdown]
 # For chickenpox, neither model of the adjusted data shows any spread across borders from one week
-# to the next. If every model fails badly on your data, try other `windows`, or `common=True` in
+# to the next. If every model is rejected on your data, try other `windows`, or `common=True` in
 # `ns.fit_gnar`.
+#
+# ## Leave with an estimate
+#
+# Even a rejected model may be the best estimate at hand, since a freer one is noisier.
+# `ns.score_estimators` fits each of several estimators to 70% of the rows, and scores its spectrum
+# on the rest. The `loss` is counted from that of GNAR(2,[1,1]), the paper's model, so below zero is
+# better. A point is about 1% of the variance of forecast errors, and `se` is its standard error.
+
+# %%
+scores = ns.score_estimators(adjusted, graph, periods=cuts)
+scores[["loss", "se", "note"]].round(1)
+
+# %% [markdown]
+# You need not pick one. `ns.blend` averages six of them, with weights that change with the period
+# and are chosen on rows left out of the fits. `best` is a spectrum like any other, with
+# `best.coherence()` and `best.phase()` for every pair. The shade spans its members: it is no
+# confidence interval, but shows where the answer depends on the method.
+
+# %%
+best = ns.blend(adjusted, graph)
+estimates = {"Blend": best.pairs([pair], partial=False)}
+estimates["GNAR(2,[1,1])"] = refit.spectrum().pairs([pair], partial=False)
+axes = ns.plots.compare(estimates, unit=unit, log=True)

@@ -15,7 +15,8 @@ SOURCE = NOTEBOOKS / "starter.py"
 
 
 def conclusion(notebook):
-    return "".join(output.text for output in notebook.cells[-2].outputs)
+    (cell,) = (cell for cell in notebook.cells if "beta1.1 is {" in cell.source)
+    return "".join(output.text for output in cell.outputs)
 
 
 def estimates(notebook):
@@ -28,13 +29,13 @@ def test_committed_copy_is_executed_in_step_short_and_plain():
     code = [cell.source for cell in source.cells if cell.cell_type == "code"]
     assert len(code) <= 16
     assert "book" not in " ".join(code).lower()
-    assert str(done).count("image/png") >= 5
+    assert str(done).count("image/png") >= 6
     assert not re.search(
         r"/(home|root|tmp|Users|work)/\w", str([c.get("outputs") for c in done.cells])
     )
     close(estimates(done), [0.225, 0.028, 0.031], 0.002)
-    failures = [len(line.split("fails:")[1].split(",")) for line in conclusion(done).splitlines()]
-    assert failures == [5, 5, 1]
+    rejected = re.findall(r"Rejected at periods: ([^.]+)", conclusion(done))
+    assert [len(bands.split(",")) for bands in rejected] == [5, 5, 1]
 
 
 @pytest.mark.slow
@@ -55,8 +56,8 @@ def test_a_real_network_effect_survives_the_removal_of_a_season(kernel, tmp_path
     nx.write_graphml(ring, tmp_path / "ring.graphml")
     given = {"panel": str(tmp_path / "panel.csv"), "network": str(tmp_path / "ring.graphml")}
     given |= {"season": 21, "unit": "day"}
-    before, after, _ = estimates(
-        kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given)
-    )
+    done = kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given)
+    before, after, _ = estimates(done)
+    assert "Blend" in str(done.cells[-3].outputs)
     assert before > after + 0.1
     close(after, 0.5, 0.05)
