@@ -8,6 +8,7 @@ import jupytext
 import nbformat
 
 from netspec.cli import main
+from netspec.io import ddly
 from netspec.runner.chapters import NOTEBOOKS, execute, select
 
 REPORT = NOTEBOOKS / "output" / "committed"  # keeps the study's finished cells between runs
@@ -44,10 +45,12 @@ if __name__ == "__main__":
         target = chapter.source.with_suffix(".ipynb")
         nbformat.write(with_outputs(chapter.read(), REPORT / "notebooks" / target.name), target)
         chapter.source.touch()  # jupytext distrusts a source that is older than its notebook
-    starter, done = NOTEBOOKS / "starter.py", REPORT / "starter.ipynb"
     inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    execute(jupytext.read(starter), done, {"download": True}, inline)
-    nbformat.write(with_outputs(jupytext.read(starter), done), starter.with_suffix(".ipynb"))
-    starter.touch()
+    plain = {"starter": {"download": True}, "banks": {"study": str(ddly.fetch())}}
+    for name, parameters in plain.items():
+        source, done = NOTEBOOKS / f"{name}.py", REPORT / f"{name}.ipynb"
+        execute(jupytext.read(source), done, parameters, inline)
+        nbformat.write(with_outputs(jupytext.read(source), done), source.with_suffix(".ipynb"))
+        source.touch()
     shutil.rmtree(FIGURES, ignore_errors=True)
     shutil.copytree(REPORT / "figures", FIGURES)
