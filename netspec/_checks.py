@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -111,13 +111,16 @@ def as_series(
     There is one too if the series should be `centred`, or `alike` in scale, and are not.
     """
     frame = as_panel(panel, gaps=gaps)
-    off_centre, unlike = _off_centre(frame) if centred else "", _unlike(frame) if alike else ""
+    off_centre, unlike = (
+        _off_centre(frame) if centred else "",
+        unlike_scales(frame) if alike else "",
+    )
     for doubt in filter(None, (_uneven(frame.index), off_centre, unlike)):
         complain(doubt)
     return frame
 
 
-def _unlike(frame: pd.DataFrame) -> str:
+def unlike_scales(frame: pd.DataFrame) -> str:
     """A series with √(d − 1) times the others' standard deviation weighs as much as all of them."""
     deviation = frame.std()
     usual = deviation.quantile(0.25, interpolation="lower")
@@ -202,6 +205,19 @@ def refuse_copies(panel: pd.DataFrame) -> None:
         raise NetspecError(
             f"These series are duplicates, up to scale: {listing(names)}. Keep one of each."
         )
+
+
+def group_labels(groups: Any, nodes: pd.Index, name: str) -> pd.Series:
+    """Return each node's group from a mapping, which the argument `name` gave."""
+    if not isinstance(groups, Mapping | pd.Series):
+        raise NetspecError(f"{name} maps each node to its group; it is no {type(groups).__name__}.")
+    known = dict(groups.items())
+    labels = pd.Series([known.get(node) for node in nodes], nodes)
+    if labels.isna().any():
+        raise NetspecError(
+            f"In {name}, these nodes have no group: {listing(nodes[labels.isna()])}."
+        )
+    return labels
 
 
 def positions(labels: Sequence[Hashable], nodes: pd.Index) -> Array:

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, shown, whole
-from netspec.errors import NetspecError, listing
+from netspec._checks import Array, group_labels, shown, whole
+from netspec.errors import NetspecError
 
 CommonLike: TypeAlias = bool | Mapping[Hashable, Hashable] | pd.Series | None
 
@@ -40,9 +40,7 @@ class Common(NamedTuple):
         """Return the means that `common` asks for. None of them includes the node itself."""
         groups: tuple[str, ...] = ()
         if isinstance(common, Mapping | pd.Series):
-            if absent := [node for node in nodes if pd.isna(common.get(node))]:
-                raise NetspecError(f"common gives no group for these nodes: {listing(absent)}.")
-            groups = tuple(str(common[node]) for node in nodes)
+            groups = tuple(map(str, group_labels(common, nodes, "common")))
         elif common is not None and not isinstance(common, bool | np.bool_):
             raise NetspecError(
                 f"common is True, False or a mapping from node to group, not {shown(common)}."

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from netspec._checks import Array, PanelLike, shown, whole
-from netspec.errors import NetspecError, listing
+from netspec._checks import Array, PanelLike, group_labels, shown, whole
+from netspec.errors import NetspecError
 from netspec.models.model import Model, require_stable
 
 Groups: TypeAlias = Mapping[Hashable, Hashable] | pd.Series
@@ -223,11 +223,6 @@ def _square(shares: PanelLike, groups: Groups | None = None) -> tuple[pd.Index, 
         raise NetspecError("Shares must be finite and not negative.")
     if groups is None:
         return frame.index, values
-    if not isinstance(groups, Mapping | pd.Series):
-        raise NetspecError(f"groups maps each node to its group; it is no {type(groups).__name__}.")
-    known = dict(groups.items())
-    codes, names = pd.factorize(pd.Series([known.get(node) for node in frame.index]))
-    if codes.min() < 0:
-        raise NetspecError(f"These nodes have no group: {listing(frame.index[codes < 0])}.")
+    codes, names = pd.factorize(group_labels(groups, frame.index, "groups"))
     members = np.eye(len(names))[codes]
     return names, members.T @ values @ members
