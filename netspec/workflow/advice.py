@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from netspec.selection.blending import NOTHING_CARRIES_OVER
@@ -38,13 +39,18 @@ def ranking(scores: pd.DataFrame) -> str:
     return " ".join(words)
 
 
-def choice(scores: pd.DataFrame, notes: Sequence[str]) -> str:
+def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> str:
     """Say which curves to use. `notes` are the blend's."""
     loss = scores["loss"].dropna()
     if BLEND not in loss:
         return "The blend could not be scored, so nothing here shows that its curves hold."
     if NOTHING_CARRIES_OVER in notes or loss.get(BASELINE, loss[BLEND]) < loss[BLEND] - 1:
-        return NOTHING_CARRIES_OVER
+        changes = series.diff().corr().abs().mask(np.eye(series.shape[1], dtype=bool)).stack()
+        first, second = changes.idxmax()
+        return (
+            f"{NOTHING_CARRIES_OVER} The closest two are {first} and {second}, whose changes have "
+            f"a correlation of size {changes.max():.3f}."
+        )
     if loss.get(PAPER) == 0 and not any(_gains(scores, name) for name in loss.index):
         return (
             "No estimate is clearly better than the paper's model, so its curves are as good as "

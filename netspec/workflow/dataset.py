@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from netspec._checks import row_name
+from netspec._checks import row_name, unlike_scales
 from netspec._graphs import by_position, match_labels, position_note
 from netspec.errors import NetspecError, listing, suggestion
 from netspec.io import ddly
@@ -116,8 +116,7 @@ class Dataset:
             ready = prepare(self.given)
         except NetspecError:
             return ""
-        spread = self.given.std()
-        if ready.corrwith(self.given).median() > 0.95 and spread.max() < 4 * spread.min():
+        if ready.corrwith(self.given).median() > 0.95 and not unlike_scales(self.given):
             return ""
         return (
             "These series are not in the form that the models suppose, so first run again with "

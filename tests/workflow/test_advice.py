@@ -75,11 +75,13 @@ def scores(**losses):
 
 
 def test_the_choice_follows_the_score():
-    assert "No estimate is clearly better" in advice.choice(scores(), [])
-    assert "Use the blend" in advice.choice(scores(Blend=-4), [])
-    assert "No estimate carries over" in advice.choice(scores(No_coherence=-9), [])
-    assert "member “Factor V” does better" in advice.choice(scores(Factor_V=-9), [])
-    assert "could not be scored" in advice.choice(scores(Blend=np.nan), [])
+    assert "No estimate is clearly better" in advice.choice(scores(), [], PANEL)
+    assert "Use the blend" in advice.choice(scores(Blend=-4), [], PANEL)
+    assert "No estimate carries over" in advice.choice(scores(No_coherence=-9), [], PANEL)
+    twins = PANEL.assign(s4=PANEL["s1"] + 0.01 * PANEL["s4"])
+    assert "are s1 and s4, whose" in advice.choice(scores(No_coherence=-9), [], twins)
+    assert "member “Factor V” does better" in advice.choice(scores(Factor_V=-9), [], PANEL)
+    assert "could not be scored" in advice.choice(scores(Blend=np.nan), [], PANEL)
     assert "“Memory” scores best of 7" in advice.ranking(scores(Memory=-2))
     assert "smoothed periodogram has +12.0" in advice.ranking(scores())
 
