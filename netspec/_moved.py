@@ -33,6 +33,10 @@ MOVED: dict[str, str] = {
     "io.words": "io.vocabulary",
     "io.serials": "io.numeric_dates",
     "io.links": "io.edge_tables",
+    "workflow.budgets": "workflow.workload",
+    "workflow.anatomy": "released.anatomy",
+    "workflow.rivals": "released.rivals",
+    "workflow.forecasting": "released.forecasting",
     "workflow.steps": "series.sampling",
 }
 

@@ -25,17 +25,15 @@ from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
 from netspec.plots._saving import rendered
 from netspec.plots.style import figure_of, literal, use_style
+from netspec.released import anatomy, forecasting, rivals
 from netspec.series.calendars import longest_run
 from netspec.stages import diameter
 from netspec.workflow import (
-    anatomy,
-    budgets,
     claims,
     folders,
-    forecasting,
-    rivals,
     robustness,
     verdict,
+    workload,
 )
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import NAMES, PATHS, Parameters
@@ -53,7 +51,9 @@ __all__ = [
     "robustness",
     "say",
     "verdict",
+    "workload",
 ]
+budgets = workload  # its released name
 
 
 _COMMAND = re.compile(rf"`((?:-[pf] |--\w|netspec |tables/)[\w .,/-]+|{'|'.join(NAMES)})`")

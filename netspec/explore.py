@@ -54,7 +54,7 @@ def draw_pair(
     path = nx.shortest_path(graph, a, b) if nx.has_path(graph, a, b) else []
     above, below = _page(10.0, 5.2)
     plots.network(graph, groups, path, ax=above)
-    route = " → ".join(literal(node, 14) for node in path[:8]) + " …" * (len(path) > 8)
+    route = " → ".join(literal(node, 14) for node in path[:8]) + (" …" if len(path) > 8 else "")
     above.figure.suptitle(f"Stage {len(path) - 1}: {route}" if path else "No path joins them")
     return plots.pair_spectra(values, unit=unit, ax=below, log=True)
 

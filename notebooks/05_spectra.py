@@ -72,14 +72,14 @@ import pandas as pd
 
 import netspec as ns
 from netspec import explore
-from netspec.book import Book, budgets
+from netspec.book import Book, workload
 
 book = Book.open(globals())
 series, graph, unit, seed = book.series, book.graph, book.unit, book.p.seed
 fit, check = book.fit, book.check  # the model of chapter 4, and ns.check_fit(fit)
 pairs, chosen = book.pair_list, book.pairs
 frequencies, slow_grid = book.frequencies, book.slow_frequencies()  # even, and even in log period
-resamples, band_grid = budgets.resamples(book)
+resamples, band_grid = workload.resamples(book)
 
 # %% [markdown]
 # ## Four readings of one matrix

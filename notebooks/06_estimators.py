@@ -67,12 +67,12 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, budgets, say
+from netspec.book import Book, say, workload
 
 book = Book.open(globals())
 series, graph, unit, seed = book.series, book.graph, book.unit, book.p.seed
 shown = book.pairs.drop_duplicates("kind").head(3)  # a pair of each kind
-part, span = budgets.smoothable(book)  # all series, unless a periodogram cannot carry so many
+part, span = workload.smoothable(book)  # all series, unless a periodogram cannot carry so many
 some_series, some_graph, fit = part.series, part.graph, part.fit
 
 # %% [markdown]

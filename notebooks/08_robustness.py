@@ -73,7 +73,7 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, budgets, claims, robustness, say
+from netspec.book import Book, claims, robustness, say, workload
 
 book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
@@ -82,7 +82,7 @@ stages, memory = book.fit.stages, book.p.windows or book.step.windows
 windows, common = book.model_options["windows"], book.model_options["common"]
 lags, first_step = (book.var.lags, book.first_step) if estimated else (1, book.p.first_step)
 horizon, folds, threshold, weights = book.p.horizon, book.p.folds, book.p.threshold, book.p.weights
-resamples = budgets.networks(book) if estimated else 0
+resamples = workload.networks(book) if estimated else 0
 affordable = book.p.effort == "full" or len(graph) <= robustness.LIGHT_SERIES
 omitted = [] if book.source.name == "ddly" else list(claims.OF_THE_STUDY)
 rules = pd.Series(claims.RULES, name="Holds if").drop(omitted)

@@ -69,7 +69,7 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, budgets
+from netspec.book import Book, workload
 
 book = Book.open(globals())
 series, graph, groups, unit = book.series, book.graph, book.groups, book.unit
@@ -77,7 +77,7 @@ periods, folds, stages = book.p.periods, book.p.folds, book.fit.stages
 windows, common = book.model_options["windows"], book.model_options["common"]
 use_var = book.estimated and book.var.is_stable()
 model = book.var if use_var else book.fit
-window, step = budgets.windows(book)  # the window suits the data, and the step the effort
+window, step = workload.windows(book)  # the window suits the data, and the step the effort
 
 # %% [markdown]
 # ## Shares by band

@@ -68,14 +68,13 @@ out = "output"  # folder for figures, tables and the cache
 
 # %%
 from itertools import pairwise
-from operator import itemgetter
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, claims, rivals, say, verdict
+from netspec.book import Book, claims, say, verdict
 
 book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
@@ -83,7 +82,7 @@ pairs, labels, every_pair = book.pair_list, book.pairs["label"], book.every_pair
 cuts, resamples, grid = book.step.cuts, book.simulations, book.slow_frequencies()
 depth = min(1, book.diameter)  # 1, unless the network has no edge
 # For daily data these are (1, 5, 22, 66) and True, unless that model is impossible or unstable.
-windows, common = itemgetter("windows", "common")(rivals.memory(book))
+windows, common = book.memory_options["windows"], book.memory_options["common"]
 early_graph = book.early_graph  # the network as the first 70% of the rows show it
 
 # %% [markdown]
@@ -237,7 +236,7 @@ sources |= {"Windows alone": windowed} if windowed.is_stable() else {}
 sources |= {"Model with memory": memory}
 
 slow = paper_check.iloc[max(0, len(cuts) - 1)]
-i, j = (series.columns.get_indexer(every_pair[end]) for end in ("row", "col"))
+i, j = (series.columns.get_indexer(every_pair[side]) for side in ("row", "col"))
 real = {
     name: ns.band_coherency(source, (slow["shortest"], slow["longest"])).to_numpy()[i, j].real
     for name, source in sources.items()
@@ -558,7 +557,8 @@ say(book.ranking, *book.advice(best), note=True)
 # cycles = np.arange(1, len(series) // 20 + 1)  # periods of 20 steps and more
 # seen = (abs(np.fft.rfft(series, axis=0)[cycles]) ** 2).mean(axis=0) / len(series)
 # implied = np.einsum("fii->i", paper.density(cycles / len(series))).real / len(cycles)
-# axes = ns.plots.ranking(pd.Series(seen / implied, series.columns), "Power: data ÷ model")
+# ratios = pd.Series(seen / implied, series.columns)
+# axes = ns.plots.ranking(ratios, "Power: data ÷ model", groups)
 # ```
 #
 # </details>

@@ -14,6 +14,7 @@ ROWS = [
     {"__main__"},
     {"cli"},
     {"runner", "study", "book", "explore"},
+    {"released"},
     {"workflow"},
     {"selection"},
     {"spillovers"},

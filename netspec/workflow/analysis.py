@@ -1,8 +1,10 @@
 """The stages of the analysis, each computed when first needed from the one before."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import networkx as nx
@@ -149,6 +151,24 @@ class Analysis(Dataset):
         return {"windows": self.p.windows or None, "common": common}
 
     @cached_property
+    def memory_options(self) -> dict[str, Any]:
+        """The options of a model with windows and a common term, as far as the data allow.
+
+        It is this run's own model if that has windows. A common term is left out where it repeats
+        the network's, and the longest windows where they make the fit unstable.
+        """
+        if self.p.windows:
+            return {"stages": self.fit.stages, **self.model_options}
+        ends, depth = self.step.windows, min(1, diameter(self.graph))
+        wanted = True if self.p.common == "none" else self.model_options["common"]
+        for count, common in product(range(len(ends), 0, -1), (wanted, False)):
+            options = {"stages": (depth,) * count, "windows": ends[:count], "common": common}
+            with suppress(NetspecError):
+                if fit_gnar(self.series, self.graph, **options).is_stable():
+                    return options
+        return {"stages": self.fit.stages, "windows": self.fit.windows, "common": False}
+
+    @cached_property
     def fit(self) -> GnarFit:
         """The GNAR model. With windows, the default stages mean one stage for each."""
         stages: Any = self.p.stages
@@ -208,7 +228,7 @@ class Analysis(Dataset):
         ends = ",".join(map(str, self.step.windows))
         flags = "`-f memory`" if ends == "1,5,22,66" else f"`-p windows {ends} -p common all`"
         remedies = advice.remedies(self.check, self.scores, "" if self.has_memory else flags)
-        choice = advice.choice(self.scores, best.notes)
+        choice = advice.choice(self.scores, best.notes, self.series)
         # Unprepared series explain most failures, so other diagnoses would mislead.
         return (
             [self.unprepared, "What follows holds for the series as they are.", choice]

@@ -9,8 +9,9 @@ import pytest
 from support import close, refused, ring_panel
 
 import netspec as ns
+from netspec.released import anatomy, forecasting, rivals
 from netspec.series.sampling import step_of
-from netspec.workflow import anatomy, forecasting, rivals, robustness
+from netspec.workflow import robustness
 from netspec.workflow.parameters import Parameters
 
 PANEL, RING = ring_panel(rows=1100)

@@ -8,7 +8,8 @@ import pytest
 from support import close, refused, ring_panel
 
 import netspec as ns
-from netspec.workflow import analysis, claims, forecasting, robustness
+from netspec.released import forecasting
+from netspec.workflow import analysis, claims, robustness
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import Parameters, read_yaml
 

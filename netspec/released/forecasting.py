@@ -13,7 +13,7 @@ from netspec.errors import NetspecError
 from netspec.inference.forecasts import forecast_errors, newey_west_error
 from netspec.models.gnar import fit_gnar, gnar_name
 from netspec.models.model import Model
-from netspec.workflow import rivals
+from netspec.released import rivals
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.robustness import LIGHT_SERIES
 

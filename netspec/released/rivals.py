@@ -26,20 +26,8 @@ def plain_stages(base: Analysis) -> tuple[int, ...]:
 
 
 def memory(base: Analysis) -> dict[str, Any]:
-    """Return the options of a model with windows and a common term, as far as the data allow.
-
-    It is this run's own model if that has windows. A common term is left out where it repeats
-    the network's, and the longest windows where they make the fit unstable.
-    """
-    if base.p.windows:
-        return {"stages": base.fit.stages, **base.model_options}
-    ends, depth = base.step.windows, min(1, diameter(base.graph))
-    for count in range(len(ends), 0, -1):
-        for common in (True if base.p.common == "none" else base.model_options["common"], False):
-            options = {"stages": (depth,) * count, "windows": ends[:count], "common": common}
-            if stable_fit(base, options):
-                return options
-    return {"stages": base.fit.stages, "windows": base.fit.windows, "common": False}
+    """Return the options of a model with windows and a common term, as far as the data allow."""
+    return base.memory_options
 
 
 def by_group(base: Analysis, options: dict[str, Any]) -> GnarFit | None:
