@@ -18,10 +18,15 @@ from netspec.series.quality import Findings
 _CALENDAR_STEPS = (7, 14, 28, 29, 30, 30.5, 31, 90, 91, 91.5, 92, 365, 366)  # in days
 
 
+def is_written_date(cell: str | float) -> bool:
+    """Whether a cell is a date that could not be a plain number."""
+    return is_date(cell) and not is_number(cell)
+
+
 def holds_times(name: str, column: Array) -> bool:
     """Whether a column has dates, or numbers that its name or its even steps show to be times."""
     cells = [as_text(cell) for cell in column[:60] if not is_missing(cell)]
-    if 2 * sum(is_date(cell) and not is_number(cell) for cell in cells[:20]) > len(cells[:20]):
+    if 2 * sum(map(is_written_date, cells[:20])) > len(cells[:20]):
         return True
     numbers = as_numbers(cells)
     if "date" in words_of(name) and 2 * sum(map(is_number, cells)) > len(cells):

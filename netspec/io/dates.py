@@ -41,12 +41,12 @@ def _take_apart(text: str) -> _Stamp | None:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
         text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
     # A range stands for its start. A zone that is named is left to `steady_clock`.
-    first, *others = re.split(r" +(?:[-–]|to) +|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
-    if others and (stamp := _take_apart(first)):
+    head, *others = re.split(r" +(?:-|to) +| *–|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
+    if others and (stamp := _take_apart(head)):
         return stamp
-    # Times without colons: 18.00.00, 18.00, 180000.
-    clock = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d)\.?(\d\d)(?:\.?(\d\d))?(Z?)$"
-    text = re.sub(clock, lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5]}", text)
+    # Times without colons: 18.00.00, 18.00, 180000, 18.
+    clock = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d|\d$)(?:\.?(\d\d))?(?:\.?(\d\d))?(Z?)$"
+    text = re.sub(clock, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}:{m[4] or '00'}{m[5]}", text)
     if start := _period_start(text):
         return _Stamp(start, "ymd")
 

@@ -218,11 +218,15 @@ def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) ->
 
 
 def _lists_neighbours(sheet: Sheet, top: int) -> bool:
-    """Whether lines differ in length, and their further cells are nodes that open other lines."""
+    """Whether each line is a node and its neighbours, which in turn open other lines."""
     rows = [sheet.text(row) for row in range(top, len(sheet.cells))]
-    heads, further = [row[0] for row in rows], {cell for row in rows for cell in row[2:]}
-    ragged = "" in further and len(further) > 1
-    return ragged and len(set(heads)) == len(heads) and further - {""} <= set(heads)
+    lists = {row[0].removesuffix(":"): row[1:] for row in rows}
+    further = {cell for row in rows for cell in row[2:]}
+    if len(lists) < len(rows) or not any(further) or further - {"", *lists}:
+        return False
+    # Numbers on lines of equal length could be weights, unless every neighbour answers.
+    mutual = all(a in lists.get(b, ()) for a in lists for b in lists[a])
+    return mutual or "" in further or not any(map(is_number, further))
 
 
 def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
@@ -237,10 +241,12 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
     ends = known or (worded[:2] if len(worded) > 1 else [0, 1])
     others = [at for at in range(len(header)) if at not in ends and header[at]]
     labels = Counter(map(as_text, body[:, ends].flat))
-    if not known and _lists_neighbours(sheet, top):
+    parted = ((body[:, 0] == "#") & (body[:, 1] == "")).any()
+    if not known and (parted or _lists_neighbours(sheet, top)):
+        form = "nodes above a # (TGF)" if parted else "each node's neighbours on a line"
         raise NetspecError(
-            f"{sheet.origin}: this seems to list each node's neighbours on a line. Write one "
-            "link a line, under the header source,target."
+            f"{sheet.origin}: this seems to list {form}. Write one link a line, under the header "
+            "source,target."
         )
     # Line 1 is a header if it has a word above other cells, or if only its ends never recur.
     titled = bool(known) or any(not is_number(header[at]) for at in others[:1] if at not in fixed)

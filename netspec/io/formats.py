@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from netspec.errors import NetspecError
-from netspec.io.vocabulary import plain
 from netspec.series.quality import Findings
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".parquet", ".pq")
@@ -47,7 +46,7 @@ _FOREIGN = {  # how each format begins
 
 def is_table(path: Path) -> bool:
     """Whether an entry of a folder or an archive is named as a table is."""
-    about = plain(path.stem) in ("readme", "license", "licence")
+    about = re.fullmatch(r"readme|licen[cs]e|metadata_(country|indicator)_.*", path.stem.lower())
     return path.suffix.lower() in SUFFIXES and not about
 
 

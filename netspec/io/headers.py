@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import holds_times
+from netspec.io.columns import holds_times, is_written_date
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
@@ -62,7 +62,8 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
 
     # Columns of labels, as in a long table, do not tell a header from a row of data.
     lower = top[len(top) // 2 :].T
-    telling = [not is_worded(column) or any(map(is_date, column)) for column in lower]
+    dated = np.array([any(map(is_written_date, column)) for column in lower])
+    telling = dated | [not is_worded(column) for column in lower]
 
     def numeric(row: int) -> bool:
         if counts[row] == 1 and usual > 2:  # such as the day of the export
@@ -71,7 +72,7 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
             return row > 0 and "-" not in top[row]
         cells = [cell for cell in top[row, telling] if not is_missing(cell)]
         numbers = sum(map(is_number, cells))
-        dates = sum(is_date(cell) and not is_number(cell) for cell in cells)
+        dates = sum(map(is_written_date, top[row, dated]))  # those above numbers are names
         return 2 * (numbers + dates) > len(cells) or bool(dates and numbers)
 
     full = [row for row in range(len(top)) if counts[row] > usual / 2 or numeric(row)]
@@ -80,7 +81,10 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
     start = next(titled, 0)
     first = next((row for row in full if row >= start and numeric(row)), None)
     if first is None:
-        raise NetspecError(f"{sheet.origin}: there is no row of numbers. A panel is time × series.")
+        raise NetspecError(
+            f"{sheet.origin}: there is no row of numbers; {sheet.spot(len(top) - 1)} has "
+            f"{listing(sheet.text(len(top) - 1), 4)}. Write values without a unit such as %."
+        )
     above, text = [row for row in full if row < first], sheet.text(first)
     if above:
         first, names = above[-1] + 1, sheet.text(above[-1])
@@ -101,7 +105,7 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
 def _numbered_header(text: list[str], body: np.ndarray) -> bool:
     """Whether a first row of distinct whole numbers names the series, such as 1, 2, 3."""
     if not (is_number(text[0]) or is_date(text[0])):  # unless a long table's label and date
-        return not any(is_date(cell) and not is_number(cell) for cell in text[1:3])
+        return not any(map(is_written_date, text[1:3]))
     if not all(cell.isdecimal() for cell in text) or len(set(text)) < len(text):
         return False
     ids = as_numbers(text)

@@ -1,18 +1,19 @@
 """Find the header of a price table, and which columns hold whose prices."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing, suggestion
-from netspec.io.columns import blocks, holds_times
+from netspec.io.columns import blocks, holds_times, is_written_date
 from netspec.io.dates import is_date
 from netspec.io.kinds import are_bars
-from netspec.io.numbers import is_number, is_unit
+from netspec.io.numbers import is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of
+from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of, stands_for
 from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
@@ -256,7 +257,7 @@ def _wide(
 def _unnamed_dates(body: Array) -> int | None:
     """Return the first column whose cells are mostly dates that could not be plain numbers."""
     for at, column in enumerate(body.T):
-        if 2 * sum(is_date(cell) and not is_number(cell) for cell in column) >= max(len(body), 1):
+        if 2 * sum(map(is_written_date, column)) >= max(len(body), 1):
             return at
     return None
 
@@ -302,6 +303,14 @@ def _explain(
                 f"{sheet.place(row)}: there is no column {given!r} to use as {role}."
                 + suggestion(given, names)
             )
+    for at in range(min(sheet.cells.shape[1], 8)):
+        if is_worded(column := sheet.cells[1:, at]):
+            recurring = {stands_for(cell) for cell, n in Counter(column).items() if n > 4}
+            if set(FIELDS) <= recurring:
+                return NetspecError(
+                    f"{sheet.origin}: Open, High, Low and Close run down column {at + 1}. Give "
+                    "each a column of its own, as in Date,Ticker,Open,High,Low,Close."
+                )
     missing = [field for field in FIELDS if field not in found]
     if missing == ["Close"] and "Close" in map(adjusted_role, names):
         return NetspecError(

@@ -62,7 +62,7 @@ def read_network(
         Such as "cp1250".
     distances : bool, optional
         Whether the file's numbers are distances, which give weights of 1/distance. None decides
-        by their name, or else by whether no detour is shorter than the direct way.
+        by their name; unnamed numbers are kept, with a warning if they look like distances.
 
     Returns
     -------
@@ -97,7 +97,13 @@ def load_network(
         found = table_links(read_sheet(path, options.encoding, findings), options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
-    distances = _are_distances(found, path, options.distances, findings)
+    if options.distances and not found.measure:
+        raise NetspecError(f"{path}: `distances` is set, but the links have no numbers to invert.")
+    distances = found.measure == "distance" if options.distances is None else options.distances
+    undecided = options.distances is None and found.measure == "unknown"
+    if undecided and (measure_of(path.stem) == "distance" or _like_distances(found)):
+        cause = "read as strengths; if these are distances, set `distances` to true"
+        findings.add(path.name, "flagged", cause)
 
     links: dict[tuple[str, str], float] = {}
     for a, b, weight, place in found.edges:
@@ -126,12 +132,11 @@ def load_network(
     return graph
 
 
-def _are_distances(found: Links, path: Path, told: bool | None, findings: Findings) -> bool:
-    """Whether the numbers are distances: as told, as named, or as their triangles show."""
-    if told and not found.measure:
-        raise NetspecError(f"{path}: `distances` is set, but the links have no numbers to invert.")
-    if told is not None or found.measure != "unknown":
-        return found.measure == "distance" if told is None else told
+def _like_distances(found: Links) -> bool:
+    """Whether nearly all pairs are linked, and hardly a detour is shorter than the direct way.
+
+    That is no proof: strengths that are few, or much alike, often pass too.
+    """
     place = {node: at for at, node in enumerate(list(dict.fromkeys(found.nodes))[:100])}
     matrix = np.zeros((len(place), len(place)))
     for a, b, weight, _ in found.edges:
@@ -139,18 +144,9 @@ def _are_distances(found: Links, path: Path, told: bool | None, findings: Findin
             matrix[place[a], place[b]] = weight
     matrix = np.where(matrix == 0, matrix.T, matrix)
     sides = matrix[~np.eye(len(place), dtype=bool)]
-    # Between places, no detour is shorter than the direct way.
     direct = matrix[:, None, :] <= 1.01 * (matrix[:, :, None] + matrix[None, :, :])
-    metric = len(place) > 3 and not matrix.diagonal().any() and np.mean(sides > 0) > 0.9
-    # Strengths that are few, or all alike, pass that test by chance.
-    if metric and direct.all() and len(place) > 4 and sides.max() > max(1, 3 * sides.min()):
-        cause = "read as distances, since no detour is shorter; `distances` overrides"
-        findings.add(path.name, "flagged", cause)
-        return True
-    if (metric and direct.mean() > 0.97) or measure_of(path.stem) == "distance":
-        cause = "read as strengths; if these are distances, set `distances` to true"
-        findings.add(path.name, "flagged", cause)
-    return False
+    complete = len(place) > 3 and not matrix.diagonal().any() and np.mean(sides > 0) > 0.9
+    return bool(complete and direct.mean() > 0.97)
 
 
 def _parsed(

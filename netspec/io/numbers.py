@@ -15,7 +15,7 @@ from netspec.io.sheets import ReadOptions, Sheet
 from netspec.series.quality import Findings
 
 # Statistical offices mark a value as provisional, estimated and so on: 5.6 p, 5.6 (e), 5.6*.
-_MARK = r"(?: +(?:[bcdefprsuz]{1,3}|[inEPR])| *[(\[][a-zA-Z][)\]]| *\*+)"
+_MARK = r"(?: +(?:[bcdefprsuz]{1,3}|[inEPR])| *[(\[](?:[a-zA-Z]|[bep]{2,3})[)\]]| *\*+)"
 _MISSING = (
     r"|null|nan|nat|#?n/?a|<na>|none|nil|n\.a\.?|n/[de]|\.{1,3}|\.[a-z]|--?|[–—?]|:[ @a-z]{0,5}|#nv"
     r"|#n/a .*|\$\$er.*"  # Bloomberg and Datastream add the reason
@@ -51,7 +51,7 @@ def _bare(text: pd.Series) -> pd.Series:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell names a currency or nothing, as those in a row of units do."""
-    return is_missing(cell) or bool(re.fullmatch(rf"[(\[]?(?:{_CURRENCY}|%)[)\]]?", cell))
+    return is_missing(cell) or bool(re.fullmatch(rf"[(\[]?(?:{_CURRENCY}|[%元円원])[)\]]?", cell))
 
 
 def is_missing(cell: Any) -> bool:
@@ -86,7 +86,7 @@ def whole_labels(labels: Iterable[str]) -> dict[str, str]:
     numbers = as_numbers(same)
     if len(numbers) < len(same) or (numbers % 1).any():
         return same
-    floats = (label for label in same if re.search(r"\.0+$|e\+", label))
+    floats = (label for label in same if re.search(r",00?$|\.0+$|e\+", label))
     return same | {label: f"{as_numbers([label])[0]:.0f}" for label in floats}
 
 

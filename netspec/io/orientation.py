@@ -17,8 +17,8 @@ from netspec.io.sheets import ReadOptions, Sheet
 from netspec.io.vocabulary import plain
 from netspec.series.quality import Findings
 
-# R, Stata and databases put letters to a name that is a number: X1.22.20, gdp1970, 1970 [YR1970].
-_AFFIXES = r"^X(?=\d)|^[A-Za-z_]+(?=\d{4}$)| \[YR\d+\]$"
+# What may stand around a time in a header: X1.22.20, gdp1970, 1970 [YR1970], 1970*, 1970.0.
+_AFFIXES = r"^X(?=\d)|^[A-Za-z_ ]+(?=\d{4}$)|(?<=^\d{4})(\.0|\*+| ?[(\[].*[)\]])$"
 
 
 def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
@@ -75,7 +75,7 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
         counter = at < first == 1 and is_counter_name(name) and counts_rows(sheet, top + 1, name)
         # Bare numbers down a column may be ids too; then time runs along the longer side.
         titled = name != "" and is_counter_name(name)
-        credible = (numbers and taller) or titled or not is_number(column[-1])
+        credible = ((numbers or counter) and taller) or titled or not is_number(column[-1])
         if credible and len(set(column)) > 1 and (counter or holds_times(name, column)):
             return True
     return numbers and len(times) == len(header)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import blocks, holds_times, owner_columns, owners
+from netspec.io.columns import blocks, holds_times, is_written_date, owner_columns, owners
 from netspec.io.dates import exchange_dates, is_date, parse_stamps, steady_clock
 from netspec.io.headers import counts_rows, find_header, is_counter_name, series_names
 from netspec.io.numbers import is_number, is_worded, parse_numbers, whole_labels
@@ -26,7 +26,7 @@ from netspec.series.outliers import flag_far_values, without_codes
 from netspec.series.quality import Findings
 
 _UNITS = ("year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "time")
-_SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hr": "hour"}
+_SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hr": "hour", "hours": "hour"}
 # How columns that each hold a part of the time are joined.
 _PARTS = {
     "year month day hour minute": "{}-{}-{} {}:{:0>2}",
@@ -37,7 +37,7 @@ _PARTS = {
     "year period": "{} {}",
     "year week": "{}W{}",
     "date time": "{} {}",
-    "date hour": "{} {}:00",
+    "date hour": "{} {}",
 }
 
 
@@ -255,8 +255,12 @@ def _within_days(
     """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
     sheet, _, names, _, options, findings = table
     times = parse_stamps(sheet, rows, date, replace(options, timezone="UTC"), Findings())
-    shifting = (times - stamps).nunique() > 1 and not options.timezone
-    if not (shifting or times.nunique() > stamps.nunique()):  # the file's offsets are no help
+    offsets = (stamps - times)[times.argsort()].total_seconds()
+    # Sessions keep their local hours if the clocks change between them. No zone is 15 hours off,
+    # so that is the end of a range, as in 14:00-15:00.
+    running = np.diff(times.sort_values()) <= np.timedelta64(1, "h")
+    shifting = np.diff(offsets)[running].any() and offsets.min() > -15 * 3600
+    if not (shifting and (not options.timezone or times.nunique() > stamps.nunique())):
         series = np.zeros(len(rows))
         for number, own in enumerate(groups.values()):
             series[own] = number
@@ -274,7 +278,7 @@ def _joined_parts(sheet: Sheet, first: int, names: list[str]) -> tuple[Sheet, li
     for at, cell in enumerate(sheet.text(min(first + 2, len(sheet.cells) - 1))):
         if re.fullmatch(r"\d\d?:\d\d.*", cell) and "time" not in words:
             words[at] = "time"
-        elif is_date(cell) and not is_number(cell) and not {"date", "year"} & set(words):
+        elif is_written_date(cell) and not {"date", "year"} & set(words):
             words[at] = "date"
     for parts, form in _PARTS.items():
         if all(words.count(part) == 1 for part in parts.split()):

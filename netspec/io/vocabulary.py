@@ -23,7 +23,8 @@ _SPELLINGS = {
     "Id": "permno, cusip, sedol",
     "Open": "open, opening, o, apertura, ouverture, ouv, eroffnung, eroffn, "
     "eroffnungskurs, erster, abertura, otwarcie, oppen, oppning, oppningskurs, aben, abning, "
-    "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, 始値, 开盘, 开盘价, 開盤, 開盤價, 시가",
+    "avaus, alin avaus, acilis, откр, открытие, ανοιγμα, "
+    "始値, 开盘, 开盘价, 開盤, 開盤價, 시가, 오픈",
     "High": "high, highest, day high, h, max, maximum, maximo, maxima, "
     "massimo, plus haut, haut, hoch, tageshoch, hochst, hoog, najwyzszy, maks, hogst, hogsta, hog, "
     "høj, ylin, yuksek, макс, максимум, υψηλο, 高値, 最高, 最高价, 最高價, 고가",
@@ -34,7 +35,7 @@ _SPELLINGS = {
     "schlusskurs, chiusura, fechamento, fecho, slot, slotkoers, zamkniecie, stangning, slutkurs, "
     "kapanis, закрытие, 終値, 收盘, 收盘价, 收盤, 收盤價, 종가, "
     "last, price, ultimo, dernier, zuletzt, laatste, "
-    "ostatnio, senaste, seneste, sidste, viimeisin, viim, simdi, цена, τελευταια, kurs",
+    "ostatnio, senaste, seneste, sidste, viimeisin, viim, simdi, цена, τελευταια, kurs, 현재가",
 }
 _MONTHS = (
     "january januar janvier enero gennaio janeiro januari styczen stycznia janner ocak январь "
@@ -54,6 +55,7 @@ _MONTHS = (
     "декабря",
 )
 _TIMES = {"year", "quarter", "month", "week", "hour", "minute", "period", "yearmonth", "yyyymm"}
+_TIMES |= {"yr", "jahr", "annee", "ano", "anno", "jaar"}
 _UNIT = re.compile(
     r"[(\[]\s*(in\s+)?([$€£¥₹]|Rs\.?|GB[pX]|(?!ADJ|YTD|PRE)[A-Z]{3}|[a-z]?[$])\s*[)\]]"
 )

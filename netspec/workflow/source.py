@@ -1,5 +1,6 @@
 """Decide where the data come from, and load them as one table of series."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -131,16 +132,14 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         if source.path.is_dir():
             raise NetspecError(f"{source.path}: a panel of {p.kind} is one file, not a folder.")
         return load_panel(source.path, options, findings), p.kind
-    ready = "Value" in options.columns or p.series_in == "rows"
-    if p.kind == "prices" or source.path.is_dir() or not ready:
-        try:
+    if p.kind == "prices" or source.path.is_dir():
+        return load_prices(source.path, options, findings, _side_paths(p)), "prices"
+    if "Value" not in options.columns and p.series_in != "rows":
+        with suppress(NoPrices):
             found = Findings()
-            prices = load_prices(source.path, options, found, _side_paths(p))
+            prices = load_prices(source.path, options, found)
             findings.rows += found.rows
             return prices, "prices"
-        except NoPrices:
-            if p.kind == "prices" or source.path.is_dir():
-                raise
     try:
         panel = load_panel(source.path, options, findings)
     except NetspecError as error:

@@ -1,6 +1,7 @@
 """Panels and networks as they are published: the files in tests/exports, and others like them."""
 
 import re
+import zipfile
 
 import networkx as nx
 import numpy as np
@@ -16,11 +17,14 @@ CASES = pd.read_csv(EXPORTS / "cases.csv", keep_default_na=False)
 
 @pytest.mark.parametrize("case", list(CASES.itertuples()), ids=list(CASES["file"]))
 def test_exports(case):
-    result = quietly(getattr(ns, f"read_{case.reader}"), EXPORTS / case.file)
+    reader = getattr(ns, f"read_{case.reader}")
+    result = quietly(reader, EXPORTS / case.file)
     record = result.graph if case.reader == "network" else result.attrs
     if case.warning:
         notes = " ".join(row["cause"] for row in record["quality"])
         assert re.search(case.warning, notes)
+    if "separations" in case.file:  # as its warning advises
+        result = quietly(reader, EXPORTS / case.file, distances=True)
     if not case.right:
         return
     right = pd.read_csv(EXPORTS / "expected" / f"{case.file.split('.')[0]}.csv")
@@ -72,6 +76,10 @@ def test_world_bank(saved):
     titles = '\ufeff"Data Source","Indicators",\n\n"Last Updated Date","2024-06-28",\n\n'
     path = saved(titles + table.to_csv(index=False, quoting=1).replace("\n", ",\n"))
     check(path, right, "across.*describes")
+    with zipfile.ZipFile(packed := path.with_suffix(".zip"), "w") as archive:
+        archive.write(path, "API_NY.csv")
+        archive.writestr("Metadata_Country_API_NY.csv", 'Code,Notes\nALA,"a\n\nb\n\nc"\n')
+    check(packed, right, "not read")
     check(path, right.set_axis(CODES, axis=1), columns={"Ticker": "Country Code"})
     table = across(right, "%Y [YR%Y]", **{"Series Name": "GDP"}, **stubs)
     footer = ",,\n,,\nData from database: Indicators,,\nLast Updated: 06/28/2024,,\n"
@@ -114,7 +122,7 @@ def test_ids_like_years_stay_in_their_columns(saved, times):
     close(found, VALUES)
 
 
-@pytest.mark.parametrize("form", ["%Y", "gdp_%Y"])
+@pytest.mark.parametrize("form", ["%Y", "gdp_%Y", "pop %Y", "%Y.0", "%Y*", "%Y (p)"])
 @pytest.mark.parametrize("ids", [range(4), range(36001, 36005)])
 def test_numbered_rows_under_many_years_are_series(saved, ids, form):
     right = panel(YEARS, [str(number) for number in ids])
@@ -129,7 +137,18 @@ def test_ids_with_decimals_and_a_closing_total(saved):
 
 def test_a_row_of_dates_that_describe_the_series_is_no_time_axis(saved):
     head = "Series ID,ALA,BOR,MAX,DOR\nPublished,2024-01-05,2024-01-06,2024-01-07,2024-01-08\n"
-    check(saved(head + panel(DAYS).to_csv(header=False)), panel(DAYS, CODES), "remark")
+    check(saved(head + panel(DAYS).to_csv(header=False)), panel(DAYS, CODES), "header rows")
+
+
+@pytest.mark.parametrize("times", [DAYS.rename("Date"), DAYS, pd.RangeIndex(30)])
+def test_series_named_by_months_stay_in_their_columns(saved, times):
+    right = panel(times, ["2025-03", "2025-06", "2025-09", "2025-12"])
+    check(saved(right.to_csv()), right)
+
+
+def test_values_with_a_unit_are_quoted(saved):
+    with refused("line 31", f"{VALUES[-1, 0]}%", "without a unit"):
+        ns.read_panel(saved((panel(DAYS).astype(str) + "%").to_csv()))
 
 
 def test_comments_above_blank_separated_cells(saved, tmp_path):
@@ -197,6 +216,28 @@ def test_offsets_that_change_give_utc(saved, start, order):
     local = right.tz_localize("UTC").tz_convert("Europe/Berlin")[::order]
     check(saved(local.to_csv()), right, "UTC")
     check(saved(local.rename_axis(columns="zone").unstack().to_csv()), right, "UTC")
+
+
+def test_sessions_keep_their_hours_when_the_clocks_change_between_them(saved):
+    days = pd.bdate_range("2021-03-10", periods=6)
+    right = panel([day + pd.Timedelta(hours=hour) for day in days for hour in range(10, 15)])
+    check(saved(right.tz_localize("America/New_York").to_csv()), right, "^$")
+
+
+@pytest.mark.parametrize(
+    ("title", "start", "end"),
+    [
+        ("Time", " %H:%M", "-%H:%M"),
+        ("Time", " %H:%M", "–%H:%M"),
+        ("Time", "T%H", ""),
+        ("Date,Time", ",%-H", ""),
+        ("Date,Hours", ",%H", " - %H"),
+    ],
+)
+def test_hours_and_their_ranges(saved, title, start, end):
+    right = panel(hours := pd.date_range("2021-01-13", periods=30, freq="h"), CODES)
+    stamps = hours.strftime(f"%Y-%m-%d{start}") + hours.shift().strftime(end)
+    check(saved(right.set_axis(stamps).to_csv(index_label=title).replace('"', "")), right)
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -295,13 +336,14 @@ def test_ids_written_as_floats(tmp_path, form):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_distances_are_told_from_strengths_by_their_triangles(saved, seed):
+def test_numbers_like_distances_are_kept_with_a_warning(saved, seed):
     rng = np.random.default_rng(seed)
     places = rng.uniform(0, 9000, (9, 2))
     apart = pd.DataFrame(np.linalg.norm(places - places[:, None], axis=2).round(1))
     path = saved(apart.to_csv(header=False, index=False))
-    assert links(path)["V1V2"] == 1 / apart[0][1]
-    assert links(path, distances=False)["V1V2"] == apart[0][1]
+    with pytest.warns(ns.NetspecWarning, match="if these are distances, set `distances`"):
+        assert ns.read_network(path)["V1"]["V2"]["weight"] == apart[0][1]
+    assert ns.read_network(path, distances=False)["V1"]["V2"]["weight"] == apart[0][1]
     for diagonal in ("", "NaN"):
         text = apart.where(apart > 0).to_csv(header=False, index=False, na_rep=diagonal)
         assert links(saved(text), distances=True)["V1V2"] == 1 / apart[0][1]
@@ -321,8 +363,25 @@ def test_an_unknown_header_or_none(saved, head, form):
     ring = ["ab", "bc", "cd", "ad"]
     text = "\n".join([head, *(form.format(*ends) for ends in ring)])
     assert links(saved(text)) == dict.fromkeys(ring)
-    with refused("file.csv", "neighbours on a line"):
-        ns.read_network(saved("a,b,d\nb,a,c\nc,b\nd,a\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,d\nb,a,c\nc,b\nd,a\n",
+        "a,b,c\nb,c,d\nc,d,a\nd,a,b\n",
+        "a: b d\nb: a c\nc: b d\nd: a c\n",
+        "1 2 4\n2 1 3\n3 2 4\n4 1 3\n",
+        "1 Ayr\n2 Ely\n3 Rye\n#\n1 2\n2 3\n",
+    ],
+)
+def test_lists_of_neighbours_or_nodes_are_no_edge_lists(saved, text):
+    with refused("file.csv", "one link a line"):
+        ns.read_network(saved(text))
+
+
+def test_weights_that_are_also_ids(saved):
+    assert links(saved("1 2 3\n2 3 4\n3 4 1\n4 1 2\n")) == {"12": 3, "23": 4, "34": 1, "14": 2}
 
 
 def test_distances_as_told(saved):
@@ -352,6 +411,12 @@ def test_names_with_units_and_in_other_scripts(tmp_path, header, encoding):
     prices = quietly(ns.read_prices, tmp_path / "AAA.csv")
     assert list(prices["Close"]) == ["AAA"]
     close(prices, BARS.iloc[:, 1:])
+
+
+def test_fields_down_a_column_are_named_as_the_cause(saved):
+    long = BARS.melt("Date", var_name="field", value_name="AAA")
+    with refused("file.csv", "run down column 2"):
+        ns.read_prices(saved(long.to_csv(index=False)))
 
 
 def test_only_orderly_bars_below_zero_show_a_subtraction(saved):
