@@ -132,8 +132,9 @@ def parse_numbers(
             f"{where(bare.index[at])} is not a number{mixed}. Correct or empty it, or list it "
             "in `missing`."
         )
-    bare = bare.str.replace("," if decimal == "." else ".", "").str.replace(",", ".")
-    values[bare.index] = bare.astype("float64[pyarrow]").to_numpy(dtype=float)
+    for start in range(0, len(bare), 2**20):  # in pieces, to spare memory
+        piece = bare.iloc[start : start + 2**20].str.replace("," if decimal == "." else ".", "")
+        values[piece.index] = piece.str.replace(",", ".").astype("float64[pyarrow]").to_numpy(float)
     if np.isinf(values).any():
         raise NetspecError(f"{where(int(np.isinf(values).argmax()))} is infinite.")
     values[np.isin(values, as_numbers(codes))] = np.nan

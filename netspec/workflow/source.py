@@ -1,5 +1,6 @@
 """Decide where the data come from, and load them as one table of series."""
 
+import gc
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -140,6 +141,7 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
             prices = load_prices(source.path, options, found)
             findings.rows += found.rows
             return prices, "prices"
+        gc.collect()  # the refusal's traceback still holds all the cells
     try:
         panel = load_panel(source.path, options, findings)
     except NetspecError as error:
