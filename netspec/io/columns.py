@@ -87,9 +87,7 @@ def owner_columns(
     slack = 0.1 * stamps.duplicated().sum() if long else 1
     labels, single, worded = {}, [], []
     for at in candidates:
-        labels[at], kinds = pd.factorize(
-            np.array([as_text(c) for c in sheet.cells[rows, at]], object)
-        )
+        labels[at], kinds = pd.factorize(sheet.column(at, rows))
         odd = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*|\d+:\d\d.*", kind) for kind in kinds)
         if len(kinds) > 1 and not odd and not (long and len(kinds) > len(rows) / 2):
             if "" not in kinds:
@@ -139,7 +137,7 @@ def firms(
     found: dict[str, Array] = {}
     for key, own in owners(sheet, rows, [identifier]).items():
         in_order = rows[own[stamps[own].argsort()]]
-        names = [as_text(cell) for cell in sheet.cells[in_order, columns[0]]]
+        names = sheet.column(columns[0], in_order)
         name, *older = list(dict.fromkeys(filter(None, names[::-1]))) or [key]
         if older and stamps[own].has_duplicates:  # one firm's shares of several classes
             parts = {name: own[at] for name, at in owners(sheet, rows[own], columns).items()}

@@ -124,7 +124,7 @@ def parse_stamps(
     sheet: Sheet, rows: Array, column: int, options: ReadOptions, findings: Findings
 ) -> pd.DatetimeIndex:
     """Return each row's time as written, or in `timezone` if that is set and the row has a zone."""
-    codes, texts = pd.factorize(np.array([as_text(c) for c in sheet.cells[rows, column]], object))
+    codes, texts = pd.factorize(sheet.column(column, rows))
 
     def where(at: int) -> str:
         return f"{sheet.place(rows[np.argmax(codes == at)])}: {texts[at]!r}"
@@ -132,7 +132,7 @@ def parse_stamps(
     # If what follows the year only ever runs from 1 to 4, it is a quarter: 1998:1, 1998.1, 19981.
     parts = [re.fullmatch(r"([12]\d{3})(?:[.:]0?)?([1-4])", text) for text in texts]
     if len(texts) > 7 and all(parts):
-        texts = np.array([f"{part[1]}Q{part[2]}" for part in parts if part])
+        texts = np.array([f"{part[1]}Q{part[2]}" for part in parts if part], object)
     numbers = as_numbers(texts)
     if len(numbers) == len(texts) and (counted := as_times(numbers)):
         times, form = counted
@@ -164,16 +164,13 @@ def _choose_order(
 ) -> Array:
     """Return the day numbers under the one order that suits the whole column."""
     orders = {None: ["dmy", "mdy"], True: ["dmy"], False: ["mdy"]}[dayfirst]
-    undecided = [at for at, stamp in enumerate(stamps) if stamp.order is None]
-    if not undecided:
-        orders = orders[:1]
-    elif dayfirst is None and all(stamps[at].numbers[2] < 100 for at in undecided):
+    undecided = [stamp for stamp in stamps if stamp.order is None]
+    if dayfirst is None and all(stamp.numbers[2] < 100 for stamp in undecided):
         orders.append("ymd")
     latest = date.today().year + 1
-    tried = _ORDERS if undecided else orders
-    readings = {o: np.array([_day_number(stamp, o, latest) for stamp in stamps]) for o in tried}
+    readings = {o: np.array([_day_number(stamp, o, latest) for stamp in stamps]) for o in _ORDERS}
     for right, wrong in (("dmy", "mdy"), ("mdy", "dmy")):
-        if undecided and _months_as_days(readings[right], readings[wrong]):
+        if _months_as_days(readings[right], readings[wrong]):
             if right in orders:
                 return readings[right]
             raise NetspecError(
@@ -185,14 +182,9 @@ def _choose_order(
     if not valid:
         order = max(orders, key=lambda order: np.count_nonzero(readings[order]))
         way = {"dmy": " day first", "mdy": " month first", "ymd": " year first"}[order]
-        raise NetspecError(
-            f"{where(int(readings[order].argmin()))} is not a real date"
-            + (
-                f" when the column is read{way}. Correct it, or check `dayfirst`."
-                if undecided
-                else "."
-            )
-        )
+        advice = f" when the column is read{way}. Correct it, or check `dayfirst`"
+        bad = where(int(readings[order].argmin()))
+        raise NetspecError(f"{bad} is not a real date{advice if undecided else ''}.")
 
     # A two-digit year may come first or last; in the wrong place, rows lie years apart.
     steps = {o: np.median(np.abs(np.diff(d))) if len(d) > 1 else 0 for o, d in valid.items()}

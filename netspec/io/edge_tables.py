@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -129,19 +129,14 @@ def _ends(sheet: Sheet, top: int) -> list[int] | None:
         if set(ends) <= set(header):
             return [header.index(name) for name in ends]
     body, found = sheet.cells[top + 1 : top + 200], []
-    for pair in combinations(range(min(len(header), 8)), 2):
+    for a, b in permutations(range(min(len(header), 8)), 2):
         for one, other in (*_ENDS[:3], ("1", "2"), ("a", "b"), ("i", "j"), ("x", "y")):
-            for a, b in (pair, pair[::-1]):
-                stem = re.sub(f"^{one}|{one}$", "", header[a], count=1)
-                if (
-                    len(stem) > 1
-                    and not is_number(sheet.cells[top, a])
-                    and stem != header[a]
-                    and header[b] in (stem + other, other + stem)
-                ):
-                    cells = [str(cell) for cell in body[:, [a, b]].flat]
-                    if not any(re.fullmatch(rf"{stem}(\d+|.)", plain(cell)) for cell in cells):
-                        found.append((all(map(is_number, cells)), [a, b]))
+            stem = re.sub(f"^{one}|{one}$", "", header[a], count=1)
+            paired = stem != header[a] and header[b] in (stem + other, other + stem)
+            if paired and len(stem) > 1 and not is_number(sheet.cells[top, a]):
+                cells = [str(cell) for cell in body[:, [a, b]].flat]
+                if not any(re.fullmatch(rf"{stem}(\d+|.)", plain(cell)) for cell in cells):
+                    found.append((all(map(is_number, cells)), [a, b]))
     return min(found)[1] if found else None
 
 
@@ -151,7 +146,7 @@ def _worded(sheet: Sheet, top: int) -> list[int]:
 
 
 def _is_matrix(sheet: Sheet, top: int) -> bool:
-    header, stub = sheet.text(top), [sheet.text(row)[0] for row in range(top + 1, len(sheet.cells))]
+    header, stub = sheet.text(top), sheet.column(0, slice(top + 1, None)).tolist()
     named = [name for name in header if name]
     body = sheet.cells[top + 1 :, 1:].ravel()
     numeric = all(is_number(cell) or is_missing(cell) for cell in body[:2000])
@@ -183,21 +178,17 @@ def _is_bare(sheet: Sheet, top: int) -> bool:
 def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
     bare = _is_bare(sheet, top)
     rows = np.arange(top + (not bare), len(sheet.cells))
-    header, stub = sheet.text(top), [sheet.text(row)[0] for row in rows]
+    header, stub = sheet.text(top), sheet.column(0, rows).tolist()
     names = header[1:] if header[-1] else header[:-1]  # R writes no corner cell
-    start, counts = 1, [[str(at + one) for at in range(len(rows))] for one in (0, 1)]
+    counts = [[str(at + one) for at in range(len(rows))] for one in (0, 1)]
+    start, worded = 1, not any(map(is_number, names))
+    unlabelled = len(header) == len(rows) and not any(map(is_number, header))
     if bare:
         names = stub = [f"V{n}" for n in counts[1]]
         start = 0
-    elif _is_bare(sheet, top + 1) or (
-        len(header) == len(rows) and all(map(is_number, stub)) and not any(map(is_number, header))
-    ):
+    elif _is_bare(sheet, top + 1) or (unlabelled and all(map(is_number, stub))):
         names, stub, start = header, header, 0  # labels above the columns only
-    elif (
-        [n.removesuffix(".0") for n in stub] in counts
-        and len(names) == len(stub)
-        and not any(map(is_number, names))
-    ):
+    elif worded and len(names) == len(stub) and [n.removesuffix(".0") for n in stub] in counts:
         stub = names  # rows that are only numbered follow the columns
     odd = sorted(set(names) ^ set(stub))
     if odd or len(set(names)) != len(names) or len(stub) != len(names):
@@ -284,8 +275,8 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
         weights = parse_numbers(sheet, rows, column, options, findings)[:, 0]
     nodes: list[str] = []
     edges = []
-    for row, value in zip(rows, weights, strict=True):
-        a, b = (sheet.text(row)[at] for at in ends)
+    sources, targets = (sheet.column(at, rows) for at in ends)
+    for row, a, b, value in zip(rows, sources, targets, weights, strict=True):
         nodes += filter(None, (a, b))
         if a and b:
             edges.append((a, b, float(value), sheet.place(row)))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing, suggestion
@@ -221,10 +222,8 @@ def _stacked(
 
 
 def _carried(names: Sequence[str]) -> list[str]:
-    carried: list[str] = []
-    for name in names:
-        carried.append(name or (carried[-1] if carried else ""))
-    return carried
+    """Fill each empty name with the one before it."""
+    return list(accumulate(names, lambda before, name: name or before))
 
 
 def _wide(

@@ -149,15 +149,12 @@ def _like_distances(found: Links) -> bool:
     return bool(complete and direct.mean() > 0.97)
 
 
-def _parsed(
-    path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
-) -> nx.Graph:
-    if kind in ("GraphML", "GEXF"):
-        return (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(raw))
-    text = decode(raw, path, options.encoding, findings)
+def _parsed(content: str | bytes, kind: str) -> nx.Graph:
+    if isinstance(content, bytes):
+        return (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(content))
     if kind in ("GML", "Pajek"):
-        return nx.parse_gml(text, label=None) if kind == "GML" else nx.parse_pajek(text)
-    bare = re.sub(r"np\.\w+\((.*?)\)", r"\1", text)  # NumPy 2 writes np.float64(0.5)
+        return nx.parse_gml(content, label=None) if kind == "GML" else nx.parse_pajek(content)
+    bare = re.sub(r"np\.\w+\((.*?)\)", r"\1", content)  # NumPy 2 writes np.float64(0.5)
     lines = [line.strip() for line in bare.splitlines() if not line.startswith("#")]
     separator = next(line[line.index("{") - 1] for line in lines if "{" in line)
     return nx.parse_edgelist(
@@ -168,10 +165,10 @@ def _parsed(
 def _graph_file(
     path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
 ) -> Links:
+    # XML names its own encoding.
+    content = raw if kind in ("GraphML", "GEXF") else decode(raw, path, options.encoding, findings)
     try:
-        graph = _parsed(path, raw, kind, options, findings)
-    except NetspecError:
-        raise
+        graph = _parsed(content, kind)
     except Exception as error:  # the parsers fail in many ways on a damaged file
         raise NetspecError(f"{path}: is not valid {kind} ({error}).") from None
     # Programs that number their nodes, as 0, 1, … or n0, n1, …, keep the labels beside them.
@@ -207,8 +204,8 @@ def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataF
         raise NetspecError(
             f"{sheet.place(top)}: the table of nodes needs a header such as node,name,group."
         )
-    rows = [sheet.text(row) for row in range(top + 1, len(sheet.cells))]
-    table = pd.DataFrame({role: [row[at] for row in rows] for role, at in found.items()}, dtype=str)
+    rows = slice(top + 1, None)
+    table = pd.DataFrame({role: sheet.column(at, rows) for role, at in found.items()}, dtype=str)
     table = table.drop_duplicates().set_index("node")
     if table.index.has_duplicates:
         twice = listing(table.index[table.index.duplicated()])

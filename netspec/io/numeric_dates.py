@@ -23,11 +23,8 @@ def as_times(numbers: Array) -> tuple[pd.DatetimeIndex, str] | None:
     if not len(numbers) or not np.abs(numbers).max() < 5e18:
         return None
     low, high, whole = numbers.min(), numbers.max(), not (numbers % 1).any()
-    if (
-        whole
-        and (form := _COMPACT.get(len(f"{high:.0f}")))
-        and f"{low:.0f}"[:2] in ("18", "19", "20")
-    ):
+    form = _COMPACT.get(len(f"{high:.0f}"))
+    if whole and form and f"{low:.0f}".startswith(("18", "19", "20")):
         times = pd.to_datetime([f"{n:.0f}" for n in numbers], format=form, errors="coerce")
         if not times.hasnans:
             return times, "digits"

@@ -136,10 +136,8 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
         at for at, name in enumerate(titles) if at not in spent and holds_times(name, body[:, at])
     ]
     dates.sort(key=lambda at: (role_of(titles[at]) or ("", 99))[1] + 99 * is_number(body[0, at]))
-    if "Date" in options.columns:
-        dates = [
-            at for h in headers for at, name in enumerate(h) if name == options.columns["Date"]
-        ]
+    if told := options.columns.get("Date"):
+        dates = [at for header in headers for at, name in enumerate(header) if name == told]
     filled = (body != "").any(axis=0)
     used: list[int] = []
     worded: list[int] = []

@@ -102,11 +102,8 @@ def table_files(path: Path, findings: Findings, skip: Collection[Path] = ()) -> 
     files = []
     for entry in sorted(path.iterdir()):
         # A report may be written, and a network kept, in the folder that holds the prices.
-        if (
-            entry.name.startswith((".", "~$"))
-            or entry.resolve() in skip
-            or (entry / MARKER).exists()
-        ):
+        hidden = entry.name.startswith((".", "~$"))
+        if hidden or entry.resolve() in skip or (entry / MARKER).exists():
             continue
         if entry.is_file() and is_table(entry):
             files.append(entry)
@@ -218,9 +215,8 @@ def _pieces(
             findings.add(ticker, "dropped", _NO_PRICES)
         return
     rows = data_rows(sheet, layout.first_row, layout.date, used, findings)
-    rows = _ordinary_shares(
-        sheet, _without_events(sheet, rows, min(used), findings), layout, findings
-    )
+    rows = _without_events(sheet, rows, min(used), findings)
+    rows = _ordinary_shares(sheet, rows, layout, findings)
     sheet.refuse_overflow(rows, layout.header)
     stamps = parse_stamps(sheet, rows, layout.date, options, findings)
     values = parse_numbers(sheet, rows, {at: layout.header[at] for at in used}, options, findings)

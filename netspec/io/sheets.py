@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, one_of
+from netspec._checks import Array, one_of, shown
 from netspec.errors import NetspecError
 from netspec.io.formats import contents
 from netspec.io.vocabulary import role_of
@@ -58,7 +58,7 @@ class ReadOptions:
         one_of(self.series_in, "series_in", (None, "columns", "rows"))
         one_of(self.distances, "distances", (None, True, False))
         if isinstance(self.missing, str) or not isinstance(self.missing, Iterable | None):
-            raise NetspecError(f"missing is a list of codes, such as [{self.missing!r}].")
+            raise NetspecError(f"missing is a list of codes, such as [{shown(self.missing)}].")
         one_of(self.dayfirst, "dayfirst", (None, True, False))
         one_of(self.decimal, "decimal", (None, ".", ","))
         roles = ("Date", "Ticker", "Open", "High", "Low", "Close", "Value")
@@ -84,6 +84,10 @@ class Sheet:
     def text(self, row: int | np.integer) -> list[str]:
         """Return a row as text."""
         return [as_text(cell) for cell in self.cells[row]]
+
+    def column(self, at: int, rows: Array | slice) -> Array:
+        """Return some rows of a column as text."""
+        return np.array([as_text(cell) for cell in self.cells[rows, at]], object)
 
     def place(self, row: int | np.integer) -> str:
         """Name the file and line of a row."""
