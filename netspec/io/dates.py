@@ -83,7 +83,7 @@ def _take_apart(text: str) -> _Stamp | None:
 def _period_start(text: str) -> tuple[int, int, int] | None:
     """Return the first day of a month, quarter or week, such as Jan-15, 2015Q1 or 2015-W02."""
     text = re.sub(r"^([1-4])Q", r"Q\1 ", " ".join(text.split()))
-    year_last = r"^(?:([MQWmqw]?\d\d?)[-/ ]+|(\d\d)\.(?=19|20)|([^\W\d]+\.?)[-/ ]*)(\d{4})$"
+    year_last = r"^(?:([MQWmqw]?\d\d?)[-/ ]+|(\d\d)\.(?=19|20)|([^\W\d]+\.?)[-/, ]*)(\d{4})$"
     text = re.sub(year_last, r"\4-\1\2\3", text)
     if short := re.fullmatch(r"([^\W\d]{3,}|Q\d(?=\D))\.?[-/ ']*(\d\d)", text):
         century = 1900 if 2000 + int(short[2]) > date.today().year + 1 else 2000

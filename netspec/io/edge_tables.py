@@ -107,6 +107,7 @@ def weight_column(
     names: list[str], place: str, file: str, options: ReadOptions, findings: Findings
 ) -> tuple[str | None, str]:
     """Return which of these numeric columns weighs the links, by its name, and as what."""
+    names = [name for name in names if "id" not in words_of(name)]
     named = [n for n in names if plain(n) == "weight"] or [n for n in names if measure_of(n)]
     if len(named) > 1:
         raise NetspecError(f"{place}: {listing(named)} could each weigh a link. Call one `weight`.")
@@ -114,7 +115,6 @@ def weight_column(
         if plain(named[0]) != "weight" and measure_of(named[0]) == "strength":
             findings.add(file, "flagged", f"column {named[0]!r} taken for the strength of a link")
         return named[0], measure_of(named[0])
-    names = [name for name in names if "id" not in words_of(name)]
     if options.distances is not None and len(names) == 1:
         return names[0], "unknown"
     cause = "numbers not used, so links weigh the same; call a column `weight` or `distance`"
@@ -229,7 +229,10 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
     body = sheet.cells[top + 1 :]
     fixed = [at for at, name in enumerate(header) if len(body) > 1 and set(body[:, at]) == {name}]
     worded = [at for at in worded if at not in fixed or len(worded) < 3]  # as in "a -> b"
-    ends = known or (worded[:2] if len(worded) > 1 else [0, 1])
+    # The two ends draw on the same labels, unlike a code and the name beside it.
+    held = {at: set(body[:, at]) - {""} for at in worded}
+    sharing = ([worded[0], at] for at in worded[1:] if held[at] & held[worded[0]])
+    ends = known or next(sharing, worded[:2] if len(worded) > 1 else [0, 1])
     others = [at for at in range(len(header)) if at not in ends and header[at]]
     labels = Counter(map(as_text, body[:, ends].flat))
     parted = ((body[:, 0] == "#") & (body[:, 1] == "")).any()

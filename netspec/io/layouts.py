@@ -223,7 +223,8 @@ def _stacked(
 
 def _carried(names: Sequence[str]) -> list[str]:
     """Fill each empty name with the one before it."""
-    return list(accumulate(names, lambda before, name: name or before))
+    carried = accumulate(names, lambda before, name: name or before)
+    return list(carried)
 
 
 def _wide(
@@ -240,9 +241,9 @@ def _wide(
     fields, incomplete = {}, []
     for ticker, roles in by_ticker.items():
         best = _best_columns(list(roles.values()))
-        if len(set(roles.values())) < len(roles):
-            raise NetspecError(f"{sheet.place(rows[0])}: {ticker!r} has the same field twice.")
         if len(best) == len(FIELDS):
+            if len(set(roles.values())) < len(roles):
+                raise NetspecError(f"{sheet.place(rows[0])}: {ticker!r} has the same field twice.")
             fields[ticker] = [list(roles)[best[field]] for field in FIELDS]
         elif not re.search(r"(?i)\badj", ticker):
             incomplete.append(ticker)

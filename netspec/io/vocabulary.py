@@ -92,7 +92,7 @@ _RANKED = _ranked()
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> tuple[str, int] | None:
     """Return what a column name stands for, and the rank of that spelling."""
-    word = plain(re.sub(r"^\d[a-z]?\.\s", "", _UNIT.sub("", name)))  # as in "1. open"
+    word = plain(re.sub(r"^X?\d[a-z]?\.[\s.]", "", _UNIT.sub("", name)))  # "1. open", "X1..open"
     bare = re.sub(r"^(daily|day)(?=...)|(?<=...)(price|prices|value)$", "", word)
     return _RANKED.get(word) or _RANKED.get(bare)
 

@@ -146,6 +146,13 @@ def test_series_named_by_months_stay_in_their_columns(saved, times):
     check(saved(right.to_csv()), right)
 
 
+@pytest.mark.parametrize(
+    ("title", "times", "form"), [("Jahr", YEARS, "%Y"), ("", MONTHS, "%B, %Y")]
+)
+def test_other_names_and_forms_of_periods(saved, title, times, form):
+    check(saved(panel(times).to_csv(index_label=title, date_format=form)), panel(times))
+
+
 def test_values_with_a_unit_are_quoted(saved):
     with refused("line 31", f"{VALUES[-1, 0]}%", "without a unit"):
         ns.read_panel(saved((panel(DAYS).astype(str) + "%").to_csv()))
@@ -380,6 +387,11 @@ def test_lists_of_neighbours_or_nodes_are_no_edge_lists(saved, text):
         ns.read_network(saved(text))
 
 
+def test_ends_are_the_columns_that_share_labels(saved):
+    text = "code,name,border_code,border_name,value_id\na,Ayr,b,Bath,7\nb,Bath,c,Cork,8\n"
+    assert links(saved(text)) == {"ab": None, "bc": None}
+
+
 def test_weights_that_are_also_ids(saved):
     assert links(saved("1 2 3\n2 3 4\n3 4 1\n4 1 2\n")) == {"12": 3, "23": 4, "34": 1, "14": 2}
 
@@ -400,6 +412,9 @@ BARS = pd.read_csv(TESTS / "layouts" / "clean.csv")
         ("日期,開盤價,最高價,最低價,收盤價", "cp950"),
         ("일자,시가,고가,저가,종가", "cp949"),
         ("日期,开盘价（元）,最高价（元）,最低价（元）,收盘价（元）", "gbk"),
+        ("date,X1..open,X2..high,X3..low,X4..close", "utf-8"),
+        ("날짜,오픈,고가,저가,현재가", "utf-8"),
+        ("日期,Open/元,High/元,Low/元,Close/元", "utf-8"),
         ("Date,open_usd,high_usd,low_usd,close_usd", "utf-8"),
         ("Date,Daily Open,Daily High,Daily Low,Daily Close", "utf-8"),
         ("Date,Open (pence),High (pence),Low (pence),Close (pence)", "utf-8"),
@@ -417,6 +432,11 @@ def test_fields_down_a_column_are_named_as_the_cause(saved):
     long = BARS.melt("Date", var_name="field", value_name="AAA")
     with refused("file.csv", "run down column 2"):
         ns.read_prices(saved(long.to_csv(index=False)))
+
+
+def test_closes_alone_are_named_as_the_cause(saved):
+    with refused("no column for Open, High, Low among"):
+        ns.read_prices(saved(",AAA,BBB\nDates,PX_LAST,PX_LAST\n2021-03-01,5,6\n"))
 
 
 def test_only_orderly_bars_below_zero_show_a_subtraction(saved):
