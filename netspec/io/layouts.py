@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -223,7 +223,7 @@ def _stacked(
 
 def _carried(names: Sequence[str]) -> list[str]:
     """Fill each empty name with the one before it."""
-    carried = accumulate(names, lambda before, name: name or before)
+    carried: Iterator[str] = accumulate(names, lambda before, name: name or before)
     return list(carried)
 
 
