@@ -18,8 +18,9 @@ _NINES = [
 def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Return a panel in which codes for a missing value are NaN, and record them.
 
-    A code is made of nines, or is a whole number that recurs at one end of a series, apart from
-    the rest. Either the other values could not reach it, or it is flagged and kept.
+    A code is made of nines, or lies below -99 and recurs at one end of a series, and the other
+    values could not reach it. Anything else that recurs apart may be a floor or a cap, so it is
+    flagged and kept.
     """
     panel, ends = panel.copy(), set()
     for _, series in panel.mask(panel.isin(_NINES)).items():
@@ -27,7 +28,7 @@ def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         for inward in (steps[:7], steps[::-1][:7]):
             gaps = np.abs(np.diff(inward))
             enough = len(gaps) > 5 or (len(gaps) > 1 and inward[0] < 0 <= inward[1])
-            if enough and inward[0] % 1 == 0 and gaps[0] > 5 * np.median(gaps[1:]):
+            if enough and gaps[0] > 5 * np.median(gaps[1:]):
                 ends.add(inward[0])
     values = panel.to_numpy()
     recurring = [end for end in ends if np.count_nonzero(values == end) > 2]
@@ -38,14 +39,13 @@ def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         reach = 3 * (high - low) if high > low else np.inf
         for code, count in panel[name][suspect[name]].value_counts().items():
             beyond = code < low - reach or code > high + reach
-            if (code < 0 and not low < 0) or (
-                code != 0 and beyond and (count > 2 or code in _NINES)
-            ):
+            alone = code < 0 and not low < 0
+            if (code in _NINES or code < -99) and (alone or beyond):
                 coded = panel[name] == code
                 cause = f"{code:.12g}, read as a code for a missing value; `missing` overrides"
                 findings.add(name, "dropped", cause, panel.index[coded])
                 panel.loc[coded, name] = np.nan
-            elif count > 2 and not low - reach / 3 <= code <= high + reach / 3:
+            elif alone or (count > 2 and not low - reach / 6 <= code <= high + reach / 6):
                 cause = f"{code:.12g} recurs apart from the rest; if it is a code, set `missing`"
                 findings.add(name, "flagged", cause)
     return panel

@@ -294,7 +294,9 @@ def test_codes_that_the_file_cannot_prove(saved):
     check(saved(right.to_csv(na_rep="0")), right.fillna(0), "0 recurs.*`missing`")
     check(saved(right.to_csv(na_rep="0")), right, missing=[0])
     check(saved(right.to_csv(na_rep="off")), right, missing=["off"])
-    check(saved(right.to_csv(na_rep="8888")), right, "8888, read as a code")
+    check(saved(right.to_csv(na_rep="-888.8")), right, "-888.8, read as a code")
+    for bound in (-20, -1, 10_000):  # a floor, a total loss, the limit of visibility
+        check(saved(right.to_csv(na_rep=str(bound))), right.fillna(bound), f"{bound} recurs")
     with refused("list of codes"):
         ns.read_panel(saved(right.to_csv()), missing=0)
 
