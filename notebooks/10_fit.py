@@ -127,7 +127,7 @@ ratio = np.exp(np.log(periodogram.mean(axis=1) / expected.mean(axis=1)).mean())
 
 short_check = ns.check_fit(short, resamples=39, seed=seed)
 assert np.isclose(ratio, short_check.loc["over 250", "power_ratio"], rtol=1e-4)
-print(f"The data have {ratio:.1f} times the model's power in the slowest band.")
+print(f"The ring has {ratio:.1f} times the model's power in the slowest band.")
 
 # %%
 right_check = ns.check_fit(ns.fit_gnar(toy, ring, windows=(1, 5, 22)), resamples=39, seed=seed)

@@ -29,7 +29,7 @@ from netspec.series.volatility import FIELDS
 
 MOST_SERIES = 2000
 _EVENT = re.compile("dividend|split", re.IGNORECASE)
-_NO_PRICES = "series, as it has no prices (a failed download?)"
+_NO_PRICES = "it has no prices (a failed download?)"
 
 
 class _Piece(NamedTuple):
@@ -191,7 +191,7 @@ def _all_pieces(
         for ticker in table.columns.unique(1):
             bars = table.xs(ticker, axis=1, level=1).reindex(columns=FIELDS).dropna(how="all")
             if bars.empty:
-                findings.add(ticker, "dropped", _NO_PRICES)
+                findings.drop_series(ticker, _NO_PRICES)
             else:
                 yield ticker, _Piece(origin, bars, np.arange(len(bars)))
 
@@ -212,7 +212,7 @@ def _pieces(
     used = [at for columns in layout.fields.values() for at in columns]
     if wide and all(map(is_missing, sheet.cells[layout.first_row :, used].flat)):
         for ticker in layout.fields:
-            findings.add(ticker, "dropped", _NO_PRICES)
+            findings.drop_series(ticker, _NO_PRICES)
         return
     rows = data_rows(sheet, layout.first_row, layout.date, used, findings)
     rows = _without_events(sheet, rows, min(used), findings)
@@ -235,7 +235,7 @@ def _pieces(
     for ticker, (own, block) in tickers.items():
         traded = ~np.isnan(blocks[own, block]).all(axis=1)
         if not traded.any():
-            findings.add(ticker, "dropped", _NO_PRICES)
+            findings.drop_series(ticker, _NO_PRICES)
             continue
         if not wide:  # in a wide table, an empty bar is just another's trading day
             findings.add(ticker, "dropped", "row without prices", stamps[own[~traded]].normalize())

@@ -22,7 +22,7 @@ from netspec.io.formats import contents
 from netspec.io.vocabulary import role_of
 from netspec.series.quality import Findings
 
-MOST_CELLS = 25_000_000  # reading takes about 150 bytes a cell
+MOST_CELLS = 30_000_000  # reading takes about 150 bytes a cell
 
 _BINARY = {
     "xlsx": rb"PK\x03\x04",

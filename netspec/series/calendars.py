@@ -29,8 +29,7 @@ def align(panel: pd.DataFrame, calendar: str, min_coverage: float, log: Findings
     usual = (listed.mean(axis=1) > 0.5) & (present.sum(axis=1) >= listed.sum(axis=1) / 2)
     coverage = present[usual].mean().fillna(0)
     for name, share in coverage[coverage < min_coverage].items():
-        cause = f"series has values on {share:.0%} of the usual dates, under min_coverage"
-        log.add(name, "dropped", cause)
+        log.drop_series(name, f"has values on {share:.0%} of the usual dates, under min_coverage")
     panel = panel.loc[:, coverage >= min_coverage]
     if panel.empty:
         return panel
@@ -62,7 +61,7 @@ def longest_run(flags: pd.Series) -> int:
 
 def _drop_series(panel: pd.DataFrame, bad: pd.Series, cause: str, log: Findings) -> pd.DataFrame:
     for name in panel.columns[bad]:
-        log.add(name, "dropped", f"series, as {cause}")
+        log.drop_series(name, cause)
     return panel.loc[:, ~bad]
 
 
@@ -74,5 +73,5 @@ def _drop_redundant(panel: pd.DataFrame, log: Findings) -> pd.DataFrame:
     panel = _drop_series(panel, spread <= 1e-12 * panel.abs().max(), "it is constant", log)
     twins = dict(copies(panel)[::-1])
     for copy, original in twins.items():
-        log.add(copy, "dropped", f"series, as it duplicates {original}")
+        log.drop_series(copy, f"it duplicates {original}")
     return panel.drop(columns=list(twins))

@@ -12,6 +12,7 @@ from netspec.errors import NetspecWarning, listing
 
 Action = Literal["dropped", "filled", "changed", "flagged"]
 _COLUMNS = ["series", "action", "cause", "where"]
+_WHOLE = "the whole series"
 
 
 @dataclass
@@ -28,6 +29,14 @@ class Findings:
             (str(series), action, cause, place if isinstance(place, str) else row_name(place))
             for place in where
         ]
+
+    def drop_series(self, series: object, cause: str) -> None:
+        """Record that a whole series is left out."""
+        self.add(series, "dropped", cause, [_WHOLE])
+
+    def lost(self) -> dict[str, str]:
+        """Return the series that were left out, with the causes."""
+        return {series: cause for series, _, cause, where in self.rows if where == _WHOLE}
 
     def table(self) -> pd.DataFrame:
         """Return every finding."""

@@ -86,7 +86,10 @@ def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> li
             "every chapter."
         )
     if _gains(scores, "Local memory") and loss["Local memory"] < loss["Memory"] - 1:
-        words.append("Giving each series its own α helps, so the series differ in their dynamics.")
+        words.append(
+            "“Local memory” beats “Memory”, so each series needs its own α, or the second lag its "
+            "own coefficient."
+        )
     if _gains(scores, "Factor V"):
         words.append(
             "A simpler covariance of the shocks helps, so much of the estimated one is noise or "

@@ -64,9 +64,7 @@ class Dataset:
         chosen = raw.loc[p.start : p.end]
         panel = align(chosen, p.calendar, p.min_coverage, findings)
         if len(panel) < FEWEST_ROWS or panel.shape[1] < FEWEST_SERIES:
-            dropped = [
-                f"{row[0]} ({row[2]})" for row in findings.rows if row[2].startswith("series")
-            ]
+            dropped = [f"{name} ({cause})" for name, cause in findings.lost().items()]
             raise NetspecError(
                 f"{self.source.credit}: {len(panel)} rows of {panel.shape[1]} series are usable, "
                 f"and the analysis needs {FEWEST_ROWS} rows of {FEWEST_SERIES}. The data have "
@@ -74,8 +72,7 @@ class Dataset:
                 + (f"Dropped: {listing(dropped, 4)}. " if dropped else "")
                 + "Bring more data, widen start and end, or relax calendar and min_coverage."
             )
-        empty = [row[0] for row in findings.rows if row[2].startswith("series")]
-        facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *empty]))}
+        facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *findings.lost()]))}
         return {"values": panel, "findings": findings.table()}, facts
 
     @property
@@ -220,11 +217,9 @@ class Dataset:
     @property
     def losses(self) -> str:
         """How many series were read and kept, and why the others were not, in words."""
-        found = self._loaded[0]["findings"]
-        whole = found[found["cause"].str.startswith("series")]
-        causes = dict(zip(whole["series"], whole["cause"].str.removeprefix("series"), strict=True))
+        causes = self.quality.lost()
         unusable = [
-            f"{name} ({causes.get(name, 'see chapter 1').removeprefix(', as').strip(', ')})"
+            f"{name} ({causes.get(name, 'see chapter 1')})"
             for name in self.read
             if name not in self.panel
         ]
