@@ -74,6 +74,7 @@ series, graph, unit, seed = book.series, book.graph, book.unit, book.p.seed
 shown = book.pairs.drop_duplicates("kind").head(3)  # a pair of each kind
 part, span = workload.smoothable(book)  # all series, unless a periodogram cannot carry so many
 some_series, some_graph, fit = part.series, part.graph, part.fit
+scores = book.scores  # ns.score_estimators(series, graph), which other chapters quote too
 
 # %% [markdown]
 # ## Without a model
@@ -347,8 +348,9 @@ print(f"The VAR loses {of_var - of_gnar:.1f} points, with a standard error of {l
 # %% [markdown]
 # ## The scores on the data
 #
-# `ns.score_estimators` does this for the paper's seven estimators and six more. If the network was
-# estimated, each training part estimates its own, so nothing has seen the rows that score it.
+# `ns.score_estimators(series, graph)` does this for the paper's seven estimators and six more. If
+# the network was estimated, each training part estimates its own, so nothing has seen the rows that
+# score it.
 #
 # | Estimator | What it is |
 # |---|---|
@@ -363,7 +365,6 @@ print(f"The VAR loses {of_var - of_gnar:.1f} points, with a standard error of {l
 # lightly.
 
 # %%
-scores = ns.score_estimators(series, graph)
 scores[["paper", "loss", "se"]]
 
 # %% jupyter={"source_hidden": true} tags=["prose"]

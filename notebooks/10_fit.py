@@ -80,6 +80,7 @@ book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
 pairs, labels, every_pair = book.pair_list, book.pairs["label"], book.every_pair
 cuts, resamples, grid = book.step.cuts, book.simulations, book.slow_frequencies()
+fit, check = book.fit, book.check  # the model of chapter 4, and ns.check_fit(fit)
 depth = min(1, book.diameter)  # 1, unless the network has no edge
 # For daily data these are (1, 5, 22, 66) and True, unless that model is impossible or unstable.
 windows, common = book.memory_options["windows"], book.memory_options["common"]
@@ -172,7 +173,7 @@ pd.concat({name: one[["power_ratio", "verdict"]] for name, one in noisy.items()}
 
 # %%
 paper = ns.fit_gnar(series, graph, stages=(depth, depth))
-paper_check = ns.check_fit(paper, cuts, resamples, seed)
+paper_check = check if paper.name == fit.name else ns.check_fit(paper, cuts, resamples, seed)
 paper_check.filter(regex="frequencies|ratio|power_least|power_most|error|^pvalue|verdict")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]

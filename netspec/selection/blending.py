@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from netspec._checks import Array, Pair, PanelLike
 from netspec._graphs import GraphLike
@@ -65,7 +66,7 @@ def blend(
     """
     problem = Problem.of(panel, graph)
     grid = as_frequencies(frequencies, len(problem.series))
-    with quiet():
+    with quiet(), threadpool_limits(1):
         both = folds(problem)
         final = Candidates(completed(problem.series), problem.graph, problem.windows)
         weights = choose_weights(both, final)
@@ -127,5 +128,6 @@ class Blend(Spectrum):
 
 
 def _mixture(members: list[Spectrum], weights: Array, part: slice, nodes: Array | None) -> Array:
-    terms = zip(weights[part].T, members, strict=True)
-    return np.sum([w[:, None, None] * member._source(part, nodes) for w, member in terms], axis=0)
+    used = [(w, member) for w, member in zip(weights[part].T, members, strict=True) if w.any()]
+    with threadpool_limits(1):  # on matrices this small, BLAS threads only wait for each other
+        return reduce(np.add, (w[:, None, None] * one._source(part, nodes) for w, one in used))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from netspec._checks import Array, PanelLike, one_of
 from netspec._graphs import GraphLike
@@ -76,7 +77,7 @@ def score_estimators(
     problem = Problem.of(panel, graph)
     bands = band_edges(step_of(problem.series.index).cuts if periods is None else periods)
     scored, refusals = {}, {}
-    with quiet():
+    with quiet(), threadpool_limits(1):
         both = folds(problem)
         for name in names:
             try:

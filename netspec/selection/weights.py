@@ -154,5 +154,5 @@ def _best_step(weights: Array, slope: Array, curvature: Array) -> Array:
         constraints={"type": "eq", "fun": lambda step: totals @ step, "jac": lambda _: totals},
         options={"ftol": 1e-10},
     ).x
-    target = (weights + step).clip(0)
+    target = np.where(weights + step > 1e-9, weights + step, 0)
     return target / (totals.T @ totals @ target) - weights
