@@ -15,8 +15,9 @@ _undo = ExitStack()
 
 def wipe(shell: Any) -> None:
     """Undo what the last chapter did to an IPython shell. Imports and compiled code stay."""
-    shell.reset()
     shell.init_display_formatter()
+    shell.reset_selective("^[^_]")  # first, or reset() would search their figures for garbage
+    shell.reset()
     if plt := sys.modules.get("matplotlib.pyplot"):
         plt.close("all")
         plt.uninstall_repl_displayhook()  # or pyplot would miss its hook once the old ones return

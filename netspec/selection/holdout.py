@@ -107,7 +107,7 @@ class Fold:
         self.taper, self.frequencies = split_cosine(self.rows, 0.1), fourier_frequencies(self.rows)
         fourier = np.fft.rfft(held_out.to_numpy() * self.taper[:, None], axis=0)
         fourier = fourier[1 : len(self.frequencies) + 1] / np.linalg.norm(self.taper)
-        places = np.linspace(0, 1, np.clip(1600 // size, 8, 80), endpoint=False) ** 2
+        places = np.linspace(0, 1, np.clip(1600 // size, 4, 80), endpoint=False) ** 2
         starts = np.unique((places * len(fourier)).astype(int))  # closer at long periods
         self.groups, self.counts = np.split(fourier, starts[1:]), np.diff([*starts, len(fourier)])
         self.point = fourier.size / 100  # of the score, in units of `loss`
