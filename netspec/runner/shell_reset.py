@@ -16,7 +16,8 @@ _undo = ExitStack()
 def wipe(shell: Any) -> None:
     """Undo what the last chapter did to an IPython shell. Imports and compiled code stay."""
     shell.init_display_formatter()
-    shell.reset_selective("^[^_]")  # first, or reset() would search their figures for garbage
+    for name in set(shell.user_ns) - set(shell.user_ns_hidden):
+        del shell.user_ns[name]  # first, or reset() would search live figures for garbage
     shell.reset()
     if plt := sys.modules.get("matplotlib.pyplot"):
         plt.close("all")

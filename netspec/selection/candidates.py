@@ -117,12 +117,13 @@ def _smoothed(
 
 
 def _constrained(free: Density, allowed: Array, frequencies: Array, _: Array | None) -> Array:
+    """The tolerance is loose, since on the banks a tighter one moves no loss by 0.01."""
     matrices = free(frequencies, None)
     if np.median(allowed.sum(axis=1)) > np.linalg.matrix_rank(matrices[-1], hermitian=True):
         raise NetspecError("Most nodes have more partners than the estimate has rank.")
     try:
         return (
-            matrices if allowed.all() else constrain(matrices, allowed, frequencies, 1e-4, 300)[0]
+            matrices if allowed.all() else constrain(matrices, allowed, frequencies, 3e-3, 300)[0]
         )
     except NetspecError:
         raise NetspecError("The constraint finds no solution at some frequency.") from None
