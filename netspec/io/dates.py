@@ -37,12 +37,12 @@ class _Stamp(NamedTuple):
 
 
 @lru_cache(maxsize=2**16)
-def _take_apart(text: str) -> _Stamp | None:
+def take_apart(text: str) -> _Stamp | None:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
         text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
     # A range stands for its start. A zone that is named is left to `steady_clock`.
     head, *others = re.split(r" +(?:-|to) +| *–|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
-    if others and (stamp := _take_apart(head)):
+    if others and (stamp := take_apart(head)):
         return stamp
     # Times without colons: 18.00.00, 18.00, 180000, 18.
     clock = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d|\d$)(?:\.?(\d\d))?(?:\.?(\d\d))?(Z?)$"
@@ -106,7 +106,7 @@ def _period_start(text: str) -> tuple[int, int, int] | None:
 
 def is_date(cell: Any) -> bool:
     """Whether a cell has the shape of a date."""
-    return _take_apart(as_text(cell)) is not None
+    return take_apart(as_text(cell)) is not None
 
 
 def _day_number(stamp: _Stamp, order: str, latest: int) -> int:
@@ -143,7 +143,7 @@ def parse_stamps(
         return times[codes].as_unit("us").rename("Date")
     stamps = []
     for at in range(len(texts)):
-        if (stamp := _take_apart(texts[at])) is None:
+        if (stamp := take_apart(texts[at])) is None:
             if len(numbers) > len(texts) / 2:  # the cell to blame is one that is no number
                 at = next((n for n, text in enumerate(texts) if not len(as_numbers([text]))), at)
             raise NetspecError(f"{where(at)} is not a date. Write dates such as 2021-03-31.")

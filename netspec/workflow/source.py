@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from netspec.errors import NetspecError, suggestion
-from netspec.io import chickenpox, ddly, yahoo
+from netspec.io import chickenpox, dates, ddly, yahoo
 from netspec.io.files import digest
 from netspec.io.formats import read_bytes
 from netspec.io.kinds import why_not_levels
@@ -96,6 +96,7 @@ def network_options(p: Parameters) -> ReadOptions:
 def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
     """Return log volatility (or the given levels) with gaps, and the kind of data it came from."""
     table, kind = _read(source, p, findings)
+    dates.take_apart.cache_clear()  # it holds a cell of each row, which pins all the file's memory
     if kind == "prices":
         table = garman_klass(table)
     if table.shape[1] > MOST_SERIES or len(table) > MOST_ROWS:
