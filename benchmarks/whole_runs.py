@@ -44,8 +44,10 @@ def banks() -> None:
         )
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
         cost("--chapters", "7", "-p", "replications", 2, checkout=Path(release))  # compiles
-        before = cost(checkout=Path(release))
-    now, memory = cost(), cost("-f", "memory")
+        rounds = [(cost(checkout=Path(release)), cost()) for _ in range(4)]
+    print("Ratios, round by round:", *(f"{b.seconds / a.seconds:.2f}" for a, b in rounds))
+    before, now = map(min, zip(*rounds, strict=True))  # other load only ever adds time
+    memory = cost("-f", "memory")
     print(f"0.2.0: {before}")
     print(f"now: {now}; {now.seconds / before.seconds:.2f} of that time")
     print(f"with -f memory: {memory}; {memory.seconds / now.seconds:.2f} times the default")
