@@ -127,8 +127,8 @@ book.figure(check_plot, "0_fit", "The model against the data, in power and coher
 
 # %% [markdown]
 # And here are the scores. `loss` is the difference from the paper's model, and a difference of less
-# than twice its standard error `se` may be chance. [Chapter 6](06_estimators.ipynb) describes each
-# estimate, and gives its score by band.
+# than two or three times its standard error `se` may be chance. [Chapter 6](06_estimators.ipynb)
+# describes each estimate, and gives its score by band.
 
 # %%
 scores[["loss", "se"]].dropna()
@@ -170,7 +170,7 @@ book.figure(spectra_plot, "0_spectra", alt)
 #
 # The same pairs follow, with the blend in black. The shade spans the estimates that it mixes. That
 # is no confidence interval, but where it is wide the answer depends on the method, and the data
-# cannot tell. Where the model's curve leaves the black one, its shape comes from the model's form.
+# cannot tell. A ragged blend holds much of the periodogram, and its small wiggles may be noise.
 
 # %%
 blended = best.pairs(pairs, partial=False)

@@ -535,7 +535,7 @@ book.figure(pairs_plot, "10_pairs", "Squared coherence in the blend, both models
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the blend is mostly the model with memory, and from 5 to 250 days it
 # follows the data's points far better than the paper's model does. At the slowest point it lies
-# below the data for all nine pairs, by 0.28 on average, and so does the model with memory. No
+# below the data for all nine pairs, by 0.30 on average, and so does the model with memory. No
 # estimate here settles what happens in cycles of years.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]

@@ -4,7 +4,7 @@ from support import close, refused, ring_panel
 
 import netspec as ns
 from netspec.inference.forecasts import newey_west_error
-from netspec.workflow.forecasting import squared_errors
+from netspec.released.forecasting import squared_errors
 
 PANEL, RING = ring_panel(rows=203)
 FIT = ns.fit_var(PANEL[:150] + 3, 3, None)

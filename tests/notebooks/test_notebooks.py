@@ -108,7 +108,7 @@ def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
             o for o in outputs(nbformat.read(target, 4)) if "image/png" in o.get("data", {})
         ]
         assert [o.metadata["image/png"]["figure"] for o in pictures] == [
-            f"0_{name}" for name in ("fit", "network", "spectra", "chain")
+            f"0_{name}" for name in ("fit", "network", "spectra", "blend", "chain")
         ]
         return summary(tmp_path)
 

@@ -108,7 +108,7 @@ def test_the_papers_model_fails_on_the_banks_and_one_with_memory_passes(bank_rep
     passing = [(t.filter(like="_pvalue") > 0.05).to_numpy().sum() for t in (plain, memory)]
     assert (passing, summary(bank_report)["fits"]) == ([0, 9], False)
     gains = pd.read_csv(bank_report / "tables/forecast_gains.csv", index_col=0)
-    close(gains[1:], [[-14.6, -35.5], [-14.9, -35.2], [-15.6, -35.3]], 0.1)
+    close(gains.iloc[1:, :2], [[-14.6, -35.5], [-14.9, -35.2], [-15.6, -35.3]], 0.1)
 
 
 def test_chickenpox_brings_its_borders(monkeypatch):

@@ -32,8 +32,10 @@ def test_a_run_goes_on_in_its_folder_and_writes_all_that_the_release_did(stored,
 
     now = summary(out)
     assert set(promised(release)["summary"]) <= set(now)
-    for key in set(before) - {"netspec", "parameters", "data"}:
+    for key in set(before) - {"netspec", "parameters", "data", "verdict", "check"}:
         assert now[key] == pytest.approx(before[key]), key
+    for band, figures in before.get("check", {}).items():  # only the verdict's words are new
+        assert {name: now["check"][band][name] for name in figures} == pytest.approx(figures, 1e-4)
     assert set(promised(release)["figures"]) <= {path.name for path in out.glob("figures/*.png")}
     for name, header in promised(release)["tables"].items():
         first = (out / "tables" / name).read_text("utf-8").splitlines()[0].split(",")

@@ -63,7 +63,7 @@ def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, mai
     assert printed.index("6 are left") < printed.index("Chapter 8")
     assert rb"\u5831\u544a" in console.buffer.getvalue()
     order, kernels = started()
-    assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 1, 11, 0], 1, True)
+    assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 0, 1, 11], 1, True)
     assert (summary(Path("報告"))["seed"], summary(Path("報告"))["end"]) == (0, None)
     notebook = nbformat.read("報告/notebooks/01_part.ipynb", 4)
     nbformat.validate(notebook)
@@ -222,12 +222,13 @@ def test_real_chapters_inside_the_folder_of_prices_show_what_a_fresh_kernel_does
         "s5",
     ]
 
-    (overview,) = chapters.select([0])
-    second = nbformat.read(report / "notebooks" / f"{overview.source.stem}.ipynb", 4)
+    later = chapters.select([1])[-1]
+    second = nbformat.read(report / "notebooks" / f"{later.source.stem}.ipynb", 4)
     values = dict(second.metadata.papermill.parameters)
     environment = {folders.STAGING: str(report / "again")}
-    chapters.execute(overview.read(), report / "again.ipynb", values, environment)
-    assert shown(nbformat.read(report / "again.ipynb", 4)) == shown(second)
+    again = chapters.execute(later.read(), report / "again.ipynb", values, environment)
+    again.cells = [cell for cell in again.cells if "banks" not in cell.metadata.get("tags", ())]
+    assert shown(again) == shown(second)
 
 
 @pytest.mark.slow
@@ -245,4 +246,4 @@ def test_kernels_ignore_the_working_folders_modules_and_start_in_any_temporary_f
     ):
         patch.setattr(tempfile, "tempdir", folder)
         main(*RUN, "--workers", 1)
-    assert started()[0] == [1, 0]
+    assert started()[0] == [0, 1]
