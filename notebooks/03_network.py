@@ -32,7 +32,6 @@ horizon = 10  # steps that the variance decomposition sums
 first_step = 1  # 1 as in the paper, 0 as in Pesaran and Shin
 threshold = None  # default: the largest that keeps the network connected
 network = None  # a known network, in place of the estimated one
-distances = None  # True if the network's numbers are distances
 highlight = []  # nodes whose series are drawn with the network
 
 # Shared with other chapters
@@ -52,6 +51,7 @@ series_in = None  # "rows" if time runs across the columns
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups
+distances = None  # True if the network's numbers are distances
 level = 0.05  # of the stationarity test
 screening = "auto"  # drop the series that fail, or only report them; auto decides
 max_lags = 10

@@ -47,7 +47,7 @@ class Problem(NamedTuple):
                 f"has {len(data)} of {data.shape[1]}."
             )
         data, notes = data - data.mean(), []
-        if gaps := data.isna().sum(axis=None).sum():
+        if gaps := data.isna().to_numpy().sum():
             notes.append(
                 f"{gaps:,} missing values are drawn from what a GNAR says of them, in each part "
                 "from that part alone."
@@ -142,7 +142,8 @@ class Fold:
 def folds(problem: Problem) -> list[Fold]:
     """Return the first rows against the last, and the last against the first."""
     series, split = problem.series, int(TRAINING_SHARE * len(problem.series))
-    halves = [(series[:split], series[split:]), (series[-split:], series[:-split])]
+    rows = series.iloc
+    halves = [(rows[:split], rows[split:]), (rows[-split:], rows[:-split])]
     lost = [name for half in halves for part in half for name in _unusable(part)]
     if lost:
         problem.notes.append(
