@@ -153,15 +153,16 @@ book.figure(known_plot, "10_known", alt, example=True)
 
 # %% tags=["finance"]
 sample = ns.sample_banks()
-exact = sample.model.simulate(2100, seed)
-measured = ns.log_volatility(ns.garman_klass(ns.simulate_bars(0.01 * np.exp(exact), seed)))
+exact = sample.model.simulate(2000, seed=1)
+measured = ns.log_volatility(ns.garman_klass(ns.simulate_bars(0.01 * np.exp(exact))))
 noisy = {
-    name: ns.check_fit(ns.fit_gnar(x - x.mean(), sample.graph), resamples=59, seed=seed)
+    name: ns.check_fit(ns.fit_gnar(x - x.mean(), sample.graph), resamples=59)
     for name, x in {"True volatility": exact, "Its estimate": measured}.items()
 }
 pd.concat({name: one[["power_ratio", "verdict"]] for name, one in noisy.items()}, axis=1)
 
 # %% [markdown] tags=["finance"]
+# Other seeds reject the true volatility about one time in twenty, and its estimate far more often.
 # This is why the simulated sample is rejected. On real prices too, a part of the memory that the
 # next sections find belongs to the estimate and not to the market.
 
