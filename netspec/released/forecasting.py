@@ -14,10 +14,10 @@ from netspec.inference.forecasts import forecast_errors, newey_west_error
 from netspec.models.gnar import fit_gnar, gnar_name
 from netspec.models.model import Model
 from netspec.released import rivals
+from netspec.selection.holdout import TRAINING_SHARE
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.robustness import LIGHT_SERIES
 
-TRAINING_SHARE = 0.7
 HORIZONS = (1, 5)
 
 

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from netspec._checks import Array, PanelLike, one_of
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError
+from netspec.inference.coherency import within
 from netspec.selection.candidates import BLEND, ESTIMATORS, IN_THE_PAPER, PAPER
 from netspec.selection.holdout import Fold, NetworkRule, Problem, folds, quiet
 from netspec.selection.weights import choose_weights
@@ -87,8 +88,8 @@ def score_estimators(
 
     reference, columns = next(iter(scored), PAPER), {}
     for band, (low, high) in ({"": (0, 0.5)} | bands).items():
-        frequencies = both[0].frequencies + 1e-12  # a period on a cut goes with the shorter ones
-        inside = (frequencies >= low) & (frequencies < high)
+        inside = np.zeros(len(both[0].frequencies), dtype=bool)
+        inside[within(both[0].frequencies, low, high)] = True
         if inside.sum() >= 2:
             found = [_difference(both, one, scored[reference], inside) for one in scored.values()]
             columns[f"loss {band}".strip()] = [loss for loss, _ in found]
