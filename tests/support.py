@@ -18,7 +18,7 @@ import netspec as ns
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 REFERENCE = TESTS / "reference"
-RELEASES = ("0.1.0", "0.2.0")
+RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 REAL_DATA = os.environ.get("NETSPEC_DATA")
 
 

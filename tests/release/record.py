@@ -21,6 +21,7 @@ import tempfile
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 import netspec as ns
@@ -51,7 +52,30 @@ def results(panel, graph):
         "wavelet": ns.wavelet_process(graph),
         "memory": ns.fit_gnar(panel, graph, windows=(1, 5), common=True),
         "resampled": ns.bootstrap_network(panel, lags=1, resamples=20),
+        "gaps": ns.fit_gnar(with_gaps(panel), graph),
     }
+
+
+def with_gaps(panel):
+    """Return the panel with a fifth of its values missing."""
+    return panel.mask(np.random.default_rng(0).random(panel.shape) < 0.2)
+
+
+def gap_numbers(panel, graph):
+    """Return the numbers of a fit that has gaps."""
+    fit = ns.fit_gnar(with_gaps(panel), graph)
+    found = {
+        "params": fit.params,
+        "std_errors": fit.std_errors,
+        "interval": fit.table()[["lower", "upper"]],
+        "spectrum": abs(fit.spectrum([0.13]).density),
+        "density": abs(fit.density(np.array([0.13]))),
+        "coefs": fit.coefs,
+        "covariance": fit.covariance,
+        "forecast": fit.forecast(3),
+        "shares": ns.gfevd(fit),
+    }
+    return {name: np.asarray(values).tolist() for name, values in found.items()}
 
 
 def signatures(panel, graph):
@@ -159,4 +183,5 @@ if __name__ == "__main__":
             archive.add(scratch, ".")
     record |= {"signatures": signatures(*data), "columns": columns(*data), "flags": flags()}
     record |= {"parameters": Parameters().plain(), "modules": modules()}
+    record |= {"gaps": gap_numbers(*data)}
     Path(f"{stem}.json").write_text(json.dumps(record, ensure_ascii=False) + "\n", "utf-8")

@@ -8,7 +8,7 @@ import pickle
 import pandas as pd
 import pytest
 from release import record
-from support import RELEASES, close, promised, unpacked
+from support import RELEASES, close, promised, quietly, unpacked
 
 from netspec.workflow.parameters import Parameters
 
@@ -65,7 +65,7 @@ def test_pickled_results_load_and_work(stored):
         if hasattr(result, "simulate"):
             close(result.spectrum([0.13]).density, now[name].spectrum([0.13]).density)
         if hasattr(result, "forecast"):
-            close(result.forecast(3), now[name].forecast(3))
+            close(quietly(result.forecast, 3), quietly(now[name].forecast, 3))
     bands = [
         record.ns.bootstrap_bands(fits["local"], [("s0", "s1")], 40, frequencies=[0.13])
         for fits in (before, now)
@@ -97,3 +97,10 @@ def test_every_call_in_the_released_chapters_still_binds(stored):
                 inspect.signature(function).bind(*node.args, **named)
                 calls += 1
     assert calls > 150
+
+
+def test_a_fit_with_gaps_keeps_the_numbers_that_were_right():
+    """The others of the record came from the uncorrected coefficients."""
+    before, now = promised("0.3.0")["gaps"], quietly(record.gap_numbers, *DATA)
+    for name in ("params", "std_errors", "interval", "spectrum"):
+        close(now[name], before[name])
