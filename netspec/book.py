@@ -107,7 +107,12 @@ def _settings(p: Parameters) -> str:
 
 
 class Book(Analysis):
-    """The analysis as one chapter sees it, with its output folder."""
+    """The analysis as one chapter sees it, with its output folder.
+
+    It computes no stage of its own. The data come from `Dataset` and the models from `Analysis`,
+    whose modules list each stage with its inputs. A book adds names for the prose, and ways to
+    show and save figures and tables.
+    """
 
     def __init__(self, p: Parameters) -> None:
         self.cache: Path

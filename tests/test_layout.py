@@ -49,6 +49,21 @@ def test_imports_run_one_way():
     assert wrong == []
 
 
+def test_no_object_writes_into_the_cached_properties_of_another():
+    trees = [ast.parse(file.read_text("utf-8")) for file in (ROOT / "netspec").rglob("*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    cached = {
+        node.name
+        for node in nodes
+        if isinstance(node, ast.FunctionDef)
+        and "cached_property" in map(ast.unparse, node.decorator_list)
+    }
+    written = [n for n in nodes if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)]
+    foreign = [node for node in written if ast.unparse(node.value) != "self"]
+    assert "graph" in cached
+    assert [ast.unparse(node) for node in foreign if node.attr in cached] == []
+
+
 def test_import_is_light():
     code = (
         "import netspec, sys; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"

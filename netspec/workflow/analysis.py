@@ -1,4 +1,18 @@
-"""The stages of the analysis, each computed when first needed from the one before."""
+"""The models of one analysis, which go on from the data of a `Dataset`.
+
+Each stage is computed when it is first read, from the parameters and from these:
+
+    var       series
+    shares    var
+    graph     shares, or else the given network
+    fit       series, graph
+    check     fit
+    scores    series, graph
+    blend     series, graph
+    pairs     graph, nodes
+
+One step looks ahead: `preparation`, and so `panel`, depends on a trial fit. It says why.
+"""
 
 import json
 from contextlib import suppress
@@ -21,13 +35,14 @@ from netspec.models.var import VarFit, fit_var
 from netspec.selection.blending import Blend, blend
 from netspec.selection.holdout import TRAINING_SHARE, estimated_network, quiet
 from netspec.selection.scoring import score_estimators
+from netspec.series.preparation import prepare
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter
 from netspec.workflow import advice, verdict
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
-from netspec.workflow.dataset import Dataset
+from netspec.workflow.dataset import Dataset, Known
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import side_files
 
@@ -37,38 +52,53 @@ SUMMARY_FORMAT = 1
 class Analysis(Dataset):
     """All results for one set of parameters."""
 
-    def variant(self, p: Parameters, panel: pd.DataFrame | None = None) -> "Analysis":
-        """Return an analysis of the same data, or of a `panel` made from them, under `p`."""
-        other = Analysis(p, self.cache)
-        other.source, (tables, facts) = self.source, self._loaded
-        other._loaded = tables | {"values": self.panel if panel is None else panel}, facts
-        other._described, other.preparation = self._described, None
-        if panel is None and p.level == self.p.level:
-            other.screen = self.screen
-        return other
+    def variant(
+        self, p: Parameters, panel: pd.DataFrame | None = None, graph: nx.Graph | None = None
+    ) -> "Analysis":
+        """Return an analysis of the same data, or of a `panel` made from them, under `p`.
+
+        No file of data is read again, and no series is prepared again. A `graph` is used as it is.
+        """
+        same_screen = panel is None and p.level == self.p.level
+        known = Known(
+            source=self.source,
+            loaded=self._loaded,
+            node_table=self._node_table,
+            panel=self.panel if panel is None else panel,
+            screen=self.screen if same_screen else None,
+            graph=graph,
+        )
+        return Analysis(p, self.cache, known)
 
     @cached_property
     def preparation(self) -> dict[str, Any] | None:
-        """As asked for; or unasked, the first preparation under which the fit has a spectrum."""
-        if self.p.prepare != "none":
+        """The arguments of `prepare`: those asked for, or else the first that give a stable fit.
+
+        An unstable fit has no spectrum, so most chapters could not run on it. Since all chapters
+        must use the same series, this is settled before any sees `panel`, by fitting the model to
+        the given series. The outcome and the trial's VAR are cached. Read `given` to fit nothing.
+        """
+        if self.p.prepare != "none" or self._known.panel is not None:
             return super().preparation
 
         def compute() -> Entry:
-            trials: list[Any] = [None, {}, {"difference": True}]
-            return {}, {"steps": next(filter(self._may_serve, trials), None)}
+            for steps in (None, {}, {"difference": True}):
+                if self._may_serve(steps):
+                    return {}, {"steps": steps}
+            return {}, {"steps": None}
 
         inputs = {"p": replace(self.p, out="").plain(), "files": side_files(self.p)}
         inputs["panel"] = fingerprint(self.given)
         return remembered(self.cache, "preparation", inputs, compute)[1]["steps"]
 
-    def _may_serve(self, preparation: dict[str, Any] | None) -> bool:
-        trial = Analysis(self.p, self.cache)
-        trial.source, trial._loaded, trial.preparation = self.source, self._loaded, preparation
+    def _may_serve(self, steps: dict[str, Any] | None) -> bool:
+        """Fit the model to the series prepared by `steps`, and say whether to go on with them."""
         try:
             with quiet():
-                return trial.fit.is_stable()
+                panel = self.given if steps is None else prepare(self.given, **steps)
+                return self.variant(self.p, panel).fit.is_stable()
         except NetspecError:  # no preparation is the cure for that, and a chapter will name it
-            return preparation is None
+            return steps is None
 
     def fit_var(self, panel: pd.DataFrame, lags: Any, folds: Any, max_lags: int = 10) -> VarFit:
         """Return `netspec.fit_var` with the Lasso, remembered for exactly these arguments."""
@@ -120,7 +150,9 @@ class Analysis(Dataset):
     @cached_property
     def graph(self) -> nx.Graph:
         """The network of the analysed series, given or estimated, weighted as `weights` says."""
-        full = self._known[0]
+        if self._known.graph is not None:
+            return self._known.graph
+        full = self._given_network.graph
         if full is None:
             full = spillover_network(self.shares, self.p.threshold)
         graph = nx.empty_graph(self.series.columns)

@@ -1,10 +1,20 @@
-"""The data of one analysis: read, put on a calendar, labelled and screened."""
+"""The data of one analysis: read, put on a calendar, labelled and screened. Nothing is fitted.
+
+Each stage is computed when it is first read, from the parameters and from these:
+
+    source    the parameters alone
+    given     source
+    nodes     given, and the table of nodes
+    panel     given, and the steps in `preparation`
+    screen    panel
+    series    panel, screen, and a given network, whose edges `screening = auto` protects
+"""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import pandas as pd
@@ -33,29 +43,63 @@ MOST_COEFFICIENTS = 66 * 600**2  # of the lag matrices, which keeps a report und
 
 
 def _span(panel: pd.DataFrame) -> str:
+    """Name the first and the last row."""
     return f"{row_name(panel.index[0])} to {row_name(panel.index[-1])}"
+
+
+class NodeTable(NamedTuple):
+    """The series' names and groups, and what was noticed in reading them."""
+
+    table: pd.DataFrame
+    findings: Findings
+
+
+class GivenNetwork(NamedTuple):
+    """The network from a file, if there is one, and what was noticed in reading it."""
+
+    graph: nx.Graph | None
+    findings: Findings
+
+
+@dataclass(frozen=True)
+class Known:
+    """Stages that are handed to a new analysis. It computes those that are None."""
+
+    source: Source | None = None
+    loaded: Entry | None = None
+    node_table: NodeTable | None = None
+    panel: pd.DataFrame | None = None  # takes the place of `given` too, and is not prepared
+    screen: pd.DataFrame | None = None
+    graph: nx.Graph | None = None
 
 
 class Dataset:
     """The series that the parameters `p` lead to. Costly results are kept in `cache`."""
 
-    def __init__(self, p: Parameters, cache: Path | None = None) -> None:
+    def __init__(
+        self, p: Parameters, cache: Path | None = None, known: Known | None = None
+    ) -> None:
         self.p = p
         self.cache = cache
+        self._known = known or Known()
 
     @cached_property
     def source(self) -> Source:
         """Where the data come from."""
-        return locate(self.p)
+        return self._known.source or locate(self.p)
 
     @cached_property
     def _loaded(self) -> Entry:
+        """The tables `values` and `findings`, and the facts `kind` and `read`."""
+        if self._known.loaded is not None:
+            return self._known.loaded
         p = self.p
         inputs = {name: getattr(p, name) for name in ("kind", "start", "end", "calendar")}
         inputs |= {"min_coverage": p.min_coverage, "data": self.source.fingerprint}
         return remembered(self.cache, "panel", inputs | asdict(read_options(p)), self._load)
 
     def _load(self) -> Entry:
+        """Read the data, cut them to the dates asked for, and put them on one calendar."""
         p, findings = self.p, Findings()
         raw, kind = load(self.source, p, findings)
         dated = isinstance(raw.index, pd.DatetimeIndex)
@@ -78,13 +122,15 @@ class Dataset:
     @property
     def given(self) -> pd.DataFrame:
         """Every usable series on one calendar: log volatility, or the levels that were given."""
-        return self._loaded[0]["values"]
+        return self._loaded[0]["values"] if self._known.panel is None else self._known.panel
 
     @cached_property
     def preparation(self) -> dict[str, Any] | None:
         """The arguments of `prepare`, or None if the series stay as they are."""
         asked = self.p.prepare
-        return asked if isinstance(asked, dict) else {} if asked == "auto" else None
+        if asked == "none" or self._known.panel is not None:
+            return None
+        return asked if isinstance(asked, dict) else {}
 
     @cached_property
     def panel(self) -> pd.DataFrame:
@@ -129,7 +175,7 @@ class Dataset:
     def quality(self) -> Findings:
         """All that was dropped, filled, changed or flagged in the data, nodes and network."""
         rows = list(self._loaded[0]["findings"].itertuples(index=False, name=None))
-        return Findings(rows + self._described[1].rows + self._known[1].rows)
+        return Findings(rows + self._node_table.findings.rows + self._given_network.findings.rows)
 
     @property
     def assumed(self) -> list[str]:
@@ -137,11 +183,13 @@ class Dataset:
         # Negative values can be neither prices nor variances, so taking them as levels is safe.
         causes = [SUBTRACTED] if (self.given < 0).any(axis=None) else [SUBTRACTED, AS_LEVELS]
         doubts = [row for row in self.quality.rows if row[2] in causes]
-        doubts += [row for row in self._known[1].rows if row[1] == "flagged"]
+        doubts += [row for row in self._given_network.findings.rows if row[1] == "flagged"]
         return list(dict.fromkeys(f"{row[0]}: {row[2].rstrip('.')}." for row in doubts))[:12]
 
     @cached_property
-    def _described(self) -> tuple[pd.DataFrame, Findings]:
+    def _node_table(self) -> NodeTable:
+        if self._known.node_table is not None:
+            return self._known.node_table
         given, findings, labels = self.p.nodes, Findings(), self.given.columns
         table = pd.DataFrame(index=labels)
         if self.source.name == "ddly":
@@ -169,17 +217,18 @@ class Dataset:
         groups = table.get("group", table.get("country", pd.Series("all", labels))).fillna("other")
         table = table.assign(name=table.get("name", labels.to_series()), group=groups)
         table["name"] = table["name"].fillna(labels.to_series())
-        return table.filter(["name", "group", "country"]).rename_axis("node"), findings
+        return NodeTable(table.filter(["name", "group", "country"]).rename_axis("node"), findings)
 
     @property
     def nodes(self) -> pd.DataFrame:
         """Each series' `name`, `group` and, if known, `country`."""
-        return self._described[0]
+        return self._node_table.table
 
     @cached_property
     def screen(self) -> pd.DataFrame:
         """The stationarity test of every series."""
-        return screen(self.panel, self.p.level)
+        known = self._known.screen
+        return screen(self.panel, self.p.level) if known is None else known
 
     @property
     def failures(self) -> list[str]:
@@ -192,11 +241,11 @@ class Dataset:
         failed, size = self.failures, self.panel.shape[1]
         if self.p.screening != "auto" or not failed:
             return ""
-        known = self._known[0]
+        network = self._given_network.graph
         if size - len(failed) < FEWEST_SERIES:
             harm = f"leave fewer than {FEWEST_SERIES}"
-        elif known is not None and (cut := len(known.edges(failed))):
-            harm = f"cut {cut} of the network's {len(known.edges)} edges"
+        elif network is not None and (cut := len(network.edges(failed))):
+            harm = f"cut {cut} of the network's {len(network.edges)} edges"
         else:
             return ""
         return (
@@ -272,24 +321,24 @@ class Dataset:
         return Path(self.p.network).expanduser() if self.p.network else self.source.network
 
     @cached_property
-    def _known(self) -> tuple[nx.Graph | None, Findings]:
+    def _given_network(self) -> GivenNetwork:
         findings = Findings()
         if (path := self._network_file) is None:
-            return None, findings
+            return GivenNetwork(None, findings)
         graph = load_network(path, network_options(self.p), findings)
         if renamed := by_position(graph, pd.Index(self.read)):
             findings.add(path.name, "flagged", position_note(renamed))
             graph = nx.relabel_nodes(graph, renamed)
-        unused = [name for name in self.read if name not in self.panel]
+        unused = [name for name in self.read if name not in self.given]
         graph.remove_nodes_from(unused)
         try:
-            match_labels(graph, self.panel.columns)
+            match_labels(graph, self.given.columns)
         except NetspecError as error:
             raise NetspecError(
                 f"{path}: {error} Make the labels agree; in an edge list, a node "
                 "without neighbours gets a row with an empty target."
             ) from None
-        return graph, findings
+        return GivenNetwork(graph, findings)
 
     def preflight(self) -> list[str]:
         """Read every file and check every label; return what the user should hear at once."""
@@ -312,6 +361,7 @@ class Dataset:
         return [line for line in (self.prepared, lost, self.why_kept, *self.assumed) if line]
 
     def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
+        """Refuse a label in `parameter` that is not that of an analysed series."""
         for label in labels:
             if label in self.panel and label not in self.series:
                 raise NetspecError(

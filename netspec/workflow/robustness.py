@@ -147,9 +147,9 @@ def _models(base: Analysis) -> Iterator[Choice]:
 
 
 def _refitted(changes: dict[str, Any], base: Analysis) -> Model:
-    other = base.variant(replace(base.p, **changes))
-    other.series, other.graph = base.series, base.graph
-    return other.fit
+    """Fit the model with these `changes` of the parameters to the same series and network."""
+    settings = replace(base.p, screening=base.screening, **changes)
+    return base.variant(settings, graph=base.graph).fit
 
 
 def _raw_weights(analysis: Analysis) -> Model:

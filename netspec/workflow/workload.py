@@ -17,16 +17,18 @@ def smoothable(base: Analysis) -> tuple[Analysis, int]:
     rows = len(base.series)
     most, part = min(100, rows // 3), base
     if len(base.graph) > most:
-        ends = list(dict.fromkeys(node for pair in base.pair_list for node in pair))
-        nearest = list(
-            dict.fromkeys([*ends, *(n for layer in nx.bfs_layers(base.graph, ends) for n in layer)])
-        )
-        kept = [node for node in base.graph if node in nearest[: max(most, len(ends))]]
-        part = base.variant(
-            replace(base.p, screening="report", stages=base.fit.stages), base.series[kept]
-        )
-        part.graph = base.graph.subgraph(kept).copy()
+        kept = _around_pairs(base, most)
+        settings = replace(base.p, screening="report", stages=base.fit.stages)
+        part = base.variant(settings, base.series[kept], base.graph.subgraph(kept).copy())
     return part, max(5, round(rows**0.5), int(0.9 * len(part.graph)))
+
+
+def _around_pairs(base: Analysis, count: int) -> list[str]:
+    """Return the ends of the drawn pairs, and the nodes nearest to them, up to `count` in all."""
+    ends = list(dict.fromkeys(node for pair in base.pair_list for node in pair))
+    outwards = [node for layer in nx.bfs_layers(base.graph, ends) for node in layer]
+    nearest = list(dict.fromkeys(ends + outwards))[: max(count, len(ends))]
+    return [node for node in base.graph if node in nearest]
 
 
 def windows(base: Analysis) -> tuple[int, int]:
@@ -36,9 +38,10 @@ def windows(base: Analysis) -> tuple[int, int]:
     """
     rows, size = base.series.shape
     window = min(max(base.p.window, 8 * base.fit.lags), rows // 2)
-    count = int(np.clip(8e6 / size**3, 3, 16 if base.p.windows else 32)) * (
-        8 if base.p.effort == "full" else 1
-    )
+    most = 16 if base.p.windows else 32
+    count = int(np.clip(8e6 / size**3, 3, most))  # a window's cost grows with the cube of its size
+    if base.p.effort == "full":
+        count *= 8
     return window, max(1, (rows - window) // (count - 1))
 
 
@@ -47,8 +50,12 @@ def resamples(base: Analysis) -> tuple[int, np.ndarray]:
 
     A light run has fewer on large data, and with windows, whose stability is costly to test.
     """
-    most = 40 if base.series.shape[1] > 150 else 100 if base.p.windows else base.p.resamples
-    count = base.p.resamples if base.p.effort == "full" else min(base.p.resamples, most)
+    count = base.p.resamples
+    if base.p.effort != "full":
+        if base.series.shape[1] > 150:
+            count = min(count, 40)
+        elif base.p.windows:
+            count = min(count, 100)
     return count, slow_frequencies(base, 40)
 
 

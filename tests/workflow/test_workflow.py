@@ -137,6 +137,35 @@ def test_known_network_replaces_the_estimate_and_must_match(own, tmp_path):
         own(pairs="s0:s9").pairs  # noqa: B018
 
 
+def test_only_the_panel_of_a_run_that_names_no_preparation_needs_a_fit(own, tmp_path, monkeypatch):
+    fits = []
+    monkeypatch.setattr(
+        analysis, "fit_gnar", lambda *a, **k: fits.append(1) or ns.fit_gnar(*a, **k)
+    )
+    nx.write_graphml(ring_panel()[1], tmp_path / "net.graphml")
+    run = own(network=tmp_path / "net.graphml")
+    assert (run.given.shape[1], len(run.nodes), run.assumed, run.unit) == (6, 6, [], "day")
+    assert own(prepare="auto").series.shape == run.given.shape
+    assert fits == []
+    close(run.panel, run.given)
+    close(own(network=tmp_path / "net.graphml").panel, run.given)
+    assert fits == [1]  # the second run finds the trial's outcome in the cache
+
+
+def test_a_variant_uses_what_it_is_handed_and_leaves_its_base_alone(own, tmp_path):
+    base, ring = own(prepare="auto"), ring_panel()[1]
+    panel, edges = base.panel, list(base.graph.edges)
+    (tmp_path / "panel.csv").unlink()
+    same = base.variant(replace(base.p, stages=(1,)), graph=nx.complement(ring))
+    assert same.panel is panel
+    assert same.screen is base.screen
+    close(same.fit.params, ns.fit_gnar(base.series, nx.complement(ring), (1,)).params)
+    early = base.variant(base.p, 3 * panel[:300])
+    close(early.panel, 3 * panel[:300])  # preparing it again would standardise it
+    assert not early.screen.equals(base.screen)
+    assert list(base.graph.edges) == edges
+
+
 def test_every_claim_can_hold_and_fail():
     path = nx.path_graph("ABCDEF")
     nodes = pd.DataFrame({"group": list("xxxyyy")}, list(path))
