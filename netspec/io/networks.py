@@ -94,7 +94,7 @@ def load_network(
     if kind := next((kind for kind, mark in _FORMATS.items() if re.search(mark, head)), None):
         found = _graph_file(path, raw, kind, options, findings)
     else:
-        found = table_links(read_sheet(path, options.encoding, findings), options, findings)
+        found = table_links(read_sheet(path, options, findings), options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
     if options.distances and not found.measure:
@@ -193,7 +193,7 @@ def _graph_file(
 
 def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
     """Return whichever of `name`, `group` and `country` a table gives, indexed by node."""
-    sheet = read_sheet(path, options.encoding, findings)
+    sheet = read_sheet(path, options, findings)
     top = int(np.argmax((sheet.cells != "").sum(axis=1) > 1))
     header = [plain(name) for name in sheet.text(top)]
     found = {"node": 0}

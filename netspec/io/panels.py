@@ -112,7 +112,7 @@ def read_panel(
 
 def load_panel(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
     """Do the work of `read_panel`, with findings going to the caller's record."""
-    panel = sheet_panel(read_sheet(path, options.encoding, findings), options, findings)
+    panel = sheet_panel(read_sheet(path, options, findings), options, findings)
     if options.missing is None:
         panel = without_codes(panel, findings)
     flag_far_values(panel, findings)

@@ -160,7 +160,7 @@ def _all_pieces(
     by_field: dict[str, Sheet] = {}
     refusals = []
     for file in files:
-        sheets, unread = read_sheets(file, options.encoding, findings), []
+        sheets, unread = read_sheets(file, options, findings), []
         for sheet in sheets:
             try:
                 layout = find_layout(sheet, options.columns, findings)

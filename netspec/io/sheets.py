@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, one_of, shown
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
 from netspec.io.formats import contents
 from netspec.io.vocabulary import role_of
 from netspec.series.quality import Findings
@@ -53,6 +53,7 @@ class ReadOptions:
     missing: Sequence[float | str] | None = None
     series_in: str | None = None
     distances: bool | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         one_of(self.series_in, "series_in", (None, "columns", "rows"))
@@ -114,17 +115,20 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def read_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
+def read_sheets(path: Path, options: ReadOptions, findings: Findings) -> list[Sheet]:
     """Return the tables of a file or an archive. Formats are told apart by content."""
     sheets, files = [], contents(path, findings)
     _require_few_cells(str(path), sum(_cell_count(raw) for _, raw in files))
     for inner, raw in files:
         stem = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
         if (kind := _binary_kind(raw)) is None:
-            found = [_delimited(inner, decode(raw, inner, encoding, findings))]
+            found = [_delimited(inner, decode(raw, inner, options.encoding, findings))]
         else:
             try:
-                found = _excel(inner, raw) if kind == "xlsx" else [_frame(inner, raw, kind)]
+                workbook = kind == "xlsx"
+                found = (
+                    _excel(inner, raw, options.sheet) if workbook else [_frame(inner, raw, kind)]
+                )
             except NetspecError:
                 raise
             except Exception as error:  # the libraries fail in many ways on a damaged file
@@ -153,9 +157,9 @@ def _cell_count(raw: bytes) -> int:
     return raw.count(separator.encode("latin-1")) + max(raw.count(b"\n"), raw.count(b"\r"))
 
 
-def read_sheet(path: Path, encoding: str | None, findings: Findings) -> Sheet:
+def read_sheet(path: Path, options: ReadOptions, findings: Findings) -> Sheet:
     """Return the fullest table of a file, and record any others."""
-    sheets = sorted(read_sheets(path, encoding, findings), key=lambda sheet: -sheet.cells.size)
+    sheets = sorted(read_sheets(path, options, findings), key=lambda sheet: -sheet.cells.size)
     for other in sheets[1:]:
         findings.add(path.name, "dropped", f"sheet {other.name!r}; only the fullest is read")
     return sheets[0]
@@ -292,12 +296,16 @@ def _typed(value: Any) -> Any:
     return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)
 
 
-def _excel(path: Path, raw: bytes) -> list[Sheet]:
+def _excel(path: Path, raw: bytes, wanted: str | None) -> list[Sheet]:
     from openpyxl import load_workbook
 
     pages = load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets
+    chosen = [page for page in pages if wanted is None or page.title == str(wanted)]
+    if not chosen:
+        titles = listing(repr(page.title) for page in pages)
+        raise NetspecError(f"{path}: `sheet` is {wanted!r}, but the sheets are called {titles}.")
     sheets = []
-    for page in pages:
+    for page in chosen:
         page.reset_dimensions()  # some writers record a wrong size
         rows = enumerate(([_typed(v) for v in row] for row in page.iter_rows(values_only=True)), 1)
         sheets.append(_grid(f"{path}, sheet {page.title!r}", page.title, rows))

@@ -234,6 +234,7 @@ class Parameters:
     missing: tuple[str, ...] | None = _parameter(None, _optional(_list(_code)))
     series_in: str | None = _parameter(None, _optional(_choice("columns", "rows")))
     distances: bool | None = _parameter(None, _optional(_flag))
+    sheet: str | None = _parameter(None, _optional(_text))
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":

@@ -84,7 +84,14 @@ def side_files(p: Parameters) -> list[str]:
 def read_options(p: Parameters) -> ReadOptions:
     """Return the parameters that concern how files are read."""
     return ReadOptions(
-        p.columns or {}, p.dayfirst, p.decimal, p.encoding, p.timezone, p.missing, p.series_in
+        columns=p.columns or {},
+        dayfirst=p.dayfirst,
+        decimal=p.decimal,
+        encoding=p.encoding,
+        timezone=p.timezone,
+        missing=p.missing,
+        series_in=p.series_in,
+        sheet=p.sheet,
     )
 
 

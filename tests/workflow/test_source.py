@@ -71,3 +71,14 @@ def test_labels_and_lone_names_are_no_evidence_of_prices(own):
 def test_the_error_in_a_panel_comes_first(own):
     with refused(r"^\S+panel.csv, line 4, column 's1': 'oops'"):
         own(POSITIVE.astype(object).replace(POSITIVE.iloc[2, 1], "oops")).panel  # noqa: B018
+
+
+def test_a_run_reads_the_sheet_that_it_is_given(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        POSITIVE[:60].to_excel(book, sheet_name="All")
+        POSITIVE[:45].to_excel(book, sheet_name="2015")
+    for sheet, rows in ((None, 60), (2015, 45)):
+        dataset = Dataset(Parameters.parse({"data": path, "sheet": sheet}))
+        close(dataset.given, POSITIVE[:rows], 1e-12)
+    with refused("book.xlsx", "'2016'", "'All', '2015'"):
+        Dataset(Parameters.parse({"data": path, "sheet": "2016"})).preflight()
