@@ -52,7 +52,7 @@ DAYS = pd.date_range("2020-01-22", periods=30)
 
 
 def panel(times, names=NAMES):
-    return pd.DataFrame(VALUES, times, names)
+    return pd.DataFrame(VALUES, times, names, copy=True)
 
 
 def check(path, right, note="", **options):
