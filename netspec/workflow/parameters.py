@@ -235,6 +235,7 @@ class Parameters:
     series_in: str | None = _parameter(None, _optional(_choice("columns", "rows")))
     distances: bool | None = _parameter(None, _optional(_flag))
     sheet: str | None = _parameter(None, _optional(_text))
+    refresh: bool = _parameter(False, _flag)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":
