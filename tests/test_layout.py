@@ -24,7 +24,7 @@ ROWS = [
     {"series", "stages"},
     {"_kernels"},
     {"_graphs"},
-    {"_checks", "_display"},
+    {"_checks", "_display", "_waiting"},
     {"errors", "_moved", "__version__"},
 ]
 DEPTH = {part: depth for depth, row in enumerate(ROWS) for part in row}

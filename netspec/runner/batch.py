@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from netspec._waiting import gather
 from netspec.io.files import write_csv
 from netspec.runner.chapters import Chapter
 from netspec.runner.plans import read_plan
@@ -51,7 +52,7 @@ def run_batch(
     with folders.locked(folder, "batch"):
         print(f"{len(plan)} runs, {min(at_once, len(plan))} at a time", file=sys.stderr)
         with ThreadPoolExecutor(at_once) as pool, watcher.on_interrupt():
-            outcomes = dict(zip(plan, pool.map(one, plan), strict=True))
+            outcomes = dict(zip(plan, gather(pool, one, plan), strict=True))
         _write_comparison(folder, plan, outcomes)
     return folder / "index.html", [name for name, outcome in outcomes.items() if outcome.error]
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from netspec._waiting import gather
 from netspec.errors import NetspecError
 from netspec.runner.chapters import Chapter
 from netspec.workflow import folders
@@ -104,7 +105,7 @@ def execute_all(
         total=len(chapters), bar_format=layout, disable=watcher.quiet or None, leave=False
     )
     with progress, ThreadPoolExecutor(workers) as pool, watcher.on_interrupt():
-        list(pool.map(work, range(min(workers, len(chapters)))))
+        gather(pool, work, range(min(workers, len(chapters))))
     if watcher.interrupted.is_set():
         raise KeyboardInterrupt
     return results
