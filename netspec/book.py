@@ -7,6 +7,7 @@ import textwrap
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ from netspec.workflow import (
     workload,
 )
 from netspec.workflow.analysis import Analysis
+from netspec.workflow.keeping import Keeper, files_read
 from netspec.workflow.parameters import NAMES, PATHS, Parameters
 from netspec.workflow.source import REAL_DATA_HINT
 from netspec.workflow.watch import Watch
@@ -238,7 +240,7 @@ class Book(Analysis):
         picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
         stem, width = file_name(name), figure.get_figwidth()
         for suffix, content in (("png", picture), ("pdf", pdf)):
-            with replacing(self._place(f"figures/{stem}.{suffix}")) as draft:
+            with self._writing(f"figures/{stem}.{suffix}") as draft:
                 draft.write_bytes(content)
         plt.close(figure)
         details = {"alt": alt, "width": round(96 * width), "figure": stem}
@@ -267,10 +269,11 @@ class Book(Analysis):
         """Save a table as CSV, or a graph as GraphML, under tables/."""
         stem = f"tables/{file_name(name)}"
         if isinstance(result, nx.Graph):
-            with replacing(self._place(f"{stem}.graphml")) as draft:
+            with self._writing(f"{stem}.graphml") as draft:
                 nx.write_graphml(result, draft)
         else:
-            write_csv(self._place(f"{stem}.csv"), result, _has_labels(result))
+            with self._writing(f"{stem}.csv") as draft:
+                write_csv(draft, result, _has_labels(result))
 
     def explore(self, widget: Callable[[], Any]) -> None:
         """Show an explorer where there is a kernel to drive it."""
@@ -281,16 +284,17 @@ class Book(Analysis):
 
     def save_summary(self) -> None:
         """Write summary.json."""
-        write_json(self._place("summary.json"), self.summary())
+        summary = self.summary()
+        with self._writing("summary.json") as draft:
+            write_json(draft, summary)
 
-    def _place(self, name: str) -> Path:
-        """Return where to write a file. Those of a chapter on its own never mix with a report's."""
+    def _writing(self, name: str) -> AbstractContextManager[Path]:
+        """Give the path to write a file to. Those of a chapter alone never mix with a report's."""
         if self._staging:
-            return self._staging / name
+            return replacing(self._staging / name)
         if folders.holds_report(self._out):  # asked each time: a report may have come since
-            return self._out / folders.ALONE / name
-        folders.wrote_alone(self._out, [self._out / name])
-        return self._out / name
+            name = f"{folders.ALONE}/{name}"
+        return Keeper(self._out, files_read(self.p.plain()), say).writing(name)
 
 
 def _has_labels(table: pd.DataFrame) -> bool:

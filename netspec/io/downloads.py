@@ -1,6 +1,5 @@
 """Find a published file on this machine, or download it, and check it either way."""
 
-import hashlib
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from platformdirs import user_cache_path
 
 from netspec.errors import NetspecError
+from netspec.io.files import checksum
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -29,10 +29,7 @@ class Published(NamedTuple):
 
     def matches(self, path: Path) -> bool:
         """Whether a file is this one, byte for byte."""
-        if not path.is_file():
-            return False
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() == self.sha256
+        return checksum(path) == self.sha256
 
     def find(self) -> Path | None:
         """Return the file if NETSPEC_DATA or the cache has it. Never uses the network."""

@@ -85,6 +85,14 @@ def write_csv(path: Path, table: "pd.DataFrame", index: bool = True) -> None:
     write_text(path, safe.to_csv(index=index, lineterminator="\n"))
 
 
+def checksum(path: Path) -> str | None:
+    """Return a file's SHA-256, or None if there is no such file."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 def digest(*parts: Any) -> str:
     """Return a short fingerprint of bytes and of values that JSON can hold."""
     total = hashlib.sha256()

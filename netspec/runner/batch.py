@@ -1,7 +1,9 @@
 """`netspec batch`: many runs, each in its own folder, and a page that compares them."""
 
 import json
+import shutil
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
@@ -18,6 +20,7 @@ from netspec.runner.plans import read_plan
 from netspec.runner.run import Watcher, run, worker_count
 from netspec.runner.site import write_page
 from netspec.workflow import folders
+from netspec.workflow.keeping import Keeper, files_read
 
 _COMPARED = ("data", "rows", "nodes", "var_lags", "threshold", "edges", "diameter")
 _FITS = {True: "yes", False: "no", None: "not checked"}
@@ -37,11 +40,14 @@ def run_batch(
     plan, at_once = read_plan(file), worker_count(workers, 8)
     folder = out or Path(f"{file.stem}-runs")
     watcher = Watcher(quiet=True)
+    reads = {file for values in plan.values() for file in files_read(values)}
 
     def one(name: str) -> Outcome:
         target = folder / "runs" / name
         try:
-            fresh = run({**plan[name], "out": target}, chapters, 1, watcher, redo=False)
+            fresh = run(
+                {**plan[name], "out": target}, chapters, 1, watcher, redo=False, spare=reads
+            )
             outcome = Outcome(json.loads((target / "summary.json").read_text(encoding="utf-8")))
         except Exception as error:  # whatever stops one run must not stop the others
             print(f"{name}: failed. {error}", file=sys.stderr)
@@ -53,8 +59,17 @@ def run_batch(
         print(f"{len(plan)} runs, {min(at_once, len(plan))} at a time", file=sys.stderr)
         with ThreadPoolExecutor(at_once) as pool, watcher.on_interrupt():
             outcomes = dict(zip(plan, gather(pool, one, plan), strict=True))
-        _write_comparison(folder, plan, outcomes)
+        with tempfile.TemporaryDirectory() as scratch:
+            _write_comparison(Path(scratch), plan, outcomes)
+            _copy_files(Path(scratch), Keeper(folder, reads))
     return folder / "index.html", [name for name, outcome in outcomes.items() if outcome.error]
+
+
+def _copy_files(source: Path, keeper: Keeper) -> None:
+    """Copy all files into the keeper's folder."""
+    for file in filter(Path.is_file, source.rglob("*")):
+        with keeper.writing(file.relative_to(source).as_posix()) as draft:
+            shutil.copyfile(file, draft)
 
 
 def _write_comparison(

@@ -2,9 +2,10 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ from joblib import cpu_count
 
 from netspec import __version__
 from netspec._checks import whole
-from netspec.errors import NetspecError, listing
+from netspec.errors import NetspecError
 from netspec.io.files import digest, read_record
 from netspec.runner.chapters import Chapter
 from netspec.runner.workers import Watcher, execute_all, place
 from netspec.workflow import folders
+from netspec.workflow.keeping import Keeper, files_read
 from netspec.workflow.parameters import PATHS, Parameters, anchored
 from netspec.workflow.source import REAL_DATA_HINT, Source, locate, read_options, side_files
 
@@ -40,10 +42,12 @@ def run(
     workers: int | None = None,
     watcher: Watcher | None = None,
     redo: bool = True,
+    spare: Collection[Path] = (),
 ) -> bool:
     """Write the report into the folder `out`; return False if it was there and not to `redo`.
 
     The report is built aside and moved in at the end, so a failure leaves the last one whole.
+    The files to `spare`, which other runs read, stay in place as this run's own inputs do.
     """
     p, at_once = Parameters.parse(anchored(given, Path.cwd())), worker_count(workers, 2)
     watcher = watcher or Watcher()
@@ -61,7 +65,8 @@ def run(
     with _checked_and_locked(out, p, watcher):
         from netspec.runner.site import write_site  # slow to import, so mistakes come first
 
-        staging = folders.begin(out)
+        keeper = Keeper(out, {*spare, *files_read(p.plain())}, partial(watcher.alert, out))
+        staging = folders.begin(out, keeper)
         try:
             # Defaults go in too: the user may have saved others in a chapter's parameters cell.
             values = p.plain() | {"out": str(out)}
@@ -70,10 +75,11 @@ def run(
                 first = min(failed, key=place)
                 raise NetspecError(
                     f"{first} failed: {results[first]}\nEarlier results are untouched. "
-                    f"What this run made is in {folders.keep_failure(out, staging)}"
+                    f"What this run made is in {folders.keep_failure(out, staging, keeper)}"
                 )
             if run_key(p, locate(p), chapters) != key:
                 raise NetspecError("The data changed while the chapters ran. Run them again.")
+            folders.make_way(staging, keeper)
             write_site(staging, {c: results[c] for c in chapters}, source.name == "sample")
         except BaseException:
             shutil.rmtree(staging, ignore_errors=True)
@@ -83,8 +89,7 @@ def run(
             watcher.alert(
                 out, " ".join(["The fit had no spectrum, so the run was prepared.", *steps])
             )
-        if aside := folders.publish(out, staging, {"key": key}):
-            watcher.alert(out, f"Not from this run, and so moved to alone/: {listing(aside, 4)}.")
+        folders.publish(out, staging, {"key": key}, keeper)
     return True
 
 

@@ -21,6 +21,7 @@ from netspec.io.files import MARKER, digest, read_record, write_csv, write_json
 from netspec.study.design import Cell, cells
 from netspec.study.experiments import run_cell
 from netspec.workflow import folders
+from netspec.workflow.keeping import Keeper
 
 FORMAT = 1
 _RESOURCES = Path(__file__).resolve().parents[1] / "resources"
@@ -127,7 +128,8 @@ def write_study(out: Path, replications: int, **options: Any) -> None:
     with folders.locked(out, "study"):
         study = run_study(replications, out / "cells", progress=True, **options)
         for name, table in zip(("rmse", "rmse_bic", "rmse_wavelet"), study, strict=True):
-            write_csv(out / f"{name}.csv", table, index=False)
+            with Keeper(out).writing(f"{name}.csv") as draft:
+                write_csv(draft, table, index=False)
         write_json(out / MARKER, {"format": folders.FORMAT, "kind": "study", **settings})
 
 

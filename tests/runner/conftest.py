@@ -1,10 +1,13 @@
 import textwrap
+from contextlib import AbstractContextManager
 
+import nbformat
 import pytest
 from support import ring_panel
 
 from netspec import cli
-from netspec.runner import chapters
+from netspec.io.files import write_text
+from netspec.runner import chapters, kernel
 
 HEAD = """\
 # ---
@@ -20,7 +23,7 @@ seed = 7  # as a user might have saved it
 
 # %%
 import json, os, pathlib, time
-staging = pathlib.Path(os.environ["NETSPEC_STAGING"])
+staging = pathlib.Path(globals().get("NETSPEC_STAGING") or os.environ["NETSPEC_STAGING"])
 with open(pathlib.Path(out).parent / "started", "a") as log:
     print({number}, os.getpid(), file=log)
 
@@ -52,6 +55,33 @@ def stand_ins(tmp_path, monkeypatch):
 
     write({})
     return write
+
+
+class NoKernel(AbstractContextManager):
+    """Executes a stand-in chapter in this process, which spares the seconds of a kernel's start."""
+
+    def __init__(self, environment, stop):
+        self.environment = environment
+
+    def __exit__(self, *_):
+        pass
+
+    def execute(self, notebook, target, parameters):
+        names = dict(self.environment)
+        for cell in notebook.cells:
+            if "parameters" in cell.metadata.get("tags", ()):
+                names |= parameters
+            elif cell.cell_type == "code":
+                exec(cell.source, names)
+        write_text(target, nbformat.writes(notebook))
+        return notebook
+
+
+@pytest.fixture
+def in_process(stand_ins, monkeypatch):
+    """`stand_ins` for the tests that are not about kernels."""
+    monkeypatch.setattr(kernel, "Kernel", NoKernel)
+    return stand_ins
 
 
 @pytest.fixture

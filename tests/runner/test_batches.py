@@ -5,9 +5,8 @@ from support import refused, ring_panel, summary, unpacked
 from netspec.runner.plans import read_plan
 
 
-@pytest.mark.slow
 def test_batch_goes_on_after_a_failure_and_then_does_only_what_is_missing(
-    stand_ins, main, tmp_path
+    in_process, main, tmp_path
 ):
     (tmp_path / "plan.yml").write_text(
         "defaults: {screening: report, lags: 1}\n"

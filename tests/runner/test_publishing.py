@@ -5,19 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
+from runner.folder_tools import everything, stage
 from support import refused, snapshot
 
 from netspec.book import Book
 from netspec.io.files import explained, write_text
 from netspec.workflow import folders
 from netspec.workflow.parameters import Parameters
-
-
-def stage(folder, **files):
-    staging = folders.begin(folder)
-    for name, text in files.items():
-        (staging / name).write_text(text)
-    return staging
 
 
 def test_publishing_replaces_own_files_and_is_finished_after_a_kill(tmp_path, monkeypatch):
@@ -109,11 +103,6 @@ def test_an_open_table_is_named_and_not_its_draft(tmp_path, hold):
     assert explained(caught.value).startswith(f"{tmp_path / 'rmse.csv'}: cannot be replaced")
 
 
-def everything(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != "netspec.json")
-    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
-
-
 def test_only_what_netspec_wrote_is_deleted(tmp_path):
     mine = dict.fromkeys(["failed/a", "failed/exams/1", ".building-drawings/plan"], "mine")
     for name, text in mine.items():
@@ -126,16 +115,6 @@ def test_only_what_netspec_wrote_is_deleted(tmp_path):
     (kept / "notes").write_text("mine")
     folders.publish(tmp_path, stage(tmp_path, a="3"), {"key": "3"})
     assert everything(tmp_path) == mine | {"failed-2/notes": "mine", "a": "3"}
-
-
-def test_a_users_file_with_a_name_that_the_report_needs_is_set_aside(tmp_path):
-    folders.claim(tmp_path, "run")
-    write_text(tmp_path / "05.html", "my export")
-    write_text(tmp_path / "alone/05.html", "my other one")
-    for text, moved in (("1", ["05.html"]), ("2", [])):
-        assert folders.publish(tmp_path, stage(tmp_path, **{"05.html": text}), {}) == moved
-    kept = {"alone/05.html": "my other one", "alone/05-2.html": "my export"}
-    assert everything(tmp_path) == kept | {"05.html": "2"}
 
 
 def test_files_of_single_chapters_never_mix_with_a_report(tmp_path):
