@@ -26,6 +26,7 @@ from netspec.series.volatility import FIELDS
 FORMAT = 1
 EARLIEST = "1970-01-02"
 PAUSES = (2.0, 8.0, 30.0)  # seconds before each further round of tries
+LONGEST_HOLIDAY = 10  # weekdays; more of them in a row without a bar are a hole
 _ONE_AT_A_TIME = threading.Lock()  # yfinance has one session and one configuration for all threads
 _GIVE_UP_AFTER = 3  # failures in a row mean a rate limit or no network, and end the round
 _FIRST_ZONE, _LAST_ZONE = "Etc/GMT-14", "Etc/GMT+12"  # where a day ends first, and last
@@ -49,12 +50,14 @@ def download_prices(
     end: str | date | None = None,
     *,
     session: Any = None,
+    refresh: bool = False,
 ) -> pd.DataFrame:
     """Download daily bars from Yahoo, through yfinance, and keep them for offline reruns.
 
     All four prices are adjusted for splits and dividends. A request that the cache covers uses no
     network. A ticker that fails is tried again after 2, 8 and 30 seconds, and then named in an
-    error. Prices that stop before `end` are flagged, and asked for again by later calls.
+    error. A reply that stops early, starts late or has a hole is asked for again, also by later
+    calls, and flagged meanwhile. A hole that is the same on a later day is taken as real.
 
     Parameters
     ----------
@@ -65,6 +68,8 @@ def download_prices(
         first bar to the exchange's yesterday.
     session : optional
         An HTTP session, which is passed to yfinance.
+    refresh : bool
+        Whether to download again what the cache already has.
 
     Returns
     -------
@@ -86,15 +91,15 @@ def download_prices(
     start must be a date such as 2010-01-31, not '31/01/2015'.
     """
     findings = Findings()
-    prices = prices_from(fetch(tickers, start, end, session), findings)
+    prices = prices_from(fetch(tickers, start, end, session, refresh), findings)
     findings.announce(prices.attrs)
     return prices
 
 
 def fetch(
-    tickers: Sequence[str] | str, start: Any, end: Any, session: Any = None
+    tickers: Sequence[str] | str, start: Any, end: Any, session: Any = None, refresh: bool = False
 ) -> dict[str, Record]:
-    """Return each ticker's cached record, downloading the ones that are lacking."""
+    """Return each ticker's cached record. Download those that are lacking, or all to `refresh`."""
     names = tickers.replace(",", " ").split() if isinstance(tickers, str) else tickers
     wanted = list(dict.fromkeys(name.strip().upper() for name in names))
     if not 0 < len(wanted) <= MOST_SERIES:
@@ -109,7 +114,7 @@ def fetch(
     records = {
         name: record
         for name, record in stored.items()
-        if settled or record["through"] >= _stop(last, now, record["timezone"])
+        if not refresh and (settled or record["through"] >= _stop(last, now, record["timezone"]))
     }
     causes: dict[str, _Failure] = {}
     pending = [name for name in wanted if name not in records]
@@ -122,6 +127,8 @@ def fetch(
             pending.remove(name)
             try:
                 records[name], failures = _download(name, first, last, now, session), 0
+                records[name]["confirmed"] = _confirmed(records[name], stored.get(name))
+                records[name]["refreshed"] = now.isoformat() if refresh else ""
                 write_json(_path(name, first, last), records[name])
             except _Failure as error:
                 causes[name], failures = error, failures + 1
@@ -138,7 +145,8 @@ def fetch(
             message += f" Earlier downloads serve if end is {through}."
         raise NetspecError(f"Yahoo gave no prices for {message}")
     for name, record in records.items():
-        if _is_short(_within(record, first, last)):
+        part = _within(record, first, last)
+        if _is_short(part) or part["holes"]:
             records[name] = _asked_again(name, record, now, session)
     return {name: _within(records[name], first, last) for name in wanted}
 
@@ -156,6 +164,11 @@ def prices_from(records: dict[str, Record], findings: Findings) -> pd.DataFrame:
         findings.add(name, "changed", cause, bars.index[negative])
         if _is_short(record):
             cause = f"Yahoo's prices end on {record['latest']}: delisted, closed or a short reply"
+            findings.add(name, "flagged", cause)
+        for before, after in record["holes"]:
+            cause = (
+                f"Yahoo sent no prices between {before} and {after}: no trading or a faulty reply"
+            )
             findings.add(name, "flagged", cause)
         tables[name] = clean_bars(bars, name, f"Yahoo's prices for {name}", findings)
     return side_by_side(tables)
@@ -184,6 +197,26 @@ def _is_short(record: Record) -> bool:
     return record["latest"] < str(np.busday_offset(record["through"], 0, roll="backward"))
 
 
+def _holes(record: Record) -> list[list[str]]:
+    """Return the days on either side of each long stretch without bars, since the listing."""
+    days = [*sorted(record["bars"]), min(record["latest"], record["through"])]
+    # Where neither Yahoo nor the request says when to begin, any start will do, but no lone bar.
+    if record["listed"] or record["start"] != EARLIEST or len(record["bars"]) == 1:
+        days.insert(0, max(record["start"], record["listed"] or EARLIEST))
+    weekdays_between = np.busday_count(days[:-1], days[1:]) - 1
+    return [days[at : at + 2] for at in np.flatnonzero(weekdays_between > LONGEST_HOLIDAY)]
+
+
+def _confirmed(record: Record, earlier: Record | None) -> list[list[str]]:
+    """Return the holes that replies of two different days share: those are real.
+
+    One that begins on the first day of trading cannot be a halt, and stays in doubt.
+    """
+    if earlier is None or earlier["downloaded"] == record["downloaded"]:
+        return earlier["confirmed"] if earlier else []
+    return [h for h in _holes(earlier) if h in _holes(record) and h[0] != record["listed"]]
+
+
 def _path(ticker: str, first: str, last: str | None) -> Path:
     return cache_folder() / "yahoo" / digest(ticker) / f"{first}_{last or 'open'}.json"
 
@@ -193,12 +226,14 @@ def _read(path: Path) -> Record | None:
     stored = read_record(path, FORMAT) or {}
     try:
         bars = stored["bars"]
-        # Earlier releases did not store these three.
-        record = {"timezone": _LAST_ZONE, "latest": max(bars), "asked_again": []} | stored
+        # Earlier releases did not store these.
+        record = {"timezone": _LAST_ZONE, "latest": max(bars), "asked_again": []}
+        record |= {"listed": None, "confirmed": [], "refreshed": ""} | stored
         ZoneInfo(record["timezone"])
         days = itemgetter("start", "through", "downloaded", "latest")(record)
         for day in (*days, record["end"] or EARLIEST, *record["asked_again"], *bars):
             date.fromisoformat(day)
+        _within(record, EARLIEST, None)
         np.array(list(bars.values()), dtype=float).reshape(len(bars), len(FIELDS))
     except (KeyError, TypeError, ValueError, AttributeError, OSError):
         return None
@@ -215,17 +250,30 @@ def _cached(ticker: str, first: str, last: str | None) -> Record | None:
         and (record["end"] == last or (last is not None and last <= record["through"]))
         and _within(record, first, last)["bars"]
     ]
-    return max(fitting, key=itemgetter("through", "downloaded", "start"), default=None)
+
+    def rank(record: Record) -> tuple[str, ...]:
+        reach = min(record["through"], last or "9999")
+        return (
+            reach,
+            str(record["refreshed"]),
+            *itemgetter("through", "downloaded", "start")(record),
+        )
+
+    return max(fitting, key=rank, default=None)
 
 
 def _within(record: Record, first: str, last: str | None) -> Record:
+    """Return the part of a record between two days, with the `holes` that are still in doubt."""
+    through = min(record["through"], last or "9999")
     bars = {day: bar for day, bar in record["bars"].items() if first <= day <= (last or day)}
-    return {**record, "bars": bars, "through": min(record["through"], last or "9999")}
+    holes = [[a, b] for a, b in _holes(record) if [a, b] not in record["confirmed"]]
+    holes = [[a, b] for a, b in holes if a < through and b > first]
+    return {**record, "bars": bars, "through": through, "holes": holes}
 
 
 def _download(ticker: str, first: str, last: str | None, now: datetime, session: Any) -> Record:
     """Download and return a ticker's record. It ends before the exchange's today."""
-    frame = _history(ticker, first, _stop(last, now, _FIRST_ZONE), session)
+    frame, listed = _history(ticker, first, _stop(last, now, _FIRST_ZONE), session)
     zone = str(frame.index.tz)
     through = _stop(last, now, zone)
     frame = frame.set_axis(frame.index.strftime("%Y-%m-%d")).sort_index()
@@ -238,26 +286,29 @@ def _download(ticker: str, first: str, last: str | None, now: datetime, session:
     rows = bars.astype(object).where(bars.notna(), None).to_numpy().tolist()
     record = {"format": FORMAT, "ticker": ticker, "start": first, "end": last, "through": through}
     record |= {"timezone": zone, "downloaded": now.date().isoformat(), "auto_adjust": True}
-    record |= {"latest": latest, "asked_again": []}
+    record |= {"latest": latest, "listed": listed, "asked_again": []}
     return record | {"bars": dict(zip(bars.index, rows, strict=True))}
 
 
 def _asked_again(ticker: str, record: Record, now: datetime, session: Any) -> Record:
-    """Try for the rest of a short reply, at most twice a day: the ticker may be delisted."""
-    day = _stop(None, now, record["timezone"])
-    if record["asked_again"] == [day, day]:
+    """Try for what a reply lacks, at most twice a day: the ticker may be delisted or halted."""
+    day, asked = _stop(None, now, record["timezone"]), record["asked_again"]
+    if asked == [day, day]:
         return record
     with suppress(NetspecError):  # what there is still serves
         again = _download(ticker, record["start"], record["through"], now, session)
-        if again["latest"] > record["latest"]:
-            record = again | {"end": record["end"]}
-    record = record | {"asked_again": [*record["asked_again"][-1:], day]}
+        record = record | {"listed": again["listed"] or record["listed"]}
+        record["confirmed"] = _confirmed(again, record)
+        if (len(again["bars"]), again["latest"]) > (len(record["bars"]), record["latest"]):
+            record |= again | {"end": record["end"]}
+    record = record | {"asked_again": [*asked[-1:], day]}
     with suppress(OSError):  # as does a cache that cannot be written
         write_json(_path(ticker, record["start"], record["end"]), record)
     return record
 
 
-def _history(ticker: str, first: str, stop: str, session: Any) -> pd.DataFrame:
+def _history(ticker: str, first: str, stop: str, session: Any) -> tuple[pd.DataFrame, str | None]:
+    """Return Yahoo's bars, and the day on which the ticker was first traded if Yahoo says."""
     import yfinance
 
     def answer(*arguments: Any, **options: Any) -> Any:
@@ -278,6 +329,7 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> pd.DataFrame:
         try:
             source = yfinance.Ticker(ticker, session)
             frame = source.history(start=first, end=end, auto_adjust=False, actions=False)
+            listed = source.history_metadata.get("firstTradeDate")
         except Exception as error:  # its transports share no class of errors
             raise _failure(error) from None
         finally:
@@ -285,7 +337,7 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> pd.DataFrame:
             del client.get
     if frame.empty:
         raise _Failure("empty answer")
-    return frame
+    return frame, _day(listed, "Yahoo's first day")
 
 
 def _failure(error: Exception) -> _Failure:

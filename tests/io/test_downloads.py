@@ -75,6 +75,7 @@ ZONES = {
 BARS = ns.simulate_bars(0.01 * 2 ** ring_panel(names=list(ZONES))[0])
 BARS.loc["2015-02-10":"2015-03-10", (slice(None), "BBB")] = np.linspace([50] * 4, [60] * 4, 21)
 FACTOR = 0.7312489
+LOST = {"head": slice(150), "middle": slice(120, 220), "all but the latest": slice(-1)}
 
 
 class Yahoo(requests.adapters.BaseAdapter):
@@ -85,7 +86,7 @@ class Yahoo(requests.adapters.BaseAdapter):
         self.trouble, self.asked, self.offline = {}, Counter(), False
         self.factors, self.now = pd.Series(FACTOR, BARS.index), pd.Timestamp.now("UTC")
 
-        self.refusal, self.closed = None, []
+        self.refusal, self.closed, self.listed = None, [], BARS.index[0]
 
     def close(self):
         pass
@@ -124,12 +125,16 @@ class Yahoo(requests.adapters.BaseAdapter):
         keep &= ~bars.index.isin(self.closed)
         if mishap == "short":
             keep &= bars.index <= "2015-03-31"
+        keep &= bars.index >= (self.listed or bars.index[0])
+        if mishap in LOST:
+            keep[np.flatnonzero(keep)[LOST[mishap]]] = False
         adjusted = (bars["Close"] * self.factors)[keep]
         quote = {field.lower(): bars[field][keep].tolist() for field in bars}
         meta = {
             "exchangeTimezoneName": ZONES[ticker],
             "instrumentType": "EQUITY",
             "currency": "USD",
+            "firstTradeDate": self.listed and int(self.listed.timestamp()) + 12 * 3600,
         }
         result = {
             "meta": meta | {"validRanges": ["1d", "max"], "priceHint": 2},
@@ -364,7 +369,8 @@ def test_a_day_is_the_exchanges_and_not_utc(service, earlier, later, renewed):
 
 
 @pytest.mark.parametrize(
-    "key", ["start", "end", "through", "downloaded", "timezone", "bars", "latest"]
+    "key",
+    ["start", "end", "through", "downloaded", "timezone", "bars", "latest", "listed", "confirmed"],
 )
 @pytest.mark.parametrize(
     "value", ["absent", 7, "Mars/Olympus", {"2015-02-02": [1, "x"]}, {"x": [1] * 4}]
@@ -375,3 +381,90 @@ def test_a_damaged_record_is_downloaded_again(service, cache, key, value):
     record = json.loads(path.read_text()) | {key: value}
     write_json(path, {name: kept for name, kept in record.items() if kept != "absent"})
     pd.testing.assert_frame_equal(service.get("AAA", "2015-02-02", "2015-02-06"), whole)
+
+
+def download(service, day, *request, **options):
+    """Return the number of AAA's bars, what is flagged, and whether Yahoo was asked."""
+    service.now = pd.Timestamp(f"{day} 12:00", tz="UTC")
+    service.asked.clear()
+    prices = quietly(ns.download_prices, "AAA", *request, session=service.session, **options)
+    return len(prices), [row["cause"] for row in prices.attrs["quality"]], bool(service.asked)
+
+
+@pytest.mark.parametrize("start", [None, "2015-01-05"])
+@pytest.mark.parametrize("mishap", LOST)
+def test_a_reply_with_a_part_missing_is_flagged_until_it_is_mended(service, mishap, start):
+    whole = len(BARS.loc[:"2016-06-30"])
+    service.trouble["AAA"] = [mishap] * 3
+    for asks in (True, True, False):
+        bars, (cause,), asked = download(service, "2016-07-01", start)
+        assert (bars < whole, "faulty reply" in cause, asked) == (True, True, asks)
+    assert download(service, "2016-07-02", start) == (whole, [], True)
+    assert download(service, "2016-07-03", start) == (whole, [], False)
+
+
+@pytest.mark.parametrize("mishap", LOST)
+def test_one_faulty_reply_is_mended_at_once(service, mishap):
+    service.trouble["AAA"] = [mishap]
+    assert download(service, "2016-07-01") == (len(BARS.loc[:"2016-06-30"]), [], True)
+
+
+def test_a_worse_reply_does_not_replace_a_short_one(service):
+    service.trouble["AAA"] = ["short", "all but the latest"]
+    assert download(service, "2016-07-01")[0] == len(BARS.loc[:"2015-03-31"])
+
+
+def test_a_hole_counts_only_where_the_request_meets_it(service):
+    service.closed = BARS.loc["2015-06-01":"2015-07-02"].index
+    (cause,) = download(service, "2016-07-01", None, "2015-06-30")[1]
+    assert "between 2015-05-29 and 2015-06-30" in cause
+    assert download(service, "2016-07-01", None, "2015-05-29")[1:] == ([], False)
+
+
+def test_a_lone_bar_is_in_doubt_even_without_a_day_of_listing(service):
+    service.listed, service.trouble["AAA"] = None, ["all but the latest"]
+    assert download(service, "2016-07-02")[:2] == (len(BARS.loc[:"2016-07-01"]), [])
+
+
+@pytest.mark.parametrize("start", [None, "2015-01-05"])
+def test_a_late_listing_and_long_holidays_are_no_holes(service, start):
+    service.listed, service.closed = BARS.index[150], BARS.index[200:210]
+    assert download(service, "2016-07-01", start)[1:] == ([], True)
+    assert download(service, "2016-07-02", start)[1:] == ([], False)
+
+
+@pytest.mark.parametrize("end", ["2016-05-31", "2016-07-06"])
+def test_a_halt_is_believed_once_another_day_shows_it_too(service, end):
+    service.closed = BARS.index[120:220]
+    assert "no trading or a faulty reply" in download(service, "2016-07-01", None, end)[1][0]
+    assert download(service, "2016-07-07", None, end)[1:] == ([], True)
+    assert download(service, "2016-07-08", None, end)[1:] == ([], False)
+
+
+def test_a_start_after_the_first_day_of_trading_is_never_believed(service):
+    service.trouble["AAA"] = ["head"] * 4
+    for day in ("01", "02", "03"):
+        assert "between 2015-01-05 and" in download(service, f"2016-07-{day}")[1][0]
+
+
+def test_a_hole_in_a_record_of_a_release_is_mended(service, cache):
+    service.trouble["AAA"] = ["head"] * 2
+    download(service, "2016-07-01", "2015-01-05")
+    (path,) = cache.rglob("*.json")
+    record = json.loads(path.read_text())
+    write_json(path, {k: record[k] for k in record.keys() - {"listed", "confirmed", "refreshed"}})
+    assert download(service, "2016-07-02", "2015-01-05")[1:] == ([], True)
+
+
+def test_refresh_downloads_again_and_its_prices_serve_from_then_on(service):
+    request = ("AAA", "2015-03-02", "2015-03-06")
+    service.get("AAA", "2015-02-02", "2015-06-30")
+    before = service.get(*request)
+    service.factors /= 2  # a split
+    service.offline = True
+    with refused("no connection"):
+        ns.download_prices(*request, session=service.session, refresh=True)
+    close(service.get(*request), before)
+    service.offline = False
+    close(ns.download_prices(*request, session=service.session, refresh=True), before / 2)
+    close(service.get(*request), before / 2)
