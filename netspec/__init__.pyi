@@ -34,6 +34,8 @@ from netspec.series.volatility import garman_klass as garman_klass
 from netspec.series.volatility import log_volatility as log_volatility
 from netspec.spectra.periodogram import smoothed_periodogram as smoothed_periodogram
 from netspec.spectra.spectrum import Spectrum as Spectrum
+from netspec.spillovers.control import no_spillover_panel as no_spillover_panel
+from netspec.spillovers.direction import lead_lag as lead_lag
 from netspec.spillovers.horizons import band_connectedness as band_connectedness
 from netspec.spillovers.resampling import bootstrap_network as bootstrap_network
 from netspec.spillovers.rolling import rolling_coherence as rolling_coherence
