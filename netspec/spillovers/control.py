@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from netspec._checks import Array, PanelLike, as_series
 from netspec.errors import NetspecError
@@ -58,12 +57,11 @@ def no_spillover_panel(panel: PanelLike, seed: int | np.random.Generator = 0) ->
     slow_root, noise_root = _split(_autocovariance(z, 0), (lag_one + lag_one.T) / (2 * phi))
 
     rng = np.random.default_rng(seed)
-    shocks = rng.standard_normal(z.shape)
-    shocks[1:] *= np.sqrt(1 - phi**2)  # so that every row of the AR(1) has variance one
-    slow = lfilter([1], [1, -phi], shocks, axis=0) @ slow_root.T
-    noise = rng.standard_normal(z.shape) @ noise_root.T
+    slow, noise = rng.standard_normal((2, *z.shape))
+    for t in range(1, len(slow)):  # an AR(1) with variance one in every row
+        slow[t] = phi * slow[t - 1] + np.sqrt(1 - phi**2) * slow[t]
 
-    drawn = pd.DataFrame(slow + noise, data.index, data.columns)
+    drawn = pd.DataFrame(slow @ slow_root.T + noise @ noise_root.T, data.index, data.columns)
     control = (drawn * data.std(ddof=0) + data.mean()).where(data.notna())
     control.attrs = {"persistence": phi}
     return control

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 from scipy.linalg import toeplitz
-from scipy.signal import lfilter
 
 from netspec._checks import Array, PanelLike, as_series, group_labels
 from netspec.spillovers.control import mean_autocorrelation, standardised
@@ -85,7 +84,8 @@ def _prewhitened(z: Array) -> Array:
     for order in range(min(10, len(z) // 10), 0, -1):
         autocorrelation = mean_autocorrelation(z, order)
         coefs = np.linalg.lstsq(toeplitz(autocorrelation[:-1]), autocorrelation[1:])[0]
-        residuals = lfilter([1, *-coefs], [1], z, axis=0)[order:]
+        predicted = sum(coef * z[order - lag : -lag] for lag, coef in enumerate(coefs, 1))
+        residuals = z[order:] - predicted
         if np.isfinite(residuals).sum() >= 0.7 * np.isfinite(z).sum():
             return residuals
     return z

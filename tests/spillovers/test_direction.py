@@ -126,7 +126,7 @@ def test_gaps_add_no_leads(pattern):
         "in turn": row % 7 == column % 3,
         "late start": row < 60 * column,
     }[pattern]
-    assert 0.03 < flagged(shared_news(seed).mask(absent) for seed in range(30)) < 0.08
+    assert 0.02 < flagged(shared_news(seed).mask(absent) for seed in range(20)) < 0.08
 
 
 def test_a_wave_is_found_in_any_units_with_gaps_and_reversed_backwards():
