@@ -5,7 +5,16 @@ import platform
 
 from joblib import cpu_count
 
-from benchmarks import adequacy, assumptions, blending, networks, solvers, uncertainty, whole_runs
+from benchmarks import (
+    adequacy,
+    assumptions,
+    blending,
+    direction,
+    networks,
+    solvers,
+    uncertainty,
+    whole_runs,
+)
 
 BENCHMARKS = {
     "lasso": solvers.lasso,
@@ -25,6 +34,8 @@ BENCHMARKS = {
     "blend-truth": blending.known_truth,
     "blend-panels": blending.real_panels,
     "score-errors": blending.standard_errors,
+    "direction": direction.speed,
+    "direction-errors": direction.errors,
     "run": whole_runs.banks,
     "study": whole_runs.study,
     "size": whole_runs.size,
