@@ -4,9 +4,10 @@ BIN = .venv/bin
 # The constraints also reach the environment in which pip builds the package.
 INSTALL = PIP_CONSTRAINT=constraints.txt $(BIN)/python -m pip install --quiet
 # Two workers fill two cores, so BLAS keeps to one thread in each.
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+WORKERS = -n 2 --dist worksteal
+test quick lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: run lab test quick lint notebooks benchmarks
+.PHONY: run lab test quick lowest lint notebooks benchmarks
 
 run: .venv/runtime  # make run ARGS="--data ddly"
 	$(BIN)/netspec run $(ARGS)
@@ -15,10 +16,13 @@ lab: .venv/runtime  # make lab ARGS="--allow-root --port 8890"
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
 test: lint
-	$(PYTEST) $(ARGS)
+	$(BIN)/pytest $(WORKERS) $(ARGS)
 
 quick: lint  # the library alone: no kernel, browser or long simulation
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(BIN)/pytest $(WORKERS) -m "not slow" $(ARGS)
+
+lowest: .venv-lowest/testing  # the tests, on the lowest versions that pyproject.toml allows
+	.venv-lowest/bin/pytest $(WORKERS) $(ARGS)
 
 lint: .venv/testing
 	$(BIN)/ruff check .
@@ -40,4 +44,10 @@ benchmarks: .venv/testing
 
 .venv/testing: .venv/runtime
 	$(INSTALL) --editable '.[test]'
+	touch $@
+
+.venv-lowest/testing: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tools/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[test]'
 	touch $@
