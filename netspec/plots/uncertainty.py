@@ -12,15 +12,17 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from netspec._checks import Array
+from netspec._checks import Array, shown
+from netspec.errors import NetspecError, listing
+from netspec.plots._models import model_colours
 from netspec.plots.spectra import FLOOR, LABELS, dress, faded, spectral_axis
 from netspec.plots.style import (
     BLUE,
     DASHES,
+    GREEN,
     GREY,
     MARKERS,
     PALETTE,
-    RUST,
     grid_axes,
     literal,
     log_scale,
@@ -56,14 +58,14 @@ def bands(
     unit : str
         The time between two rows, as the axes name it.
     ax : array of Axes, optional
-        4 × pairs axes to draw on; by default those of a new figure.
+        Quantities × pairs axes to draw on; by default those of a new figure.
     log : bool
         Draw against the period on a logarithmic axis, not against frequency.
 
     Returns
     -------
     ndarray of Axes
-        A row for each of the four quantities, and a column for each pair.
+        A row for each quantity (a fit has four, and a blend one), and a column for each pair.
 
     Examples
     --------
@@ -73,10 +75,12 @@ def bands(
     >>> axes = ns.plots.bands(result)
     """
     count, x = result.sizes["pair"], result["frequency"].data
-    axes = grid_axes(ax, 4, count, 7.4, sharex=True).reshape(4, count)
+    quantities = [quantity for quantity in LABELS if quantity in result]
+    rows = len(quantities)
+    axes = grid_axes(ax, rows, count, 1.4 + 1.5 * rows, sharex=True).reshape(rows, count)
     names = result["pair"].to_numpy() if labels is None else labels
     level = f"{result.attrs['level']:.0%}"
-    for row, quantity in enumerate(LABELS):
+    for row, quantity in enumerate(quantities):
         for column, axis in enumerate(axes[row]):
             values = result[quantity].isel(pair=column).to_numpy()
             if quantity == "phase":
@@ -87,10 +91,12 @@ def bands(
                 axis.plot(x, values[0], color="black", lw=1.1, label="Estimate")
             shade = {"color": BLUE, "lw": 0}
             axis.fill_between(x, *values[1:3], alpha=0.45, label=f"{level} pointwise", **shade)
-            axis.fill_between(x, *values[3:], alpha=0.2, label=f"{level} simultaneous", **shade)
-            dress(axis, quantity, values.clip(values[0].min() / 5) if row == 0 else values)
+            if len(values) > 3:
+                axis.fill_between(x, *values[3:], alpha=0.2, label=f"{level} simultaneous", **shade)
+            floor = values[0].min() / 5 if quantity == "modulus" else -np.inf
+            dress(axis, quantity, values.clip(floor))
             axis.set_ylabel("" if column else _SHORT[quantity])
-            spectral_axis(axis, x, unit, log, below=row == 3, above=row == 0)
+            spectral_axis(axis, x, unit, log, below=row == rows - 1, above=row == 0)
     for axis, name in zip(axes[0], names, strict=True):
         axis.set_title(_two_lines(name), fontsize=9)
     top_legend(axes)
@@ -98,6 +104,7 @@ def bands(
 
 
 def _two_lines(name: object) -> str:
+    """Return a pair's name as a title, broken between its two series if it is long."""
     label = literal(name, 56)
     return (
         label.replace(" – ", " –\n", 1) if len(label) > 28 and " – " in label else literal(name, 30)
@@ -119,12 +126,13 @@ def compare(
     Parameters
     ----------
     estimates : mapping of str to Dataset
-        Results of `Spectrum.pairs` for the same pairs, by name. The first is black. One that also
-        has `coherence_lower` and `coherence_upper` (and likewise for another quantity) is drawn as
-        marks with bars. Between `coherence_least` and `coherence_most`, the range of a blend's
-        members is shaded.
+        Results for the same pairs, by name. The first is black, and else the paper's model is
+        rust. One of `Spectrum.pairs` is a line, and one of `bootstrap_bands` a line in the shade of
+        its confidence interval. Any other with `coherence_lower` and `coherence_upper` (or the like
+        for another quantity), as from a blend's `observed`, is drawn as points with bars. Between
+        `coherence_least` and `coherence_most`, the range of a blend's members is shaded.
     quantity : {"coherence", "partial_coherence", "modulus", "phase"}
-        What to draw.
+        What to draw. All panels of a coherence have one scale.
     labels : sequence of str, optional
         A name for each pair.
     threshold : float, optional
@@ -154,20 +162,23 @@ def compare(
     rows, columns = (-(-count // 3), 3) if count > 3 and ax is None else (1, count)
     axes = grid_axes(ax, rows, columns, 1.2 + 2.1 * rows, sharex=True)
     names = first["pair"].to_numpy() if labels is None else labels
-    for place, (axis, name) in enumerate(zip(axes[:count], names, strict=True)):
-        drawn = [values.isel(pair=place) for values in estimates.values()]
-        heights = [] if threshold is None else [np.array([threshold])]
-        for at, (label, one) in enumerate(zip(estimates, drawn, strict=True)):
-            style = {"color": PALETTE[(at - 1) % 6], "ls": DASHES[(at - 1) % 4], "lw": 1.3}
-            style = (style if at else {"color": "black", "lw": 2.0}) | {"label": literal(label, 44)}
-            heights += _draw_estimate(axis, one, quantity, style)
+    styles = _estimate_styles(estimates, quantity)
+    heights = []
+    for place, axis in enumerate(axes[:count]):
+        drawn = [] if threshold is None else [np.array([threshold])]
+        for estimate, style in zip(estimates.values(), styles, strict=True):
+            drawn += _draw_estimate(axis, estimate.isel(pair=place), quantity, style)
         if threshold is not None:
             axis.axhline(threshold, label="Significance line", **FLOOR)
-        dress(axis, quantity, np.concatenate(heights))
+        heights.append(np.concatenate(drawn))
+    if quantity.endswith("coherence"):
+        heights = [np.concatenate(heights)] * count
+    every = np.concatenate([estimate["frequency"] for estimate in estimates.values()])
+    for place, (axis, name) in enumerate(zip(axes[:count], names, strict=True)):
+        dress(axis, quantity, heights[place])
         axis.set_ylabel("" if place % columns else LABELS[quantity])
         axis.set_title(_two_lines(name), fontsize=9)
         lowest = place >= count - columns
-        every = np.concatenate([one["frequency"] for one in drawn])
         spectral_axis(axis, every, unit, log, below=lowest, above=place < columns)
         axis.xaxis.set_tick_params(labelbottom=lowest)
     for axis in axes[count:]:
@@ -176,24 +187,59 @@ def compare(
     return axes[:count]
 
 
+def _estimate_styles(estimates: Mapping[str, xr.Dataset], quantity: str) -> list[dict[str, Any]]:
+    """Return the look of each estimate: the first is black, and the first points are green."""
+    for name, estimate in estimates.items():
+        if quantity not in estimate:
+            raise NetspecError(
+                f"The estimate {shown(name)} has no {quantity}, only {listing(estimate)}."
+            )
+    first, *others = estimates
+    points = [name for name in others if _is_points(estimates[name], quantity)][:1]
+    rest = [name for name in others if name not in points]
+    colours = model_colours(rest, taken=["#000000", GREEN] if points else ["#000000"])
+    looks: dict[str, dict[str, Any]] = {first: {"color": "black", "lw": 2.0}}
+    looks |= {name: {"color": GREEN} for name in points}
+    for at, (name, colour) in enumerate(zip(rest, colours, strict=True)):
+        looks[name] = {"color": colour, "ls": DASHES[at % 4], "lw": 1.3}
+    return [looks[name] | {"label": literal(name, 44)} for name in estimates]
+
+
+def _is_points(estimate: xr.Dataset, quantity: str) -> bool:
+    """Return whether an estimate has limits that do not come from `bootstrap_bands`."""
+    return f"{quantity}_lower" in estimate and "resamples" not in estimate.attrs
+
+
 def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, Any]) -> list[Array]:
     """Draw one pair's estimate with the interval or range that it has; return all that is drawn."""
-    x, y = one["frequency"].data, one[quantity].data
-    interval = [
-        one[name].data for end in ("lower", "upper") if (name := f"{quantity}_{end}") in one
-    ]
-    spread = [one[name].data for end in ("least", "most") if (name := f"{quantity}_{end}") in one]
-    if interval:
-        ax.vlines(x, *interval, color=style["color"], lw=1, zorder=3)
-        ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3})
-    elif quantity == "phase":
+    x, limits = one["frequency"].data, _ends(one, quantity, "lower", "upper")
+    if "bound" in one.dims:
+        limits = list(one[quantity].sel(bound=["lower", "upper"]).data)
+        one = one.sel(bound="estimate")
+    y, extremes = one[quantity].data, _ends(one, quantity, "least", "most")
+    level = f"{one.attrs['level']:.0%} " if "level" in one.attrs else ""
+    shade = {"color": style["color"], "alpha": 0.16, "lw": 0}
+    if _is_points(one, quantity):
+        label = f"{style['label']}, with {level}bars" if level else style["label"]
+        ax.vlines(x, *limits, color=style["color"], lw=1, zorder=3)
+        ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3, "label": label})
+        return [y, *limits]
+    if quantity == "phase":
         faded(ax, x, [y], [one["coherence"].data], [style])
+        limits = [limit + np.unwrap(y) - y for limit in limits]
     else:
         ax.plot(x, y, **style)
-    if spread:
-        shade = {"color": style["color"], "alpha": 0.16, "lw": 0}
-        ax.fill_between(x, *spread, label="Range of the members", **shade)
-    return [y, *interval, *spread]
+    if limits:
+        ax.fill_between(x, *limits, label=f"{style['label']}: {level}confidence interval", **shade)
+    if extremes:
+        ax.fill_between(x, *extremes, label="Range of the members", **shade)
+    return [y, *limits, *extremes]
+
+
+def _ends(one: xr.Dataset, quantity: str, *suffixes: str) -> list[Array]:
+    """Return those of the variables such as `coherence_lower` that an estimate has."""
+    names = [f"{quantity}_{suffix}" for suffix in suffixes]
+    return [one[name].data for name in names if name in one]
 
 
 def adequacy(
@@ -230,27 +276,29 @@ def adequacy(
         checks = {checks.attrs.get("model", "Model"): checks}
     axes = grid_axes(ax, 1, 2, 3.9, sharex=True)
     handles: list[Any] = []
+    colours, joining = model_colours(checks), 0.6 if len(checks) < 3 else 0
     for at, (name, whole) in enumerate(checks.items()):
-        table, colour = whole.dropna(subset="power_ratio"), (RUST, BLUE, *PALETTE[2:])[at % 8]
-        place = (at + 1) / (len(checks) + 1)  # side by side within each band
+        table, colour = whole.dropna(subset="power_ratio"), colours[at]
+        place = 0.5 + 0.6 * ((at + 0.5) / len(checks) - 0.5)  # together in the middle of the band
         x = 1 / (table["longest"] ** (1 - place) * table["shortest"] ** place)
         style: dict[str, Any] = {"color": colour, "marker": MARKERS[at % 8], "ms": 4}
         for axis, kind, size in zip(axes, ("power", "coherency"), _CHECKED, strict=True):
-            axis.plot(x, table[size], lw=0.6, mfc="white", **style)
+            axis.plot(x, table[size], lw=joining, mfc="white", **style)
             if "pvalue" in table:
                 ends = table[f"{kind}_lower"], table[f"{kind}_upper"]
-                axis.vlines(x, *ends, color=colour, lw=min(14, 22 / len(checks)), alpha=0.3)
+                axis.vlines(x, *ends, color=colour, lw=min(14, 16 / len(checks)), alpha=0.3)
                 outside, rejected = ~table[size].between(*ends), x[table["pvalue"] <= 0.05]
                 axis.plot(x[outside], table[size][outside], ls="", **style)
                 top = np.full(len(rejected), 0.97)
                 axis.plot(rejected, top, "x", color=colour, transform=axis.get_xaxis_transform())
-        handles.append(Line2D([], [], lw=0.6, mfc="white", label=literal(name, 70), **style))
+        handles.append(Line2D([], [], lw=joining, mfc="white", label=literal(name, 70), **style))
     _scale_checks(*axes)
     cuts = np.unique(table[["shortest", "longest"]])
     for axis in axes:
         period_axis(axis, 1 / cuts, unit)
         axis.set_xticks(1 / cuts, [f"{round(cut, 1):,g}" for cut in cuts])
-        axis.grid(axis="x")
+        for shortest, longest in zip(cuts[::2], cuts[1::2], strict=False):  # every other band
+            axis.axvspan(1 / longest, 1 / shortest, color="#f0f0f0", lw=0, zorder=-1)
     if "pvalue" in table:
         handles += [
             Patch(color=GREY, lw=0, alpha=0.3, label="95% of simulated panels"),
@@ -263,7 +311,7 @@ def adequacy(
 
 def _scale_checks(power: Axes, coherency: Axes) -> None:
     """Use scales that show the short bars of fast cycles beside the long ones of slow cycles."""
-    power.axhline(1, color="black", lw=0.8, zorder=0)
+    power.axhline(1, color="black", lw=0.8, zorder=1)
     power.set_yscale("function", functions=(_stretched, _unstretched))
     low, high = _stretched([min(power.dataLim.y0, 0.8), max(power.dataLim.y1, 1.25)])
     ticks = np.array([0.001, 0.1, 0.5, 0.8, 0.9, 1, 1.1, 1.25, 2, 5, 100])
@@ -276,10 +324,12 @@ def _scale_checks(power: Axes, coherency: Axes) -> None:
 
 
 def _stretched(ratio: Any) -> Array:
+    """Return the height of a ratio on an axis that is logarithmic, and finer near 1."""
     return np.arcsinh(10 * np.log(np.clip(ratio, 1e-300, None)))
 
 
 def _unstretched(height: Any) -> Array:
+    """Undo `_stretched`."""
     return np.exp(np.sinh(np.clip(height, -9, 9)) / 10)
 
 
