@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from netspec._checks import Array, PanelLike, as_series, shown, whole
+from netspec._checks import Array, PanelLike, as_series, complain, shown, whole
 from netspec.errors import NetspecError
 from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
@@ -93,8 +93,9 @@ def smoothed_periodogram(
     panel : DataFrame or array
         Time × node, without gaps.
     spans : int or list of int, optional
-        Each is one pass of a modified Daniell kernel of half-width span // 2. The default is two of
-        max(5, √T).
+        Each is one pass of a modified Daniell kernel of half-width span // 2. They set the
+        bandwidth. The default is two of max(5, √T). A span of 1 smooths nothing and makes every
+        coherence 1, which gets a warning.
     taper : float, optional
         The share under a cosine bell at each end, by default T^−½ within 0.01 and 0.1.
 
@@ -102,6 +103,10 @@ def smoothed_periodogram(
     -------
     Spectrum
         At the Fourier frequencies strictly between 0 and ½.
+
+    References
+    ----------
+    Shumway, R. H. and Stoffer, D. S. (2017). Time Series Analysis and Its Applications, chapter 4.
 
     Examples
     --------
@@ -112,6 +117,11 @@ def smoothed_periodogram(
     """
     data = as_series(panel)
     smoother = Smoother(len(data), spans, taper)
+    if len(smoother.kernel) == 1 and data.shape[1] > 1:
+        complain(
+            f"With spans={shown(spans)} nothing is averaged, so every coherence is 1 whatever the "
+            "data. Use a span of 2 or more; the default is two passes of √T."
+        )
     coefficients = smoother.transform(data.to_numpy())
     return Spectrum(
         fourier_frequencies(len(data)),
@@ -123,5 +133,6 @@ def smoothed_periodogram(
 
 
 def _density(smoother: Smoother, coefficients: Array, part: slice, nodes: Array | None) -> Array:
+    """Return the smoothed matrices of some `nodes` at a `part` of the Fourier frequencies."""
     chosen = coefficients if nodes is None else coefficients[:, nodes]
     return smoother.smooth(chosen, range(1, (len(chosen) + 1) // 2)[part])
