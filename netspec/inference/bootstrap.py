@@ -1,9 +1,9 @@
-"""Error bands for the spectra of chosen pairs, by resampling residuals."""
+"""Error bands for the spectra of chosen pairs, by the bootstrap."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import xarray as xr
@@ -17,8 +17,23 @@ from netspec.models.fit import Fit
 BOUNDS = ("estimate", "lower", "upper", "lower_simultaneous", "upper_simultaneous")
 
 
+@runtime_checkable
+class Blend(Protocol):
+    """What `blend` returns. It is built on this folder, and so brings its own method."""
+
+    def _confidence_bands(
+        self,
+        pairs: Sequence[Pair],
+        resamples: int,
+        level: float,
+        frequencies: Any,
+        seed: int | np.random.Generator | None,
+        block: int | None,
+    ) -> xr.Dataset: ...
+
+
 def bootstrap_bands(
-    fit: Fit,
+    fit: Fit | Blend,
     pairs: Sequence[Pair],
     resamples: int = 500,
     level: float = 0.95,
@@ -27,28 +42,35 @@ def bootstrap_bands(
     *,
     block: int | None = None,
 ) -> xr.Dataset:
-    """Return the spectra of some pairs with error bands, by resampling residuals.
+    """Return the spectra of some pairs with confidence bands, by the bootstrap.
 
-    Whole residual vectors are drawn, which keeps the correlation between nodes; the model is run on
-    them and fitted again. The network and the order are taken as given.
+    For a fit, whole residual vectors are drawn, which keeps the correlation between nodes; the
+    model is run on them and fitted again. The network and the order are taken as given.
+
+    For a blend, blocks of rows are drawn, and its members are fitted again with the weights and the
+    network as they are. For the modulus c of coherency, the interval is
+    c ± t √(m + Σ_k w_k (c_k − c)²), where m is the resamples' mean squared deviation and the sum is
+    the members' disagreement. It is too narrow beside a sharp peak, and for a pair whose data part
+    from the blend, of which there is a warning.
 
     Parameters
     ----------
-    fit : Fit
-        A stable fit, but not the Lasso's. Its data may have gaps.
+    fit : Fit or blend
+        A stable fit, but not the Lasso's, or the result of `blend`. Its data may have gaps.
     pairs : list of (node, node)
         By label.
     resamples : int
-        At least 2 / (1 − level).
+        At least 2 / (1 − level). A blend needs only a mean square, and takes from 10 to 20.
     level : float
         The coverage of the intervals.
     frequencies : list of float, optional
-        In cycles a step. The default is 65, closer together near zero.
+        In cycles a step. The default is 65, closer together near zero, or a blend's own if it has
+        at most 100.
     seed : int, Generator or None
         None gives other draws at each call.
     block : int, optional
-        The residuals are drawn in runs of so many rows. The default is 2√n if a test finds that
-        large ones come in clusters, and else 1. Bands from few blocks are widened.
+        The draws are runs of so many rows. The default is 2√T for a blend, or if a test finds that
+        large residuals come in clusters, and else 1. A fit's bands from few blocks are widened.
 
     Returns
     -------
@@ -56,7 +78,15 @@ def bootstrap_bands(
         The quantities of `Spectrum.pairs`, as (bound, frequency, pair). The bounds are "estimate";
         "lower" and "upper", which hold at each frequency; and "lower_simultaneous" and
         "upper_simultaneous", for a pair's whole curve. Those of phase may pass ±π. `attrs` has the
-        `level`, the `resamples` that were stable, and the `block`.
+        `level`, the `resamples` that could be used, and the `block`. A blend has only `coherence`,
+        with the first three bounds; its limits are also `coherence_lower` and `coherence_upper`.
+
+    References
+    ----------
+    Künsch, H. R. (1989). The jackknife and the bootstrap for general stationary observations.
+    Annals of Statistics 17.
+
+    Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis, appendix D.
 
     Examples
     --------
@@ -67,8 +97,12 @@ def bootstrap_bands(
     >>> bands["coherence"].sel(bound=["lower", "upper"]).round(1).data.ravel().tolist()
     [0.2, 0.3]
     """
+    if isinstance(fit, Blend):
+        return fit._confidence_bands(pairs, resamples, level, frequencies, seed, block)
     if not isinstance(fit, Fit):
-        raise NetspecError("Bands need a fitted model; one with known parameters has no error.")
+        raise NetspecError(
+            "Bands need a fitted model or a blend; a model with known parameters has no error."
+        )
     if getattr(fit, "penalties", None) is not None:
         raise NetspecError(
             "Resampling gives no valid bands for a Lasso fit, whose estimates are biased "

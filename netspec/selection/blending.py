@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from functools import partial, reduce
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike
+from netspec._checks import Array, Pair, PanelLike, complain, coverage, positions, whole
 from netspec._graphs import GraphLike
-from netspec.errors import NetspecError, NetspecWarning
-from netspec.selection.candidates import BASELINE, PAPER, Candidates
-from netspec.selection.holdout import Fold, NetworkRule, Problem, completed, folds, quiet
-from netspec.selection.weights import Weights, choose_weights, weigh
+from netspec.errors import NetspecError, listing
+from netspec.inference.sampling import as_block, circular_blocks
+from netspec.selection.holdout import NetworkRule, Problem, quiet
+from netspec.selection.intervals import coherence_interval
+from netspec.selection.mixture import Mixture
+from netspec.selection.octaves import observed_coherence
+from netspec.selection.transfer import failure_to_transfer
+from netspec.selection.weights import Weights, choose_weights
 from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid
 
-NOTHING_CARRIES_OVER = (
-    "No estimate carries over from one part of the rows to the other: a spectrum without any "
-    "coherence predicts them better than the blend. The series are unrelated, their ties change "
-    "over time, or some are nearly copies of others. Leave out near copies, or take a shorter "
-    "span; as it is, do not rely on the coherences."
-)
+MOST_RESAMPLES = 20
+_MOST_FREQUENCIES = 100  # of a confidence interval, unless more are asked for
 
 
 def blend(
@@ -33,11 +32,16 @@ def blend(
 ) -> Blend:
     """Estimate the spectrum as f(ω) = Σ_k w_k(ω) f_k(ω), with weights chosen on held-out rows.
 
-    The members are "Paper's model", "Factor V", "Memory", "Local memory", "VAR" and "Smoothed", as
-    `score_estimators` describes them. The weights are non-negative, sum to one, and are linear in
-    log frequency between five knots. They minimise the held-out loss of all series together, plus
-    twice that of each alone, plus a penalty on their jumps. The members are then fitted to all
-    rows. There is a warning if a spectrum without any coherence predicts held-out rows better.
+    This is model averaging, or stacking. The members are "Paper's model", "Factor V", "Memory",
+    "Local memory", "VAR" and "Smoothed", as `score_estimators` describes them. The weights are
+    non-negative, sum to one, and are linear in log frequency between five knots. They minimise the
+    held-out loss of all series together, plus twice that of each alone, plus a penalty on their
+    jumps. The members are then fitted to all rows. There is a warning if a spectrum without any
+    coherence predicts held-out rows better.
+
+    All pairs share the weights, so the blend can erase a cycle or a lead that belongs to one pair.
+    Its `pairs` warns where that seems to have happened, and its `observed` gives the data's own
+    coherence. `bootstrap_bands` gives its confidence interval.
 
     Parameters
     ----------
@@ -52,9 +56,14 @@ def blend(
     -------
     Spectrum
         In the panel's units. It also has `weights` (frequency × member), `members` (a Spectrum
-        for each) and `notes`, which name any member that is impossible or unstable. Its `pairs`
-        adds `coherence_least` and `coherence_most`: the range of the members, which shows where
-        they disagree, and is no interval.
+        for each) and `notes`, which name any member that is impossible or unstable.
+
+    References
+    ----------
+    Böhm, H. and von Sachs, R. (2008). Structural shrinkage of nonparametric spectral estimators
+    for multivariate time series. Electronic Journal of Statistics 2.
+
+    Wolpert, D. H. (1992). Stacked generalization. Neural Networks 5.
 
     Examples
     --------
@@ -66,68 +75,200 @@ def blend(
     """
     problem = Problem.of(panel, graph)
     grid = as_frequencies(frequencies, len(problem.series))
+    weights, doubt = held_out_weights(problem)
+    if doubt:
+        complain(doubt)
+    return Blend(Mixture(problem.final, weights, problem.series.notna().to_numpy()), grid)
+
+
+def held_out_weights(problem: Problem) -> tuple[Weights, str]:
+    """Return the blend's weights with all notes on them, and the note that deserves a warning."""
     with quiet(), threadpool_limits(1):
-        both = folds(problem)
-        final = Candidates(completed(problem.series), problem.graph, problem.windows)
-        weights = choose_weights(both, final)
-        doubtful = not _carries_over(both, weights)
-    notes, nodes = [*problem.notes, *weights.notes], problem.series.columns
-    if doubtful:
-        notes.append(NOTHING_CARRIES_OVER)
-        warnings.warn(NOTHING_CARRIES_OVER, NetspecWarning, stacklevel=2)
-    members = {
-        name: Spectrum(grid, nodes, partial(on_grid, final.density(name), grid), name=name)
-        for name in weights.knots
-    }
-    return Blend(members, weights.at(grid), notes)
-
-
-def _carries_over(both: list[Fold], weights: Weights) -> bool:
-    """Whether the ties that one part of the rows shows are of use in the other."""
-    apart = _loss(both, [BASELINE] * 2) + sum(fold.point for fold in both)
-    if _loss(both, [PAPER] * 2) < apart:
-        return True
-    names, knots = list(weights.knots), weights.knots.index.to_numpy()
-    # Weights flatter the rows that chose them, so each fold gets those of the other.
-    try:
-        return _loss(both, [weigh([fold], names, knots) for fold in both[::-1]]) < apart
-    except NetspecError:
-        return False
-
-
-def _loss(both: list[Fold], estimates: Sequence[str | Weights]) -> float:
-    try:
-        return sum(
-            fold.loss(fold.matrices(one) if isinstance(one, str) else one.mix(fold))
-            for fold, one in zip(both, estimates, strict=True)
+        weights = choose_weights(problem.folds, problem.final)
+        doubt = failure_to_transfer(problem.folds, weights)
+        unstable = [name for name in weights.used if not problem.final.is_stable(name)]
+    notes = [*problem.notes, *weights.notes]
+    if unstable:
+        notes.append(
+            f"These members' fits are unstable: {listing(unstable)}. Their spectra exist, but mean "
+            "little at the longest periods; `prepare` removes trends."
         )
-    except NetspecError:
-        return np.inf
+    return weights._replace(notes=[*notes, doubt] if doubt else notes), doubt
 
 
 class Blend(Spectrum):
     """A mixture of `members` with `weights`, and `notes` on how it was made."""
 
-    def __init__(
-        self, members: dict[str, Spectrum], weights: pd.DataFrame, notes: list[str]
-    ) -> None:
-        self.members, self.weights, self.notes = members, weights, notes
-        source = partial(_mixture, list(members.values()), weights.to_numpy())
-        nodes = next(iter(members.values())).nodes
-        super().__init__(weights.index.to_numpy(), nodes, source, name="Blend")
+    _mixture: Mixture | None = None  # the pickles of release 0.3 lack it
+
+    def __init__(self, mixture: Mixture, frequencies: Array) -> None:
+        nodes = mixture.candidates.series.columns
+        with quiet(), threadpool_limits(1):
+            densities = {name: mixture.candidates.density(name) for name in mixture.weights.knots}
+        self.members = {
+            name: Spectrum(frequencies, nodes, partial(on_grid, density, frequencies), name=name)
+            for name, density in densities.items()
+        }
+        self.weights, self.notes = mixture.weights.at(frequencies), mixture.weights.notes
+        self._mixture = mixture
+        source = partial(_mixture, list(self.members.values()), self.weights.to_numpy())
+        super().__init__(frequencies, nodes, source, name="Blend")
 
     def pairs(self, pairs: Sequence[Pair], partial: bool = True) -> xr.Dataset:
-        """Return `Spectrum.pairs`, with the members' `coherence_least` and `coherence_most`."""
+        """Return `Spectrum.pairs`, and warn of any pair whose own data part from the blend.
+
+        Parameters
+        ----------
+        pairs : list of (node, node)
+            By label.
+        partial : bool
+            False leaves out partial coherence, which needs an inverse.
+
+        Returns
+        -------
+        xarray.Dataset
+            It also has `coherence_least` and `coherence_most`. That is the range of the members,
+            and no confidence interval; `bootstrap_bands` gives one.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> ns.blend(panel, ring, [0.05]).pairs([(0, 1)])["coherence"].round(1).item()
+        0.2
+        """
         each = [one.pairs(pairs, partial=False)["coherence"] for one in self.members.values()]
         every = xr.concat(each, "member")
-        spread = {"coherence_least": every.min("member"), "coherence_most": every.max("member")}
-        return super().pairs(pairs, partial).assign(spread)
+        extremes = {"coherence_least": every.min("member"), "coherence_most": every.max("member")}
+        if self._mixture is not None:
+            self._warn_of_departures(pairs)
+        return super().pairs(pairs, partial).assign(extremes)
+
+    def observed(self, pairs: Sequence[Pair], level: float = 0.95) -> xr.Dataset:
+        """Return the data's own squared coherence, in bands that each double the frequency.
+
+        This is a nonparametric estimate. Each pair is prewhitened, so that all frequencies of a
+        band count alike even where the spectrum is steep. The slowest band has ten of them, and
+        there unrelated series average 0.1. Gaps are filled as in the blend, and widen the limits.
+
+        Parameters
+        ----------
+        pairs : list of (node, node)
+            By label.
+        level : float
+            The coverage of the confidence intervals.
+
+        Returns
+        -------
+        xarray.Dataset
+            `coherence`, `coherence_lower` and `coherence_upper`, as (frequency, pair), at each
+            band's mean frequency; its periods run from `shortest` to `longest`. `blend` is the
+            blend's coherence, averaged in the same way. `apart` is true where the two differ by
+            more than chance, in size or in phase, and ``attrs["note"]`` says so in words.
+
+        References
+        ----------
+        Brillinger, D. R. (1981). Time Series: Data Analysis and Theory, chapter 8.
+
+        Examples
+        --------
+        >>> ring = nx.cycle_graph(6)
+        >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
+        >>> own = ns.blend(panel, ring).observed([(0, 1)])
+        >>> own["longest"].round().data.tolist(), own["apart"].any().item()
+        ([500.0, 45.0, 24.0, 12.0, 6.0, 3.0], False)
+        """
+        mixture, places, labels = self._read(pairs)
+        with threadpool_limits(1):
+            own = observed_coherence(mixture, places, coverage(level)).assign_coords(labels)
+        return own.assign_attrs(level=level, note=_departures_in_words(own))
+
+    def _confidence_bands(
+        self,
+        pairs: Sequence[Pair],
+        resamples: int,
+        level: float,
+        frequencies: Any,
+        seed: int | np.random.Generator | None,
+        block: int | None,
+    ) -> xr.Dataset:
+        """Do `bootstrap_bands` for a blend."""
+        mixture, places, labels = self._read(pairs)
+        rows = len(mixture.seen)
+        grid = self._thinned() if frequencies is None else as_frequencies(frequencies, rows)
+        block = as_block(block, rows, round(2 * rows**0.5))
+        count = min(whole(resamples, "For a blend, resamples", 10), MOST_RESAMPLES)
+        orders = circular_blocks(rows, block, count, rows, np.random.default_rng(seed))
+        with threadpool_limits(1):
+            bounds, count = coherence_interval(mixture, places, grid, orders, coverage(level))
+        self._warn_of_departures(pairs)
+        return interval_dataset(bounds, grid, labels).assign_attrs(
+            level=level, resamples=count, block=block
+        )
+
+    def _read(self, pairs: Sequence[Pair]) -> tuple[Mixture, Array, xr.Coordinates]:
+        """Check some pairs. Return the mixture, their places in it, and their labels."""
+        if self._mixture is None:
+            raise NetspecError(
+                "This blend was saved by netspec 0.3, without its data. Call blend again."
+            )
+        member = next(iter(self.members.values())).at([0.25])
+        labels = member.pairs(pairs, partial=False).drop_dims("frequency").coords
+        places = positions([node for pair in pairs for node in pair], self.nodes).reshape(-1, 2)
+        return self._mixture, places, labels
+
+    def _warn_of_departures(self, pairs: Sequence[Pair]) -> None:
+        """Warn if the data of any of these pairs part from the blend."""
+        if note := self.observed(pairs).attrs["note"]:
+            complain(note)
+
+    def _thinned(self) -> Array:
+        """Return the blend's frequencies; if they are many, 65 that lie closer near zero."""
+        if len(self.frequencies) <= _MOST_FREQUENCIES:
+            return self.frequencies
+        places = np.linspace(0, 1, 65) ** 2 * (len(self.frequencies) - 1)
+        return np.sort(self.frequencies)[np.unique(places.round().astype(int))]
 
     def _title(self) -> str:
         return " ".join([f"{super()._title()}.", *self.notes])
 
 
+def interval_dataset(bounds: Array, frequencies: Array, labels: xr.Coordinates) -> xr.Dataset:
+    """Label the estimate of squared coherence, and its lower and upper limits."""
+    dimensions = ("frequency", "pair")
+    variables = {
+        "coherence": (("bound", *dimensions), bounds),
+        "coherence_lower": (dimensions, bounds[1]),
+        "coherence_upper": (dimensions, bounds[2]),
+    }
+    coords = {"bound": ["estimate", "lower", "upper"], "frequency": frequencies}
+    return xr.Dataset(variables, coords).assign_coords(labels)
+
+
+def _departures_in_words(own: xr.Dataset) -> str:
+    """Name the pairs and periods at which a result of `observed` is `apart`, if there are any."""
+    places = []
+    for at, pair in enumerate(own["pair"].data):
+        bands = own.isel(pair=at, frequency=own["apart"].data[:, at])
+        ends = zip(bands["shortest"].data, bands["longest"].data, strict=True)
+        periods = [f"{shortest:.1f} to {longest:.1f}" for shortest, longest in ends]
+        if periods:
+            places.append(f"{pair} at periods of {' and '.join(periods[::-1])} rows")
+    if not places:
+        return ""
+    return (
+        "The data of some pairs part from the blend, in the size or the phase of their coherency: "
+        f"{listing(places, 6)}. All pairs share the blend's weights, so it can miss what belongs "
+        "to one of them. There, rely on the data's own estimate, which `observed` gives."
+    )
+
+
 def _mixture(members: list[Spectrum], weights: Array, part: slice, nodes: Array | None) -> Array:
-    used = [(w, member) for w, member in zip(weights[part].T, members, strict=True) if w.any()]
+    """Return the weighted sum of the members' matrices at a `part` of their frequencies."""
+    terms = (
+        weight[:, None, None] * member._source(part, nodes)
+        for weight, member in zip(weights[part].T, members, strict=True)
+        if weight.any()
+    )
     with threadpool_limits(1):  # on matrices this small, BLAS threads only wait for each other
-        return reduce(np.add, (w[:, None, None] * one._source(part, nodes) for w, one in used))
+        return reduce(np.add, terms)

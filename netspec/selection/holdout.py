@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -28,8 +30,12 @@ TRAINING_SHARE = 0.7
 FEWEST_ROWS = 40
 
 
-class Problem(NamedTuple):
-    """Centred `series`, their `graph`, the `rule` that gives one for some rows, and `notes`."""
+@dataclass
+class Problem:
+    """Centred `series`, their `graph`, the `rule` that gives one for some rows, and `notes`.
+
+    The score and the blend of one Problem share its `folds`, and so all their fits.
+    """
 
     series: pd.DataFrame
     graph: nx.Graph
@@ -39,7 +45,7 @@ class Problem(NamedTuple):
     @classmethod
     def of(cls, panel: PanelLike, graph: GraphLike | NetworkRule) -> "Problem":
         """Check what a user gave."""
-        data = as_series(panel, gaps=True)
+        data = as_series(panel, gaps=True, alike=True)
         refuse_copies(data)
         if len(data) < FEWEST_ROWS or data.shape[1] < 2:
             raise NetspecError(
@@ -53,7 +59,7 @@ class Problem(NamedTuple):
                 "from that part alone."
             )
         if callable(graph):
-            return cls(data, as_graph(graph(data), data.columns), graph, notes)
+            return cls(data, as_graph(graph(completed(data)), data.columns), graph, notes)
         whole = as_graph(graph, data.columns)
         if "threshold" not in whole.graph:
             return cls(data, whole, lambda part: whole.subgraph(part.columns), notes)
@@ -67,6 +73,32 @@ class Problem(NamedTuple):
     def windows(self) -> tuple[int, ...]:
         """The windows of a memory that the training rows can carry."""
         return step_of(self.series.index[: int(TRAINING_SHARE * len(self.series))]).windows
+
+    @cached_property
+    def final(self) -> Candidates:
+        """The estimators on all rows."""
+        return Candidates(completed(self.series), self.graph, self.windows)
+
+    @cached_property
+    def folds(self) -> list["Fold"]:
+        """The first rows against the last, and the last against the first."""
+        split, rows = int(TRAINING_SHARE * len(self.series)), self.series.iloc
+        splits = [(rows[:split], rows[split:]), (rows[-split:], rows[:-split])]
+        lost = [name for parts in splits for part in parts for name in _unusable(part)]
+        if lost:
+            note = (
+                "These series are constant, missing or copies of others in one part of the rows, "
+                f"and do not count in the score: {listing(dict.fromkeys(lost))}."
+            )
+            if self.series.shape[1] - len(set(lost)) < 2:
+                raise NetspecError(f"Too few series are left to score. {note}")
+            self.notes.append(note)
+        folds = []
+        for parts in splits:
+            training, held_out = (_standardised(part.drop(columns=lost)) for part in parts)
+            graph = as_graph(self.rule(training), training.columns)
+            folds.append(Fold(Candidates(training, graph, self.windows), held_out))
+        return folds
 
 
 def estimated_network(series: pd.DataFrame) -> nx.Graph:
@@ -85,9 +117,10 @@ def completed(series: pd.DataFrame) -> pd.DataFrame:
     series = series - series.mean()
     if series.notna().all(axis=None):
         return series
-    fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
     try:
-        values = filled(fit, np.random.default_rng(0))
+        with quiet():
+            fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
+            values = filled(fit, np.random.default_rng(0))
     except NetspecError:
         raise NetspecError(
             f"{len(series)} rows are too few to fill the gaps of {series.shape[1]} series. Fill "
@@ -112,10 +145,13 @@ class Fold:
         self.groups, self.counts = np.split(fourier, starts[1:]), np.diff([*starts, len(fourier)])
         self.point = fourier.size / 100  # of the score, in units of `loss`
         self.centres = np.add.reduceat(self.frequencies, starts) / self.counts
+        self._matrices: dict[str, Array] = {}
 
     def matrices(self, name: str) -> Array:
-        """Return a candidate's matrix for each group."""
-        return self.candidates.density(name)(self.centres, None)
+        """Return a candidate's matrix for each group, computed once."""
+        if name not in self._matrices:
+            self._matrices[name] = self.candidates.density(name)(self.centres, None)
+        return self._matrices[name]
 
     def whitened(self, matrices: Array) -> tuple[Array, Array]:
         """Return log det f and R⁻¹J at each frequency, where f = R Rᴴ; refuse a singular f."""
@@ -139,33 +175,13 @@ class Fold:
         return float(determinants.sum() + np.vdot(white, white).real)
 
 
-def folds(problem: Problem) -> list[Fold]:
-    """Return the first rows against the last, and the last against the first."""
-    series, split = problem.series, int(TRAINING_SHARE * len(problem.series))
-    rows = series.iloc
-    halves = [(rows[:split], rows[split:]), (rows[-split:], rows[:-split])]
-    lost = [name for half in halves for part in half for name in _unusable(part)]
-    if lost:
-        problem.notes.append(
-            "These series are constant, missing or copies of others in one part of the rows, and "
-            f"do not count in the score: {listing(dict.fromkeys(lost))}."
-        )
-    if series.shape[1] - len(set(lost)) < 2:
-        raise NetspecError(f"Too few series are left to score. {problem.notes[-1]}")
-    found = []
-    for half in halves:
-        training, held_out = (_evened(part.drop(columns=lost)) for part in half)
-        graph = as_graph(problem.rule(training), training.columns)
-        found.append(Fold(Candidates(training, graph, problem.windows), held_out))
-    return found
-
-
 def _unusable(part: pd.DataFrame) -> list[object]:
+    """Return the series that are constant, all but missing, or copies of others in these rows."""
     varies = (part.max() > part.min()) & (part.count() >= min(10, len(part)))
     return [*part.columns[~varies], *(copy for copy, _ in copies(part.loc[:, varies]))]
 
 
-def _evened(part: pd.DataFrame) -> pd.DataFrame:
+def _standardised(part: pd.DataFrame) -> pd.DataFrame:
     """Give a part one scale, so that a calm or wild stretch does not decide.
 
     It is that of the changes from row to row. The level's own spread rests on a few slow swings,

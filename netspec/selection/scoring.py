@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,14 @@ from netspec._checks import Array, PanelLike, one_of
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError
 from netspec.inference.coherency import within
-from netspec.selection.candidates import BLEND, ESTIMATORS, IN_THE_PAPER, PAPER
-from netspec.selection.holdout import Fold, NetworkRule, Problem, folds, quiet
+from netspec.selection.candidates import BLEND, ESTIMATORS, IN_THE_PAPER, PAPER, TUNED
+from netspec.selection.holdout import Fold, NetworkRule, Problem, quiet
 from netspec.selection.weights import choose_weights
 from netspec.series.sampling import step_of
 from netspec.spectra.spectrum import band_edges
 
 _BLOCKS = 12
+_WIDEST = 0.45  # span, as a share of the rows; two passes of ½ would cover all frequencies
 Whitened = tuple[Array, Array]
 
 
@@ -52,9 +54,11 @@ def score_estimators(
     estimators : list of str, optional
         By default all: "Paper's model", which is GNAR(2,[1,1]) and is always scored; "Factor V",
         the same with only the clear principal components of its shocks; "VAR" with two lags and
-        the "Smoothed" periodogram, each also with ", reach 2" and ", reach 1"; "Memory", with
+        the "Smoothed" periodogram, each also with ", reach 2" and ", reach 1"; "Smoothed,
+        tuned span", whose bandwidth is the best of √T, 2√T, 4√T, … and not √T; "Memory", with
         windows and a common term, and "Memory, no network"; "Local memory", with each node's own
-        α; "No coherence"; and the "Blend", whose weights come from the training rows alone.
+        α; "No coherence"; and the "Blend". The span and the blend's weights are chosen within the
+        training rows.
 
     Returns
     -------
@@ -63,7 +67,13 @@ def score_estimators(
         `se` the standard error of that, from blocks of the held-out rows. The same follow for each
         band, as in `loss 2 to 5`. `paper` has the paper's name for it, and `note` says why one has
         no score. If the paper's model has none, ``attrs["reference"]`` names the estimator that
-        stands in for it. ``attrs["notes"]`` says what else was done.
+        stands in for it. ``attrs["notes"]`` says what else was done, and ``attrs["spans"]`` has
+        the tuned span of each training part.
+
+    References
+    ----------
+    Whittle, P. (1953). The analysis of multiple stationary time series. Journal of the Royal
+    Statistical Society B 15.
 
     Examples
     --------
@@ -75,38 +85,86 @@ def score_estimators(
     names = list(ESTIMATORS if estimators is None else dict.fromkeys([PAPER, *estimators]))
     for name in names:
         one_of(name, "Each of the estimators", ESTIMATORS)
-    problem = Problem.of(panel, graph)
+    return score(Problem.of(panel, graph), periods, names)
+
+
+def score(
+    problem: Problem, periods: Sequence[float] | None = None, names: Sequence[str] = ESTIMATORS
+) -> pd.DataFrame:
+    """Do `score_estimators` for a checked problem."""
     bands = band_edges(step_of(problem.series.index).cuts if periods is None else periods)
     scored, refusals = {}, {}
     with quiet(), threadpool_limits(1):
-        both = folds(problem)
+        contests = [_Contest(fold, problem.rule) for fold in problem.folds]
         for name in names:
             try:
-                scored[name] = [fold.whitened(_matrices(name, fold, problem)) for fold in both]
+                scored[name] = [contest.whitened(name) for contest in contests]
             except NetspecError as error:
                 refusals[name] = str(error)
 
     reference, columns = next(iter(scored), PAPER), {}
+    frequencies = problem.folds[0].frequencies
     for band, (low, high) in ({"": (0, 0.5)} | bands).items():
-        inside = np.zeros(len(both[0].frequencies), dtype=bool)
-        inside[within(both[0].frequencies, low, high)] = True
+        inside = np.zeros(len(frequencies), dtype=bool)
+        inside[within(frequencies, low, high)] = True
         if inside.sum() >= 2:
-            found = [_difference(both, one, scored[reference], inside) for one in scored.values()]
-            columns[f"loss {band}".strip()] = [loss for loss, _ in found]
-            columns[f"se {band}".strip()] = [error for _, error in found]
-    table = pd.DataFrame(columns, list(scored), dtype=float).reindex(names).rename_axis("estimator")
-    table["paper"] = [f"EM{IN_THE_PAPER.index(n) + 1}" if n in IN_THE_PAPER else "" for n in names]
-    table["note"] = [refusals.get(name, "") for name in names]
-    table = table.sort_values("loss", kind="stable")
-    table.attrs = {"reference": reference, "notes": problem.notes}
+            differences = [
+                _difference(problem.folds, one, scored[reference], inside)
+                for one in scored.values()
+            ]
+            columns[f"loss {band}".strip()] = [loss for loss, _ in differences]
+            columns[f"se {band}".strip()] = [error for _, error in differences]
+    table = score_table(pd.DataFrame(columns, list(scored), dtype=float).reindex(names), refusals)
+    spans = [contest.span for contest in contests] if TUNED in scored else []
+    table.attrs = {"reference": reference, "notes": list(problem.notes), "spans": spans}
     return table
 
 
-def _matrices(name: str, fold: Fold, problem: Problem) -> Array:
-    if name != BLEND:
-        return fold.matrices(name)
-    training = Problem(fold.candidates.series, fold.candidates.graph, problem.rule, [])
-    return choose_weights(folds(training), fold.candidates).mix(fold)
+def score_table(losses: pd.DataFrame, refusals: dict[str, str]) -> pd.DataFrame:
+    """Give estimator × losses the paper's names and the reasons for no score, best first."""
+    numbers = {name: f"EM{number}" for number, name in enumerate(IN_THE_PAPER, 1)}
+    table = losses.rename_axis("estimator").assign(
+        paper=[numbers.get(name, "") for name in losses.index],
+        note=[refusals.get(name, "") for name in losses.index],
+    )
+    return table.sort_values("loss", kind="stable")
+
+
+class _Contest:
+    """One fold of the score. What must be tuned is tuned on folds within its training rows."""
+
+    def __init__(self, fold: Fold, rule: NetworkRule) -> None:
+        self.fold = fold
+        self.training = Problem(fold.candidates.series, fold.candidates.graph, rule, [])
+
+    def whitened(self, name: str) -> Whitened:
+        """Return the two parts of an estimator's loss, as `Fold.whitened` does."""
+        fold = self.fold
+        if name == BLEND:
+            return fold.whitened(choose_weights(self.training.folds, fold.candidates).mix(fold))
+        if name == TUNED:
+            return fold.whitened(fold.candidates.smoothed(self.span)(fold.centres, None))
+        return fold.whitened(fold.matrices(name))
+
+    @cached_property
+    def span(self) -> int:
+        """The span among √T, 2√T, 4√T, … that predicts best within the training rows."""
+        rows = len(self.training.series)
+        spans = [max(5, round(rows**0.5))]
+        while 2 * spans[-1] <= _WIDEST * rows:
+            spans.append(2 * spans[-1])
+        return min(spans, key=lambda span: self._inner_loss(span / rows))
+
+    def _inner_loss(self, bandwidth: float) -> float:
+        """Return the loss of a periodogram whose span is this share of the rows."""
+        loss = 0.0
+        for fold in self.training.folds:
+            density = fold.candidates.smoothed(round(bandwidth * len(fold.candidates.series)))
+            try:
+                loss += fold.loss(density(fold.centres, None))
+            except NetspecError:  # too narrow a span gives singular matrices
+                return np.inf
+        return loss
 
 
 def _difference(

@@ -1,5 +1,6 @@
 """Choose the weights of a mixture of spectra, by its loss on held-out rows."""
 
+import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -23,6 +24,11 @@ class Weights(NamedTuple):
 
     knots: pd.DataFrame
     notes: list[str]
+
+    @property
+    def used(self) -> list[str]:
+        """The members that have any weight."""
+        return list(self.knots.columns[self.knots.any()])
 
     def at(self, frequencies: Array) -> pd.DataFrame:
         """Return the weights as frequency × member."""
@@ -145,14 +151,17 @@ def _best_step(weights: Array, slope: Array, curvature: Array) -> Array:
     totals = np.kron(np.eye(KNOTS), np.ones(len(weights) // KNOTS))
     scale = max(1.0, np.abs(slope).max())  # the solver's tolerance is absolute
     slope, curvature = slope / scale, curvature / scale
-    step = minimize(
-        lambda step: (slope @ step + step @ curvature @ step / 2, slope + curvature @ step),
-        np.zeros(len(weights)),
-        method="SLSQP",
-        jac=True,
-        bounds=[(-weight, 1) for weight in weights],
-        constraints={"type": "eq", "fun": lambda step: totals @ step, "jac": lambda _: totals},
-        options={"ftol": 1e-10},
-    ).x
+    with warnings.catch_warnings():
+        # Older SciPy warns when SLSQP passes a bound by a rounding error, which it then clips.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
+        step = minimize(
+            lambda step: (slope @ step + step @ curvature @ step / 2, slope + curvature @ step),
+            np.zeros(len(weights)),
+            method="SLSQP",
+            jac=True,
+            bounds=[(-weight, 1) for weight in weights],
+            constraints={"type": "eq", "fun": lambda step: totals @ step, "jac": lambda _: totals},
+            options={"ftol": 1e-10},
+        ).x
     target = np.where(weights + step > 1e-9, weights + step, 0)
     return target / (totals.T @ totals @ target) - weights

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from netspec.selection.blending import NOTHING_CARRIES_OVER
 from netspec.selection.candidates import BASELINE, BLEND, MEMBERS, PAPER
+from netspec.selection.transfer import NOTHING_CARRIES_OVER
 from netspec.workflow.verdict import LEVEL, misfits
 
 

@@ -47,7 +47,7 @@ def test_it_is_the_weighted_sum_of_the_librarys_own_estimates_in_the_panels_unit
 
 
 def test_the_weights_are_a_minimum():
-    both = holdout.folds(holdout.Problem.of(MODEL.simulate(400, 1), RING))
+    both = holdout.Problem.of(MODEL.simulate(400, 1), RING).folds
     objective = weights._Objective(both, list(MEMBERS), np.geomspace(0.01, 0.5, weights.KNOTS))
     found, rng = objective.least(), np.random.default_rng(0)
     for _ in range(20):
@@ -103,7 +103,7 @@ def real_panel(name):
 
 @pytest.mark.slow
 def test_real_panels():
-    with pytest.warns(ns.NetspecWarning, match="No estimate carries over"):
+    with pytest.warns(ns.NetspecWarning, match="predicts the first 30% of the rows better"):
         ns.blend(*real_panel("price"))
     for name, trial in {"irishwind": -5.5, "pm10": -4.5}.items():  # a separate implementation
         scores = quietly(ns.score_estimators, *real_panel(name), estimators=[*MEMBERS, "Blend"])

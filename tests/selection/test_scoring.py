@@ -2,11 +2,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import close, refused
+from support import close, quietly, refused
 
 import netspec as ns
 from netspec.selection import holdout
-from netspec.selection.candidates import PAPER
+from netspec.selection.candidates import MEMBERS, PAPER
 
 RING = nx.cycle_graph(8)
 SHORT = ns.gnar_model(RING, [0.3, 0.1], [[0.35], [0.1]], 0.2 + 0.8 * np.eye(8))
@@ -97,23 +97,16 @@ def test_what_cannot_be_scored_has_a_note():
     assert "needs at least" in scores.loc["VAR", "note"]
     assert "singular" in scores.loc["Smoothed", "note"]
 
+
+def test_an_unstable_fit_is_scored_and_blended_all_the_same():
     growing = SHORT.simulate(300, 0).add(1.03 ** np.arange(300), axis=0)
-    scores = ns.score_estimators(growing, RING, estimators=["Smoothed"])
-    assert ("unstable" in scores.loc[PAPER, "note"], scores.attrs["reference"]) == (
-        True,
-        "Smoothed",
-    )
-
-
-def test_a_panel_whose_parts_give_no_model_still_gets_the_papers():
-    ring = nx.cycle_graph(30)
-    panel = ns.gnar_model(ring, [0.3], [[0.3]]).simulate(100, 0)
-    panel = panel.add(np.r_[1.13 ** np.arange(70), 1.13**69 * 0.8 ** np.arange(30)], axis=0)
-    with pytest.warns(ns.NetspecWarning, match="No estimate carries over"):
-        best = ns.blend(panel, ring)
-    assert list(best.weights) == [PAPER]
-    assert "could not be chosen" in " ".join(best.notes)
-    assert ns.score_estimators(panel, ring, estimators=[])["loss"].isna().all()
+    assert not ns.fit_gnar(growing - growing.mean(), RING).is_stable()
+    scores = ns.score_estimators(growing, RING, estimators=["Memory", "No coherence"])
+    assert scores["loss"].notna().all()
+    assert scores.attrs["reference"] == PAPER
+    best = quietly(ns.blend, growing, RING)
+    assert list(best.weights) == list(MEMBERS)
+    assert "fits are unstable" in " ".join(best.notes)
 
 
 def test_bad_requests_are_refused():
