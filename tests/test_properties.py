@@ -58,7 +58,7 @@ RIGHT = {
     "pnacf": (lambda x: ns.pnacf(x, GRAPH, 12, 2), 0.02),
     "band_coherency": (lambda x: ns.band_coherency(x, (5, 60)).to_numpy().mean(), 0.03),
     "forecast_errors": (lambda x: ns.forecast_errors(MODEL, x, 2000).std().mean(), 0.04),
-    "rolling_coherence": (rolled(ns.rolling_coherence), 0.05),  # β is biased, as in R
+    "rolling_coherence": (rolled(ns.rolling_coherence), 0.03),
     "rolling_connectedness": (rolled(ns.rolling_connectedness), 2),
     "check_fit": (lambda x: ns.check_fit(gnar(x), [5], 0)["power_ratio"], 0.07),
     "residual_checks": (lambda x: ns.residual_checks(gnar(x)).iloc[:, [0, 3]].mean(), 0.04),

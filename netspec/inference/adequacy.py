@@ -186,7 +186,8 @@ class _Judge:
         """Return the `sizes` of a number of simulated panels, each against its own fit."""
         found = []
         for values in self.sampler.panels(*job, block=None):
-            expected = self.offset + self._averages(self.sampler.fit.refit(values), self.coarse)
+            refit = self.sampler.fit._refit_resample(values)
+            expected = self.offset + self._averages(refit, self.coarse)
             found.append(self.sizes(self.observed(values) - expected))
         return np.array(found)
 

@@ -117,7 +117,7 @@ def bootstrap_bands(
     sampler = Sampler(fit, rng)
     block = as_block(block, len(sampler.shocks), block_length(sampler.shocks))
     for values in sampler.panels(resamples, rng, block):
-        model = fit.refit(values)
+        model = fit._refit_resample(values)
         if model.is_stable():
             draws.append(model.spectrum(frequencies)._pair_values(pairs))
     if lost := resamples - len(draws):
@@ -136,7 +136,7 @@ def bootstrap_bands(
         power = 2 if name.endswith("coherence") or (name == "modulus" and block > 1) else 1
         sample = np.array([draw[name] for draw in draws])
         errors = sample ** (1 / power) - truth[name].data ** (1 / power)
-        if sampler.gaps.any():  # the estimate is corrected for them, and the refits are not
+        if sampler.gaps.any():  # the refits borrow the data's correction, which leaves an offset
             errors -= (
                 np.angle(np.exp(1j * errors).mean(axis=0)) if name == "phase" else errors.mean(0)
             )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from netspec._checks import Array, PanelLike, as_series, positions, whole
 from netspec.errors import NetspecError
-from netspec.models.gaps import Filter, run_on
+from netspec.models.gaps import filtered_errors
 from netspec.models.model import Model
 
 
@@ -53,11 +53,7 @@ def forecast_errors(model: Model, panel: PanelLike, first: int, steps: int = 1) 
             f"{len(data)} rows leave none to forecast with first={first} and steps={steps}."
         )
     if np.isnan(values).any():
-        state, errors = Filter(model, np.nanmean(values, axis=0)), values[start:].copy()
-        state.take(values[:first])
-        for at, error in enumerate(errors, first):
-            error -= run_on(model, state.recent, steps)[-1]
-            state.take(values[at : at + 1])
+        errors = filtered_errors(model, values, first, steps)
     else:  # the one-step errors since the origin, each carried forward
         shocks = model.blocks.shocks(values[first - model.lags :]) - model.intercept
         carried = enumerate(model.moving_average(steps - 1))

@@ -43,19 +43,18 @@ def block_length(shocks: Array) -> int:
 class Sampler:
     """Makes panels that a fitted model could have given in place of its data.
 
-    They start as the data do, and follow `model` on whole vectors of its own shocks. That is the
-    fit's; with gaps it is corrected for them, and its shocks come from one draw of what is missing.
+    They start as the data do, and follow `model`: the fit's lag matrices, on whole vectors of its
+    own shocks. With gaps, those shocks come from one draw of what is missing.
     """
 
     def __init__(self, fit: Fit, rng: np.random.Generator) -> None:
         self.fit, self.gaps = fit, fit.data.isna().to_numpy()
-        model = fit._unbiased()
-        values = filled(fit, rng, model)
+        values = filled(fit, rng)
         self.start = values[: fit.lags, None]
-        self.shocks = model.blocks.shocks(values)
+        self.shocks = fit.blocks.shocks(values)
         self.shocks -= self.shocks.mean(axis=0)
         covariance = residual_covariance(self.shocks)
-        self.model = Model(model.blocks, covariance, fit.nodes, fit.intercept)
+        self.model = Model(fit.blocks, covariance, fit.nodes, fit.intercept)
 
         self.removed = removed_frequencies(fit.data)
         angles = 2 * np.pi * np.outer(np.arange(len(values)), self.removed)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -9,7 +12,7 @@ from scipy.special import stdtrit
 from netspec._checks import Array, complain, coverage, whole
 from netspec.errors import listing
 from netspec.models._recursion import Blocks
-from netspec.models.gaps import Filter, run_on
+from netspec.models.gaps import KalmanFilter, point_forecasts
 from netspec.models.model import Model
 
 
@@ -42,7 +45,7 @@ class Fit(Model):
     ) -> None:
         super().__init__(coefs, residual_covariance(residuals), data.columns, intercept)
         self.data = data
-        self.residuals = pd.DataFrame(residuals, data.index[self.lags :], data.columns)
+        self._errors = pd.DataFrame(residuals, data.index[self.lags :], data.columns)
         if np.isnan(residuals).any():
             present = np.isfinite(residuals).astype(float)
             rare = np.argwhere(np.triu(present.T @ present < 10, 1))
@@ -51,6 +54,17 @@ class Fit(Model):
                     f"Gaps leave under 10 residuals on the same rows for these pairs: {names}. "
                     "Their covariance, and all that follows from it, is little more than a guess."
                 )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. Up to release 0.3, the regression's `_errors` were named `residuals`."""
+        super().__setstate__(state)
+        if "_errors" not in state:
+            self._errors = vars(self).pop("residuals")
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """The errors of the model's one-step forecasts."""
+        return self._errors
 
     @property
     def fitted(self) -> pd.DataFrame:
@@ -113,7 +127,7 @@ class Fit(Model):
         centre, from_gaps = self._forecast(self, steps)
         responses = self.moving_average(steps - 1) @ self.covariance_root
         variance = (responses**2).sum(axis=2).cumsum(axis=0) + from_gaps
-        rows, used = self.residuals.count().to_numpy(), self._parameters_per_node()
+        rows, used = self._errors.count().to_numpy(), self._parameters_per_node()
         freedom = np.maximum(rows - used, 1)
         reach = stdtrit(freedom, (1 + coverage(level)) / 2)
         reach = reach * np.sqrt(variance * (rows + used) / freedom)
@@ -131,16 +145,16 @@ class Fit(Model):
                 f"A forecast starts from the last {self.lags} rows, where these series have gaps: "
                 f"{listing(unsure)}. The model's own estimates stand in there."
             )
-            state = Filter(model, np.nanmean(values, axis=0))
-            state.take(values)
-            recent, variance = state.recent, state.variance(steps)
-        return pd.DataFrame(run_on(model, recent, steps), index, self.nodes), variance
+            kalman = KalmanFilter(model, np.nanmean(values, axis=0))
+            kalman.advance(values)
+            recent, variance = kalman.recent, kalman.added_variance(steps)
+        return pd.DataFrame(point_forecasts(model, recent, steps), index, self.nodes), variance
 
     def _parameters_per_node(self) -> Array | float:
         return np.count_nonzero(self.coefs, axis=(0, 2)) + (self.intercept != 0)
 
     def _caution(self) -> str:
-        rows, size = self.residuals.shape
+        rows, size = self._errors.shape
         spare = rows - size + 1 - float(np.mean(self._parameters_per_node()))
         if not (spare < 50 and size > rows / 3):
             return ""
@@ -148,10 +162,6 @@ class Fit(Model):
             f"V comes from {rows} rows for {size} nodes, which biases partial coherence upward: "
             f"true zeros average about {1 / max(spare, 1):.2f}. Bring more rows or fewer series."
         )
-
-    def _unbiased(self) -> Model:
-        corrected = self.gap_corrected()
-        return corrected if corrected.is_stable() else self
 
     def _length(self) -> int:
         return len(self.data)
@@ -195,6 +205,10 @@ class Fit(Model):
         2
         """
         raise NotImplementedError
+
+    def _refit_resample(self, values: Array) -> Model:
+        """Do `refit` on a panel that was simulated from the fit, and has the data's gaps."""
+        return self.refit(values)
 
 
 def residual_covariance(residuals: Array) -> Array:

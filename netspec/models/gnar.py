@@ -155,8 +155,8 @@ def fit_gnar(
     Parameters
     ----------
     panel : DataFrame or array
-        Time × node, centred and in like units; `prepare` makes it so. OLS accepts gaps. They bias β
-        towards zero, which the fit's `table` and `spectrum` allow for.
+        Time × node, centred and in like units; `prepare` makes it so. OLS accepts gaps. They bias
+        `params` as in R, but the model and its `table` are corrected for them.
     graph : networkx graph or adjacency matrix
         Matched to the columns by label. A `weight` is a strength. An arrow a → b means that a's
         past enters b's equation.
@@ -305,7 +305,7 @@ def _ranked(
     values = data.to_numpy()
     if np.isnan(values).any():  # else further stages would gain by standing in for missing values
         largest = NetworkFit(data, weights, terms, gnar_name(search.largest))
-        values = filled(largest, np.random.default_rng(0), largest.gap_corrected())
+        values = filled(largest, np.random.default_rng(0))
     regression = Regression(values, data.columns, weights, terms)
     # A drawn value brings no knowledge, so each parameter costs more where products are missing.
     counts, rows = search.chosen(regression).sum(axis=1), len(regression.response)

@@ -178,8 +178,6 @@ class Model(Tabular):
     def spectrum(self, frequencies: Any = None) -> Spectrum:
         """Return f = U⁻¹ V U⁻ᴴ of a stable model, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
 
-        For a fit to data with gaps, it is that of `gap_corrected()`.
-
         Parameters
         ----------
         frequencies : list of float, optional
@@ -196,14 +194,13 @@ class Model(Tabular):
         >>> ns.Model([[[0.5]]]).spectrum([0]).density.item()  # 1 / (1 − 0.5)²
         (4+0j)
         """
-        model = self._unbiased()
-        require_stable(model, "spectrum")
+        require_stable(self, "spectrum")
         grid = as_frequencies(frequencies, self._length())
         return Spectrum(
             grid,
             self.nodes,
-            partial(on_grid, model.density, grid),
-            partial(on_grid, model.inverse_density, grid),
+            partial(on_grid, self.density, grid),
+            partial(on_grid, self.inverse_density, grid),
             name=f"Spectrum of {self.name}",
             caution=self._caution(),
         )
@@ -238,9 +235,6 @@ class Model(Tabular):
 
     def _title(self) -> str:
         return f"{self.name} on {len(self.nodes)} nodes"
-
-    def _unbiased(self) -> Model:
-        return self
 
     def _length(self) -> int:
         return 512
@@ -389,9 +383,14 @@ class Model(Tabular):
         return (vectors / np.sqrt(values)).T / self._deviation
 
 
+def is_singular(model: Model) -> bool:
+    """Return whether the model's shocks have a singular covariance."""
+    return bool(model._eigen[0][0] < 1e-11)
+
+
 def require_regular(model: Model) -> None:
     """Refuse a model whose shocks have a singular covariance."""
-    if model._eigen[0][0] < 1e-11:
+    if is_singular(model):
         raise NetspecError(
             "The innovation covariance is singular, so there is no partial coherence, and gaps "
             "cannot be filled. Use more rows than nodes, and no series that is a combination of "

@@ -11,15 +11,21 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr
 
 from netspec._checks import Array, complain, coverage, removed_frequencies, shown
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
+from netspec.models._gap_correction import Estimates, instrumented
 from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models.fit import Fit, log_determinant, residual_covariance
-from netspec.models.gaps import filled
-from netspec.models.model import Model
+from netspec.models.gaps import filtered_errors
+from netspec.models.model import Model, is_singular
 
 
 class NetworkFit(Fit):
     """A GNAR or NAR `Fit`, from `fit_gnar` or `fit_nar`.
+
+    Gaps bias least squares: β falls by up to a third if nodes have two neighbours and a fifth of
+    the values are missing. The model is corrected for that, and so is all that follows from it,
+    from `coefs` to the forecasts. Only `params`, their errors and `bic` stay as R's GNAR package
+    gives them. `table` shows both sets of estimates.
 
     Attributes
     ----------
@@ -76,8 +82,52 @@ class NetworkFit(Fit):
         self.robust_std_errors = pd.Series(robust, names, name="robust SE")
         self._weights, self._terms, self._label = weights, terms, name
         self._slots, self._generalised, self._ridge = regression.slots, generalised, ridge
+        self._correct_for_gaps()
         if generalised and not ridge:
             self._warn_of_few_rows()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. Up to release 0.3, its lag matrices were not corrected for gaps."""
+        super().__setstate__(state)
+        if "_estimates" not in state:
+            vars(self).pop("spectral_radius", None)
+            self._correct_for_gaps()
+
+    def _correct_for_gaps(self) -> None:
+        """Set the model's own `_estimates` and lag matrices. Without gaps, they are `params`."""
+        values, params = self.data.to_numpy(), self.params.to_numpy()
+        self._estimates = Estimates(params, self.robust_std_errors.to_numpy())
+        if np.isfinite(values).all():
+            return
+        if is_singular(self):
+            complain("The residual covariance is singular, so the fit is not corrected for gaps.")
+            return
+        estimates = instrumented(self._regression(values), values, params, self.covariance)
+        self._estimates = estimates._replace(params=self._kept_stable(estimates.params))
+        self.blocks = self.variant().blocks
+        self._freeze()
+
+    def _kept_stable(self, corrected: Array) -> Array:
+        """Return the corrected estimates, drawn back towards `params` if only those are stable."""
+        if self.variant(corrected).is_stable() or not self.variant(self.params).is_stable():
+            return corrected
+        for share in np.linspace(0.95, 0, 20):
+            between = share * corrected + (1 - share) * self.params.to_numpy()
+            if self.variant(between).is_stable():
+                break
+        complain(
+            f"The whole correction for gaps would make the {self.name} model unstable, so it gets "
+            f"{share:.0%} of it. The series may have a unit root, which ns.prepare would remove."
+        )
+        return between
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """The errors of the model's one-step forecasts; with gaps, those of a Kalman filter."""
+        if self._estimates.correction is None:
+            return self._errors
+        innovations = filtered_errors(self, self.data.to_numpy(), self.lags, 1)
+        return self._errors.mask(self._errors.notna(), innovations)
 
     @property
     def bic(self) -> float:
@@ -85,7 +135,7 @@ class NetworkFit(Fit):
 
         Longer lags leave fewer residuals to sum, so compare such fits with `gnar_bic`.
         """
-        errors, rows = np.nan_to_num(self.residuals.to_numpy()), len(self.data)
+        errors, rows = np.nan_to_num(self._errors.to_numpy()), len(self.data)
         require_more_rows(len(errors), len(self.nodes), "BIC")
         fit = log_determinant(errors.T @ errors / rows)
         return float(fit + len(self.params) * np.log(rows) / rows)
@@ -118,9 +168,10 @@ class NetworkFit(Fit):
             return super().forecast(steps)
         if not 0 < significance <= 1:
             raise NetspecError(f"significance must lie between 0 and 1, not {shown(significance)}.")
-        freedom = self.residuals.count().sum() - len(self.params)
+        freedom = self._errors.count().sum() - len(self.params)
         pvalues = 2 * stdtr(freedom, -np.abs(self.params / self.std_errors))
-        return self._forecast(self.variant(self.params.where(pvalues < significance, 0)), steps)[0]
+        pruned = self.variant(np.where(pvalues < significance, self._estimates.params, 0))
+        return self._forecast(pruned, steps)[0]
 
     def variant(self, params: Any = None, weights: Array | None = None) -> Model:
         """Return the model with other parameters or weights, and the same covariance.
@@ -128,7 +179,7 @@ class NetworkFit(Fit):
         Parameters
         ----------
         params : list of float, optional
-            In the order of the fit's own.
+            In the order of the fit's own. The default is the `estimate` column of `table`.
         weights : array, optional
             (stage, receiver, source), in place of those of the first stages.
 
@@ -145,7 +196,7 @@ class NetworkFit(Fit):
         >>> fit.variant(fit.params * [1, 0]).table()["other nodes"].tolist()  # with β = 0
         [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         """
-        effects = np.append(self.params if params is None else params, 0)[self._slots]
+        effects = np.append(self._estimates.params if params is None else params, 0)[self._slots]
         layers = self._weights.copy()
         if weights is not None:
             layers[: len(weights)] = weights
@@ -154,9 +205,10 @@ class NetworkFit(Fit):
     def table(self, level: float = 0.95) -> pd.DataFrame:
         """Return the estimates with their errors and intervals.
 
-        Centring, the removal of seasons and gaps all bias the estimates, most of all that of a long
-        window. Tests and intervals allow for that to first order (Nickell, 1981), so an interval
-        need not be centred on its estimate. A warning says when the rows are too few for this.
+        Centring and the removal of a trend or a season bias the estimates, most of all that of a
+        long window. Tests and intervals allow for that to first order (Nickell, 1981), so an
+        interval need not be centred on its estimate. A warning says when an estimate lies outside
+        its interval, and when the rows are too few for the allowance.
 
         Parameters
         ----------
@@ -169,6 +221,9 @@ class NetworkFit(Fit):
             Parameter × `estimate`, `robust SE`, `plain SE`, `z`, `pvalue`, `lower`, `upper` and
             `bias`. The test and the interval are of estimate − bias, with its robust error.
 
+            With gaps, `estimate` and `robust SE` are those of the corrected model. A last column,
+            `uncorrected`, then holds `params`, to which the `plain SE` belongs.
+
         Examples
         --------
         >>> ring = nx.cycle_graph(6)
@@ -179,25 +234,28 @@ class NetworkFit(Fit):
         """
         if not self._generalised:
             self._warn_of_few_rows()
-        table = pd.concat([self.params, self.robust_std_errors, self.std_errors], axis=1)
-        params, error = self._without_gaps
-        bias = self.params - params + self._centring_bias()
-        centre = self.params - bias
-        z, reach = centre / error, ndtri((1 + coverage(level)) / 2) * error
-        return table.assign(
-            z=z, pvalue=2 * ndtr(-z.abs()), lower=centre - reach, upper=centre + reach, bias=bias
-        )
+        estimate, error, correction = self._estimates
+        bias = self._centring_bias()
+        centre, half_width = estimate - bias, ndtri((1 + coverage(level)) / 2) * error
+        if len(outside := self.params.index[np.abs(bias) > half_width]):
+            complain(
+                f"These estimates lie outside their intervals: {listing(outside)}. Removing a "
+                "mean, trend or season biases them, and each interval is of estimate − bias."
+            )
+        table = pd.DataFrame({"estimate": estimate, "robust SE": error}, self.params.index)
+        table["plain SE"] = self.std_errors
+        table["z"] = centre / table["robust SE"]
+        table["pvalue"] = 2 * ndtr(-table["z"].abs())
+        table = table.assign(lower=centre - half_width, upper=centre + half_width, bias=bias)
+        return table if correction is None else table.assign(uncorrected=self.params)
 
     def gap_corrected(self) -> Model:
-        """Return the model without the bias that gaps give to `params`.
-
-        A fit leaves missing neighbours out of their mean, as R's does. That lowers β, by up to a
-        third if nodes have two neighbours and a fifth of the values are missing.
+        """Return the model without the bias that gaps give to `params`, which is the fit's own.
 
         Returns
         -------
         Model
-            With the fit's covariance.
+            With the fit's lag matrices and covariance.
 
         Examples
         --------
@@ -205,41 +263,26 @@ class NetworkFit(Fit):
         >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
         >>> panel.iloc[:250, 0] = np.nan
         >>> fit = ns.fit_gnar(panel, ring, [1])
-        >>> [round(float(one.coefs[0, 0, 1]), 2) for one in (fit, fit.gap_corrected())]  # β / 2
-        [0.16, 0.19]
+        >>> np.array_equal(fit.gap_corrected().coefs, fit.coefs)
+        True
         """
-        return self.variant(self._without_gaps[0]) if self.data.isna().any(axis=None) else self
-
-    @cached_property
-    def _without_gaps(self) -> tuple[Array, Array]:
-        """Estimates that gaps do not bias, and their robust standard errors.
-
-        A mean over the values that are there is a noisy measure of the mean over all. It serves
-        as an instrument for that, with the gaps at their conditional means.
-        """
-        params, values = self.params.to_numpy(), self.data.to_numpy()
-        if np.isfinite(values).all():
-            return params, self.robust_std_errors.to_numpy()
-        seen = self._regression(values)
-        for _ in range(3):
-            whole = self._regression(filled(self, model=self.variant(params)))
-            inverse = np.linalg.inv(seen.cross(whole))
-            params = inverse @ seen.scores(seen.response).sum(axis=0)
-        return params, np.linalg.norm(seen.scores(whole.residuals(params)) @ inverse.T, axis=0)
+        return self if self._estimates.correction is None else self.variant()
 
     def _centring_bias(self) -> Array:
         """A fitted mean or wave holds later shocks, so its removal ties regressors to errors."""
         values, frequencies = self.data.to_numpy(), np.array(removed_frequencies(self.data))
         if not len(frequencies):
             return np.zeros(len(self.params))
-        if not self.is_stable():
+        least_squares = self.variant(self.params)  # the bias is that of its regression
+        if not least_squares.is_stable():
             complain(f"The {self.name} model is unstable, so its intervals cannot be trusted.")
             return np.zeros(len(self.params))
         regression, size = self._regression(values), len(self.nodes)
         ends = sorted({term.lag for term in self._terms})
         # Each wave has two coefficients, except those at 0 and ½.
         gains = self.blocks.gains(frequencies) * np.where(frequencies % 0.5, 2, 1)[:, None]
-        responses = np.tensordot(gains.T, np.linalg.inv(self.polynomial(frequencies)), 1).real
+        transfer = np.linalg.inv(least_squares.polynomial(frequencies))
+        responses = np.tensordot(gains.T, transfer, 1).real
         layers = np.concatenate([[np.eye(size)], self._weights])
         shares = regression.used.sum(axis=0) / len(values)
 
@@ -258,7 +301,7 @@ class NetworkFit(Fit):
 
     def _warn_of_few_rows(self) -> None:
         """Many nodes shrink a shared estimate's error, but not its bias (Nickell, 1981)."""
-        rows, size = int(self.residuals.count().mean()), len(self.nodes)
+        rows, size = int(self._errors.count().mean()), len(self.nodes)
         each = 7 if self._generalised else 4
         short = rows < each * size or rows < 7 * self.lags
         if short and not all(term.local for term in self._terms):
@@ -282,7 +325,7 @@ class NetworkFit(Fit):
         Returns
         -------
         Model
-            On the same network.
+            On the same network, and corrected for any gaps.
 
         Examples
         --------
@@ -292,12 +335,26 @@ class NetworkFit(Fit):
         >>> fit.refit(panel.to_numpy()[:250]).lags
         1
         """
+        regression, params, covariance = self._least_squares(values)
+        if np.isnan(values).any():
+            params = instrumented(regression, values, params, covariance).params
+        return Model(regression.coefs(params), covariance, self.nodes)
+
+    def _refit_resample(self, values: Array) -> Model:
+        """Do `refit` many times faster, with the correction for gaps that the data needed."""
+        regression, params, covariance = self._least_squares(values)
+        if self._estimates.correction is not None:
+            params = self._estimates.correction @ params
+        return Model(regression.coefs(params), covariance, self.nodes)
+
+    def _least_squares(self, values: Array) -> tuple[Regression, Array, Array]:
+        """Return the regression on other values, its estimates and its residual covariance."""
         regression = self._regression(values)
         last = _steps(regression, values, self._generalised, self._ridge)[1]
         errors = (
             last.errors if regression.used.all() else np.where(regression.used, last.errors, np.nan)
         )
-        return Model(regression.coefs(last.params), residual_covariance(errors), self.nodes)
+        return regression, last.params, residual_covariance(errors)
 
     @property
     def name(self) -> str:

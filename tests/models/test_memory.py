@@ -47,9 +47,10 @@ def test_fit_is_stacked_least_squares(weighted, file, common):
     fit = ns.fit_gnar(panel, weighted, (1, 0, 2), windows=WINDOWS, common=common)
     assert list(fit.params.index) == list(design)
     close(fit.params, np.linalg.lstsq(design[used], y[used])[0])
-    close(fit.fitted.to_numpy().ravel(), np.where(used, design @ fit.params, np.nan))
+    close(fit.fitted.notna().to_numpy().ravel(), used)
     if file != "panel.csv":
-        return  # with gaps, orders are compared on a completed panel
+        return  # with gaps, the model is corrected, and orders are compared on a completed panel
+    close(fit.fitted.to_numpy().ravel(), design @ fit.params)
     ranked = ns.gnar_bic(panel, weighted, [(1, 0, 2), (1,)], WINDOWS, common).loc["GNAR(3,[1,0,2])"]
     errors, rows = fit.residuals.fillna(0), len(fit.residuals)
     penalty = len(fit.params) * np.log(rows) / rows
