@@ -16,13 +16,18 @@ NOTHING_CARRIES_OVER = (
     "change over time, or some are nearly copies of others. Leave out near copies, or take fewer "
     "rows; as it is, do not rely on the coherences."
 )
-TIES_CHANGE = (
+_TIES_CHANGE = (
     "The ties between the series seem to change over time. The blend predicts the {won} 30% of the "
     "rows better than a spectrum without any coherence does, but it loses more than that on the "
     "{lost} 30%. Series that are nearly copies of others make this worse. Leave those out, and "
     "read the curves as an average over unlike times, or analyse the parts apart."
 )
-_HELD_OUT = ("last", "first")  # the rows that each fold scores
+# By the fold that the blend wins. The first fold scores the last rows.
+WINS_ONE_FOLD = (
+    _TIES_CHANGE.format(won="last", lost="first"),
+    _TIES_CHANGE.format(won="first", lost="last"),
+)
+DOUBTS = (NOTHING_CARRIES_OVER, *WINS_ONE_FOLD)
 
 
 def failure_to_transfer(folds: list[Fold], weights: Weights) -> str:
@@ -35,9 +40,7 @@ def failure_to_transfer(folds: list[Fold], weights: Weights) -> str:
     if blended.sum() < baseline.sum():
         return ""
     wins = blended < baseline
-    if not wins.any():
-        return NOTHING_CARRIES_OVER
-    return TIES_CHANGE.format(won=_HELD_OUT[wins.argmax()], lost=_HELD_OUT[wins.argmin()])
+    return WINS_ONE_FOLD[wins.argmax()] if wins.any() else NOTHING_CARRIES_OVER
 
 
 def _losses_of(name: str, folds: list[Fold]) -> Array:

@@ -5,18 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from netspec.selection.candidates import BASELINE, BLEND, MEMBERS, PAPER
-from netspec.selection.transfer import NOTHING_CARRIES_OVER
+from netspec.selection.candidates import BASELINE, BLEND, MEMBERS, PAPER, TUNED
+from netspec.selection.transfer import DOUBTS
 from netspec.workflow.verdict import LEVEL, misfits
+
+_NAMES = {
+    PAPER: "the paper's model",
+    BLEND: "the blend",
+    BASELINE: "a model of unrelated series",
+    TUNED: "the smoothed periodogram with a tuned span",
+}
 
 
 def _named(estimator: str) -> str:
-    plain = {PAPER: "the paper's model", BLEND: "the blend", "Smoothed": "the smoothed periodogram"}
-    return plain.get(estimator, f"“{estimator}”")
+    """Return an estimator's name as it stands in a sentence."""
+    return _NAMES.get(estimator, f"“{estimator}”")
 
 
 def _gains(scores: pd.DataFrame, estimator: str) -> bool:
-    """Whether an estimator beats the reference by a point, and by two standard errors."""
+    """Return whether an estimator beats the reference by a point, and by two standard errors."""
     return bool(scores["loss"][estimator] < -max(1, 2 * scores["se"][estimator]))
 
 
@@ -25,45 +32,71 @@ def ranking(scores: pd.DataFrame) -> str:
     loss, reference = scores["loss"].dropna(), scores.attrs["reference"]
     if loss.empty:
         return f"No estimate could be scored on held-out rows. {scores['note'][PAPER]}"
-    words = [f"On held-out rows, {_named(loss.index[0])} scores best of {len(loss)} estimates."]
+    words = [
+        f"We fitted {len(loss)} estimates of the spectrum to part of the rows, and scored them on "
+        f"the rest. The best score is that of {_named(loss.index[0])}."
+    ]
     if reference != PAPER:
         words.append("The paper's model has no score, as a part of the rows gives it no spectrum.")
-    others = [name for name in dict.fromkeys([loss.index[0], BLEND, "Smoothed"]) if name in loss]
-    sizes = [
-        f"{_named(name)} has {loss[name]:+.1f} (standard error {scores['se'][name]:.1f})"
-        for name in others
-        if name != reference
-    ]
-    if sizes:
-        words.append(f"In points of loss against {_named(reference)}, {'; '.join(sizes)}.")
+    shown = [name for name in dict.fromkeys([loss.index[0], BLEND, TUNED]) if name in loss]
+    for name in (name for name in shown if name != reference):
+        subject, side = _named(name), "better" if loss[name] < 0 else "worse"
+        words.append(
+            f"{subject[0].upper()}{subject[1:]} scores {abs(loss[name]):.1f} points {side} than "
+            f"{_named(reference)} (standard error {scores['se'][name]:.1f})."
+        )
+    words.append("A point is about 1% of the variance of forecast errors.")
     return " ".join(words)
 
 
 def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> str:
     """Say which curves to use. `notes` are the blend's."""
     loss = scores["loss"].dropna()
+    if doubts := [note for note in notes if note in DOUBTS]:
+        return f"{doubts[0]} {_closest_pair(series)}"
     if BLEND not in loss:
-        return "The blend could not be scored, so nothing here shows that its curves hold."
-    if NOTHING_CARRIES_OVER in notes or loss.get(BASELINE, loss[BLEND]) < loss[BLEND] - 1:
-        changes = series.diff().corr().abs().mask(np.eye(series.shape[1], dtype=bool)).stack()
-        first, second = changes.idxmax()
         return (
-            f"{NOTHING_CARRIES_OVER} The closest two are {first} and {second}, whose changes have "
-            f"a correlation of size {changes.max():.3f}."
+            "The blend could not be scored, so nothing here shows that its curves hold on rows "
+            "that it has not seen. Compare them with the data's own points before you use them."
+        )
+    if loss.get(BASELINE, np.inf) < loss[BLEND] - 1:
+        return (
+            "On the whole, a model of unrelated series predicts the held-out rows better than the "
+            "blend does, so do not rely on the coherences. The ties between the series may be "
+            f"weak or changing, or some series nearly copies of others. {_closest_pair(series)}"
         )
     if loss.get(PAPER) == 0 and not any(_gains(scores, name) for name in loss.index):
         return (
             "No estimate is clearly better than the paper's model, so its curves are as good as "
-            "these data give. The blend, in `tables/blend.csv`, is a check on them."
+            "these data give. The blend, which averages several estimates, is a check on them; "
+            "it is in `tables/blend.csv`."
         )
     members = loss.filter(MEMBERS)
     if members.min() < loss[BLEND] - max(1, 2 * scores["se"][BLEND]):
         return (
-            f"Weights that suit one part of the rows suit the other badly, so take the blend in "
-            f"`tables/blend.csv` lightly. Its member {_named(str(members.idxmin()))} does better "
-            "alone, and chapter 10 has it in best.members."
+            "The blend averages several estimates, but the weights that suit one part of the rows "
+            "suit the other badly. Treat its curves in `tables/blend.csv` with caution. One of "
+            f"its members, {_named(str(members.idxmin()))}, does better alone, and chapter 10 has "
+            "it in `best.members`."
         )
-    return "Use the blend's curves, which are in `tables/blend.csv`."
+    return (
+        "Use the blend, which averages several estimates; its curves are in `tables/blend.csv`. "
+        "Read them with their confidence interval and the data's own points, above all at the "
+        "longest periods, of which the data hold few cycles."
+    )
+
+
+def _closest_pair(series: pd.DataFrame) -> str:
+    """Name the two series that come nearest to being copies."""
+    correlations = series.diff().corr().abs()
+    between = correlations.mask(np.eye(series.shape[1], dtype=bool)).stack().dropna()
+    if between.empty:
+        return ""
+    first, second = between.idxmax()
+    return (
+        f"The two series that are most alike are {first} and {second}, whose changes have a "
+        f"correlation of size {between.max():.3f}."
+    )
 
 
 def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> list[str]:
@@ -76,23 +109,26 @@ def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> li
     wrong_ties = failed["coherency_error"] > 1.5 * failed["coherency_upper"]
     if (failed["power_pvalue"] > LEVEL).all() or (right_power & wrong_ties).any():
         words.append(
-            "In some rejected bands the mean power is about right, and it is the ties between "
-            "series that are wrong. More lags or preparation seldom mend that: coefficients that "
-            "all series share cannot make one place lead another, for instance."
+            "At some periods the model is about right on how much each series varies, but wrong "
+            "on the ties between series. More lags seldom mend that, because all series share the "
+            "same coefficients, which cannot describe pairs that differ from the rest."
         )
     if memory_flags and _gains(scores, "Memory"):
         words.append(
-            f"A longer memory gains {-loss['Memory']:.1f} points, and {memory_flags} uses it in "
+            "The model with memory, which looks further into the past, scores "
+            f"{-loss['Memory']:.1f} points better. Add {memory_flags} to the command to use it in "
             "every chapter."
         )
     if _gains(scores, "Local memory") and loss["Local memory"] < loss["Memory"] - 1:
         words.append(
-            "“Local memory” beats “Memory”, so each series needs its own α, or the second lag its "
-            "own coefficient."
+            "The score improves further when each series has its own coefficients on its own "
+            "past, and the second lag is kept apart (“Local memory”). The series may differ in how "
+            "persistent they are."
         )
     if _gains(scores, "Factor V"):
         words.append(
-            "A simpler covariance of the shocks helps, so much of the estimated one is noise or "
-            "changes over time. Read partial coherence with care."
+            "The score improves when the shocks' covariance is simplified (“Factor V”), so much of "
+            "the estimated one may be noise, or may change over time. Partial coherence depends "
+            "on it most, so read that with care."
         )
     return words

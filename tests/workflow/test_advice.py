@@ -8,6 +8,8 @@ import pytest
 from support import close, quietly, refused, ring_panel
 
 import netspec as ns
+from netspec.selection import transfer
+from netspec.selection.candidates import TUNED
 from netspec.workflow import advice, verdict
 from netspec.workflow.parameters import Parameters
 
@@ -66,7 +68,7 @@ def test_a_run_without_a_spectrum_prepares_by_itself_and_says_so(own):
 
 
 def scores(**losses):
-    names = ["Paper's model", "Blend", "Memory", "Local memory", "Factor V", "Smoothed"]
+    names = ["Paper's model", "Blend", "Memory", "Local memory", "Factor V", TUNED]
     loss = dict(zip(names, [0, -0.3, 0.4, 0.9, 0.1, 12], strict=True)) | {"No coherence": 30}
     loss |= {name.replace("_", " "): value for name, value in losses.items()}
     table = pd.DataFrame({"loss": loss, "se": 0.5, "note": ""}).sort_values("loss")
@@ -77,13 +79,16 @@ def scores(**losses):
 def test_the_choice_follows_the_score():
     assert "No estimate is clearly better" in advice.choice(scores(), [], PANEL)
     assert "Use the blend" in advice.choice(scores(Blend=-4), [], PANEL)
-    assert "No estimate carries over" in advice.choice(scores(No_coherence=-9), [], PANEL)
+    assert "do not rely on the coherences" in advice.choice(scores(No_coherence=-9), [], PANEL)
+    for doubt in transfer.DOUBTS:  # the table has only the sum of the folds, so the blend must say
+        assert advice.choice(scores(No_coherence=-9), [doubt], PANEL).startswith(doubt)
+    assert "carries over" not in advice.choice(scores(No_coherence=-9), [], PANEL)
     twins = PANEL.assign(s4=PANEL["s1"] + 0.01 * PANEL["s4"])
     assert "are s1 and s4, whose" in advice.choice(scores(No_coherence=-9), [], twins)
-    assert "member “Factor V” does better" in advice.choice(scores(Factor_V=-9), [], PANEL)
+    assert "members, “Factor V”, does better" in advice.choice(scores(Factor_V=-9), [], PANEL)
     assert "could not be scored" in advice.choice(scores(Blend=np.nan), [], PANEL)
-    assert "“Memory” scores best of 7" in advice.ranking(scores(Memory=-2))
-    assert "smoothed periodogram has +12.0" in advice.ranking(scores())
+    assert "best score is that of “Memory”" in advice.ranking(scores(Memory=-2))
+    assert "with a tuned span scores 12.0 points worse" in advice.ranking(scores())
 
 
 def test_remedies_follow_what_failed():
@@ -94,8 +99,8 @@ def test_remedies_follow_what_failed():
     check["power_pvalue"] = 0.01
     assert advice.remedies(check, scores(), "-f memory") == []
     assert advice.remedies(check.assign(coherency_error=0.11), scores(), "") == [ties]
-    assert "gains 6.0 points" in advice.remedies(check, scores(Memory=-6), "-f memory")[0]
-    assert "its own α" in advice.remedies(check, scores(Local_memory=-6), "")[0]
+    assert "scores 6.0 points better" in advice.remedies(check, scores(Memory=-6), "-f memory")[0]
+    assert "its own coefficients" in advice.remedies(check, scores(Local_memory=-6), "")[0]
     assert advice.remedies(check.assign(pvalue=0.5), scores(Memory=-6), "-f memory") == []
 
 

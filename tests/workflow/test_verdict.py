@@ -81,8 +81,8 @@ def test_the_verdict_follows_the_model_and_its_cache_does_too(own):
     assert re.search(r"is rejected .*: \d of 10 checks pass", short["verdict"])
     assert (short["outcome"], " fits" in long["verdict"]) == ("rejected", False)
     assert short["scores"]["Memory"]["loss"] < -1
-    assert "`-f memory` uses it" in short["advice"][1]
-    assert long["advice"] == ["Use the blend's curves, which are in `tables/blend.csv`."]
+    assert "Add `-f memory` to the command" in short["advice"][1]
+    assert [words.split(",")[0] for words in long["advice"]] == ["Use the blend"]
     assert list(long["gnar"])[:4] == ["alpha1", "beta1.1", "gamma1", "alpha2"]
     run = own(LONG)
     pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit))
