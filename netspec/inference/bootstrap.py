@@ -47,8 +47,8 @@ def bootstrap_bands(
     For a fit, whole residual vectors are drawn, which keeps the correlation between nodes; the
     model is run on them and fitted again. The network and the order are taken as given.
 
-    For a blend, blocks of rows are drawn, and its members are fitted again with the weights and the
-    network as they are. For the modulus c of coherency, the interval is
+    For a blend, blocks of rows are drawn, and its main members are fitted again with the weights
+    and the network as they are. For the modulus c of coherency, the interval is
     c ± t √(m + Σ_k w_k (c_k − c)²), where m is the resamples' mean squared deviation and the sum is
     the members' disagreement. It is too narrow beside a sharp peak, and for a pair whose data part
     from the blend, of which there is a warning.
@@ -60,7 +60,7 @@ def bootstrap_bands(
     pairs : list of (node, node)
         By label.
     resamples : int
-        At least 2 / (1 − level). A blend needs only a mean square, and takes from 10 to 20.
+        At least 2 / (1 − level). A blend needs only a mean square, and takes from 10 to 30.
     level : float
         The coverage of the intervals.
     frequencies : list of float, optional

@@ -229,7 +229,7 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
         limits = [limit + np.unwrap(y) - y for limit in limits]
     else:
         ax.plot(x, y, **style)
-    if limits:
+    if np.isfinite(limits).any():
         ax.fill_between(x, *limits, label=f"{style['label']}: {level}confidence interval", **shade)
     if extremes:
         ax.fill_between(x, *extremes, label="Range of the members", **shade)
@@ -292,8 +292,14 @@ def adequacy(
                 top = np.full(len(rejected), 0.97)
                 axis.plot(rejected, top, "x", color=colour, transform=axis.get_xaxis_transform())
         handles.append(Line2D([], [], lw=joining, mfc="white", label=literal(name, 70), **style))
+    if not any(check["power_ratio"].count() for check in checks.values()):
+        axes[0].text(0, 0.5, "No band of periods could be checked.", transform=axes[0].transAxes)
+        for axis in axes:
+            axis.set_axis_off()
+        return axes
     _scale_checks(*axes)
-    cuts = np.unique(table[["shortest", "longest"]])
+    judged = pd.concat(checks.values()).dropna(subset="power_ratio")
+    cuts = np.unique(judged[["shortest", "longest"]])
     for axis in axes:
         period_axis(axis, 1 / cuts, unit)
         axis.set_xticks(1 / cuts, [f"{round(cut, 1):,g}" for cut in cuts])

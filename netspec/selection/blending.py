@@ -23,7 +23,7 @@ from netspec.selection.transfer import failure_to_transfer
 from netspec.selection.weights import Weights, choose_weights
 from netspec.spectra.spectrum import Spectrum, as_frequencies, on_grid
 
-MOST_RESAMPLES = 20
+MOST_RESAMPLES = 30
 _MOST_FREQUENCIES = 100  # of a confidence interval, unless more are asked for
 
 
@@ -78,7 +78,7 @@ def blend(
     weights, doubt = held_out_weights(problem)
     if doubt:
         complain(doubt)
-    return Blend(Mixture(problem.final, weights, problem.series.notna().to_numpy()), grid)
+    return Blend(Mixture.of(problem, weights), grid)
 
 
 def held_out_weights(problem: Problem) -> tuple[Weights, str]:

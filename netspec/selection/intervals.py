@@ -18,9 +18,12 @@ def coherence_interval(
     on the rows in each of the `orders`, plus the doubt about the model.
     """
     estimate = np.abs(pair_coherency(mixture.matrices(places, frequencies)))
-    draws = _resampled(mixture, places, frequencies, orders)
+    # A minor member is not refitted. Its noise is in the scatter, with more than its due weight.
+    main = mixture._replace(weights=mixture.weights.main_members())
+    draws = _resampled(main, places, frequencies, orders)
+    errors = draws - np.abs(pair_coherency(main.matrices(places, frequencies)))
     # Filled gaps bring no knowledge, although the resamples take them for data.
-    chance = np.mean((draws - estimate) ** 2, axis=0) / mixture.share_seen(places)
+    chance = np.mean(errors**2, axis=0) / mixture.share_seen(places)
     doubt = _scatter_of_members(mixture, places, frequencies, estimate)
     reach = stdtrit(len(draws), (1 + level) / 2) * np.sqrt(chance + doubt)
     return np.clip([estimate, estimate - reach, estimate + reach], 0, 1) ** 2, len(draws)

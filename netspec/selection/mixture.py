@@ -6,6 +6,7 @@ import numpy as np
 
 from netspec._checks import Array
 from netspec.selection.candidates import Candidates
+from netspec.selection.holdout import Problem
 from netspec.selection.weights import Weights
 
 
@@ -18,6 +19,11 @@ class Mixture(NamedTuple):
     candidates: Candidates
     weights: Weights
     seen: Array
+
+    @classmethod
+    def of(cls, problem: Problem, weights: Weights) -> "Mixture":
+        """Return the mixture of the estimators on all the rows of a problem."""
+        return cls(problem.final, weights, problem.series.notna().to_numpy())
 
     def member(self, name: str, places: Array, frequencies: Array) -> Array:
         """Return one member's spectral matrices, as (frequency, pair, 2, 2)."""

@@ -30,6 +30,11 @@ class Weights(NamedTuple):
         """The members that have any weight."""
         return list(self.knots.columns[self.knots.any()])
 
+    def main_members(self) -> "Weights":
+        """Return these weights without the members that are below an equal share at every knot."""
+        main = self.knots.loc[:, self.knots.max() >= 1 / self.knots.shape[1] - 1e-9]
+        return self._replace(knots=main.div(main.sum(axis=1), axis=0))
+
     def at(self, frequencies: Array) -> pd.DataFrame:
         """Return the weights as frequency × member."""
         values = _hats(frequencies, self.knots.index.to_numpy()) @ self.knots.to_numpy()
@@ -61,9 +66,13 @@ def choose_weights(folds: list[Fold], final: Candidates) -> Weights:
     with suppress(NetspecError):  # the members that are left may all be singular
         if names:
             return weigh(folds, names, knots)._replace(notes=notes)
-    final.density(PAPER)
     alone = "Weights could not be chosen, since no member can be scored. This is the paper's model."
-    return Weights(pd.DataFrame({PAPER: 1.0}, knots), [*notes, alone])
+    return papers_model_alone([*notes, alone])
+
+
+def papers_model_alone(notes: list[str]) -> Weights:
+    """Return the weights of a blend that has no other member."""
+    return Weights(pd.DataFrame({PAPER: 1.0}, np.geomspace(0.01, 0.5, KNOTS)), notes)
 
 
 def weigh(folds: list[Fold], names: list[str], knots: Array) -> Weights:

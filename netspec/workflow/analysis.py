@@ -8,13 +8,16 @@ Each stage is computed when it is first read, from the parameters and from these
     fit       series, graph
     check     fit
     scores    series, graph
-    blend     series, graph
+    blend     series, graph; its weights are chosen with the scores, from the same fits
     pairs     graph, nodes
+    blend_bands    blend, pairs
 
+The check, the scores, the blend and its bands never fail: `extras` has what stands in for them.
 One step looks ahead: `preparation`, and so `panel`, depends on a trial fit. It says why.
 """
 
 import json
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -24,22 +27,27 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from netspec import __version__
 from netspec._checks import Array
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, NetspecWarning
 from netspec.inference.adequacy import check_fit
+from netspec.inference.bootstrap import bootstrap_bands
 from netspec.io.files import digest
 from netspec.models.gnar import GnarFit, fit_gnar
 from netspec.models.var import VarFit, fit_var
-from netspec.selection.blending import Blend, blend
-from netspec.selection.holdout import TRAINING_SHARE, estimated_network, quiet
-from netspec.selection.scoring import score_estimators
+from netspec.selection.blending import MOST_RESAMPLES, Blend, held_out_weights
+from netspec.selection.candidates import MOST_SERIES
+from netspec.selection.holdout import TRAINING_SHARE, Problem, estimated_network, quiet
+from netspec.selection.mixture import Mixture
+from netspec.selection.scoring import score
+from netspec.selection.weights import Weights
 from netspec.series.preparation import prepare
 from netspec.spectra.spectrum import fourier_frequencies
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter
-from netspec.workflow import advice, verdict
+from netspec.workflow import advice, extras, verdict
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.dataset import Dataset, Known
@@ -220,9 +228,12 @@ class Analysis(Dataset):
         model = digest(fit.blocks.matrices.tobytes(), fit.name, list(fit.params.index))
         inputs = options | {"panel": fingerprint(fit.data), "model": model}
         arguments = (fit, self.step.cuts, self.simulations, self.p.seed)
-        entry = remembered(
-            self.cache, "check", inputs, lambda: ({"table": check_fit(*arguments)}, {})
-        )
+        try:
+            entry = remembered(
+                self.cache, "check", inputs, lambda: ({"table": check_fit(*arguments)}, {})
+            )
+        except NetspecError as error:
+            return extras.no_check(fit.name, len(fit.data), self.step.cuts, str(error))
         return entry[0]["table"]
 
     @cached_property
@@ -231,24 +242,73 @@ class Analysis(Dataset):
         return self.checked(self.fit)
 
     @cached_property
-    def scores(self) -> pd.DataFrame:
-        """`netspec.score_estimators` on the series, remembered for them and their network."""
+    def _problem(self) -> Problem:
+        """The series and the network, with the fits that the scores and the blend share."""
+        with quiet():  # `fit` gives the same warnings
+            return Problem.of(self.series, self.graph)
+
+    @property
+    def _problem_inputs(self) -> dict[str, Any]:
+        """What the cache must know of the series and the network."""
+        edges = digest(self.graph.graph, list(self.graph.edges(data="weight")))
+        return {"panel": fingerprint(self.series), "graph": edges, "step": self.step}
+
+    @cached_property
+    def _held_out(self) -> Entry:
+        """The scores and the blend's weights, or in the facts the `refusal` of both."""
 
         def compute() -> Entry:
-            table = score_estimators(self.series, self.graph)
-            return {"table": table}, table.attrs
+            try:
+                scores, (weights, _) = score(self._problem), held_out_weights(self._problem)
+            except NetspecError as error:
+                return {}, {"refusal": str(error)}
+            tables = {"scores": scores, "weights": weights.knots}
+            return tables, {"scores": scores.attrs, "notes": weights.notes}
 
-        edges = digest(self.graph.graph, list(self.graph.edges(data="weight")))
-        inputs = {"panel": fingerprint(self.series), "graph": edges, "step": self.step}
-        tables, facts = remembered(self.cache, "scores", inputs, compute)
-        tables["table"].attrs = facts
-        return tables["table"]
+        return remembered(self.cache, "scores", self._problem_inputs, compute)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """`netspec.score_estimators` on the series; all NaN, with the reason, if it refuses."""
+        tables, facts = self._held_out
+        if "refusal" in facts:
+            return extras.no_scores(self.step.cuts, facts["refusal"])
+        tables["scores"].attrs = facts["scores"]
+        return tables["scores"]
 
     @cached_property
     def blend(self) -> Blend:
-        """`netspec.blend` on the series. Its warning is among its notes, and in `advice`."""
-        with quiet():
-            return blend(self.series, self.graph, self.slow_frequencies())
+        """`netspec.blend` on the series; the paper's model alone, with a note, if it refuses.
+
+        Its warning is among its notes, and in `advice`.
+        """
+        tables, facts = self._held_out
+        if "refusal" in facts:
+            mixture = extras.no_mixture(self.series, self.graph, facts["refusal"])
+        else:
+            mixture = Mixture.of(self._problem, Weights(tables["weights"], facts["notes"]))
+        return Blend(mixture, self.slow_frequencies())
+
+    @cached_property
+    def blend_bands(self) -> xr.Dataset:
+        """`netspec.bootstrap_bands` of the blend for the `pairs`, with NaN limits if it refuses.
+
+        That reason, and any warning, is in ``attrs["notes"]``.
+        """
+        resamples = MOST_RESAMPLES if self.series.shape[1] <= MOST_SERIES else 10
+
+        def compute() -> Entry:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", NetspecWarning)
+                bands = bootstrap_bands(self.blend, self.pair_list, resamples, seed=self.p.seed)
+            notes = [str(one.message) for one in caught if one.category is NetspecWarning]
+            return {}, bands.assign_attrs(notes=notes).to_dict()
+
+        inputs = self._problem_inputs | {"pairs": self.pair_list, "seed": self.p.seed}
+        try:
+            return xr.Dataset.from_dict(remembered(self.cache, "bands", inputs, compute)[1])
+        except NetspecError as error:
+            return extras.no_interval(self.blend, self.pair_list, str(error))
 
     @property
     def ranking(self) -> str:
@@ -313,12 +373,12 @@ class Analysis(Dataset):
     def slow_frequencies(self, count: int = 72) -> Array:
         """Return frequencies evenly spaced on a logarithmic axis, from one cycle in all to ½."""
         rows, size = self.series.shape
-        return np.geomspace(1 / rows, 0.4995, count if size <= 150 else 12)
+        return np.geomspace(1 / rows, 0.4995, count if size <= MOST_SERIES else 12)
 
     def summary(self) -> dict[str, Any]:
         """Return the content of summary.json."""
         estimated = self.estimated
-        curves = self.blend.pairs(self.pair_list, partial=False)
+        curves = self.blend_bands.sel(bound="estimate")
         return {
             "format": SUMMARY_FORMAT,
             "netspec": __version__,
@@ -354,7 +414,13 @@ class Analysis(Dataset):
             "blend": {
                 "frequencies": self.blend.frequencies.tolist(),
                 "weights": self.blend.weights.to_dict("list"),
-                "coherence": curves["coherence"].to_pandas().to_dict("list"),
-                "notes": self.blend.notes,
+                **{name: _as_lists(curves[name]) for name in curves},
+                "notes": [*self.blend.notes, *curves.attrs["notes"]],
             },
         }
+
+
+def _as_lists(curves: xr.DataArray) -> dict[str, list[float | None]]:
+    """Return a list over the frequencies for each pair, with None for NaN, as JSON needs."""
+    table = curves.to_pandas()
+    return table.astype(object).where(table.notna(), None).to_dict("list")

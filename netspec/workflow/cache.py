@@ -12,7 +12,7 @@ from netspec.io.files import digest, read_record, replacing, write_json
 
 FORMAT = 1
 # Raise this when a fix changes what a cached step returns; older entries are then passed over.
-REVISION = 3
+REVISION = 4
 
 Entry = tuple[dict[str, pd.DataFrame], dict[str, Any]]  # tables, and facts that JSON can hold
 
