@@ -36,7 +36,7 @@ def constrain(
     # Parts are whole sets of lanes, so the result does not depend on the number of threads.
     step = LANES * max(1, 2**14 // len(allowed) ** 2)
 
-    def one(start: int) -> None:
+    def solve_part(start: int) -> None:
         part = slice(start, start + step)
         found, status = _complete(matrices[part], kept, tolerance, sweeps)
         inverse[part], singular = hermitian_inverse(found)
@@ -54,11 +54,17 @@ def constrain(
         inverse[part] *= kept
 
     starts = range(0, len(matrices), step)
-    list((thread_map if threads else map)(one, starts))
+    if threads:
+        thread_map(solve_part, starts)
+    else:
+        for start in starts:
+            solve_part(start)
     return density, inverse
 
 
 def _complete(matrices: Array, kept: Array, tolerance: float, sweeps: int) -> tuple[Array, Array]:
+    """Return the matrices with new entries outside `kept`, and the status of each."""
+    # Each node's neighbours come first (0), then the other nodes (1), and itself last (2).
     ranks = np.where(np.eye(len(kept), dtype=bool), 2, ~kept)
     orders = np.ascontiguousarray(np.argsort(ranks, axis=1, kind="stable")[:, :-1])
     out, status = np.empty_like(matrices), np.empty(len(matrices), dtype=np.int64)
@@ -93,6 +99,7 @@ def _from_singular(
 
 
 def _failure(status: int, frequency: float, tolerance: float, sweeps: int) -> NetspecError:
+    """Return the error that explains a status other than SOLVED."""
     if status == UNSETTLED:
         return NetspecError(
             f"The constrained estimate did not converge to {tolerance:g} in {sweeps} sweeps at "

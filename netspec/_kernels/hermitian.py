@@ -6,19 +6,17 @@ each would be mostly overhead.
 """
 
 import numpy as np
-from numba import njit
 
 from netspec._checks import Array
-from netspec._kernels.jit import compiled
+from netspec._kernels import lanes
+from netspec._kernels.jit import cached, compiled
 from netspec._kernels.lanes import LANES, conj, get, less_product, negative, plus, put, scaled, zero
-
-_kernel = compiled()
 
 SOLVED, SINGULAR, UNSETTLED = 0, 1, 2
 _SMALLEST_PIVOT = 1e-11
 
 
-@njit(inline="always", error_model="numpy")
+@compiled(inline="always")
 def _reciprocal(matrix: Array, k: int, pivots: Array, singular: Array) -> None:
     """Set pivots[0, k] = 1 / matrix[k, k]. Where that vanishes, mark the lane and use zero."""
     for x in range(LANES):
@@ -27,7 +25,7 @@ def _reciprocal(matrix: Array, k: int, pivots: Array, singular: Array) -> None:
         pivots[0, k, x] = 1 / matrix[k, k, x] if good else 0.0
 
 
-@_kernel
+@compiled()
 def _load(matrices: Array, first: int, work: Array, scale: Array) -> None:
     """Fill the lanes with matrices scaled to a unit diagonal; spare lanes repeat the last."""
     size = matrices.shape[1]
@@ -41,7 +39,7 @@ def _load(matrices: Array, first: int, work: Array, scale: Array) -> None:
                 work[i, j, x], work[i, j, x + LANES] = value.real, value.imag
 
 
-@_kernel
+@compiled()
 def _store(work: Array, scale: Array, sign: float, first: int, out: Array) -> None:
     """Write the lower triangles back, scaled, as exactly Hermitian matrices."""
     for x in range(min(LANES, len(out) - first)):
@@ -54,7 +52,7 @@ def _store(work: Array, scale: Array, sign: float, first: int, out: Array) -> No
             matrix[i, i] = sign * work[i, i, x] * scale[x, i] ** 2
 
 
-@_kernel
+@cached(uses=[lanes])
 def invert(matrices: Array, out: Array, status: Array) -> None:
     """Invert positive definite matrices by sweeping; mark those that are not."""
     size = matrices.shape[1]
@@ -80,7 +78,7 @@ def invert(matrices: Array, out: Array, status: Array) -> None:
             status[first + x] = SINGULAR if singular[x] else SOLVED
 
 
-@njit(inline="always", error_model="numpy")
+@compiled(inline="always")
 def _regress(
     work: Array, order: Array, count: int, node: int, lower: Array, temp: Array, singular: Array
 ) -> None:
@@ -107,7 +105,7 @@ def _regress(
         put(temp, 1, a, conj(value))
 
 
-@_kernel
+@cached(uses=[lanes])
 def complete(
     matrices: Array,
     orders: Array,

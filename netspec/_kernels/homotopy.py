@@ -14,10 +14,11 @@ way `value` is an active regressor's coefficient or a free one's gradient at the
 import numpy as np
 
 from netspec._checks import Array
-from netspec._kernels.jit import compiled
+from netspec._kernels.jit import cached, compiled
 
 # Reordered sums let the loops vectorise; infinities and NaN keep their meaning.
-_kernel = compiled(fastmath={"reassoc", "contract"})
+_FAST_MATH = {"reassoc", "contract"}
+_kernel = compiled(fastmath=_FAST_MATH)
 
 # The rows of a path's `state`, and of its `sets`. The sign of a free regressor is zero.
 _VALUE, _RATE, _SIGNS, _SOLVED, _SCRATCH, _BETA = range(6)
@@ -32,6 +33,7 @@ RISE = 12.0
 
 @_kernel
 def _dot(a: Array, b: Array, n: int) -> float:
+    """Return the inner product of the first n entries."""
     total = 0.0
     for i in range(n):
         total += a[i] * b[i]
@@ -40,6 +42,7 @@ def _dot(a: Array, b: Array, n: int) -> float:
 
 @_kernel
 def _subtract(target: Array, source: Array, factor: float, n: int) -> None:
+    """Subtract factor · source from the first n entries of target."""
     for i in range(n):
         target[i] -= factor * source[i]
 
@@ -62,7 +65,10 @@ def _combine_rows(matrix: Array, rows: Array, factors: Array, count: int, out: A
 
 @_kernel
 def _enter(products: Array, basis: Array, state: Array, sets: Array, count: int, new: int) -> int:
-    """Make a regressor active, unless the active ones span it; return the active count."""
+    """Make a regressor active by a Gram–Schmidt step, unless the active ones span it.
+
+    Return the number of active regressors.
+    """
     rate, signs, column, row = state[_RATE], state[_SIGNS], state[_SCRATCH], basis[count]
     for a in range(count):
         column[a] = basis[a, new]
@@ -85,9 +91,12 @@ def _enter(products: Array, basis: Array, state: Array, sets: Array, count: int,
 
 @_kernel
 def _leave(products: Array, basis: Array, state: Array, sets: Array, count: int, old: int) -> int:
-    """Free a regressor: reflect the basis until only its last row uses it, and drop that row."""
+    """Free a regressor, and return the number of active ones.
+
+    A Householder reflection leaves it in only the last row of the basis, and that row is dropped.
+    """
     rate, signs, solved = state[_RATE], state[_SIGNS], state[_SOLVED]
-    mirror, image, last = state[_SCRATCH], basis[count], count - 1
+    mirror, image, last = state[_SCRATCH], basis[count], count - 1  # mirror is Householder's vector
     for a in range(count):
         mirror[a] = basis[a, old]
         if sets[_ACTIVE, a] == old:
@@ -174,7 +183,7 @@ def _held_out_error(held: Array, target: int, active: Array, state: Array, count
     return total
 
 
-@_kernel
+@cached(fastmath=_FAST_MATH)
 def cross_validate(
     train: Array, held: Array, size: int, target: int, penalties: Array, margin: float, out: Array
 ) -> int:
@@ -184,7 +193,7 @@ def cross_validate(
     all rows. `held[f]` holds fold f's cross-products on the same scale. The first `size`
     columns are regressors and `target` is the response. Coefficients are written to `out`.
     """
-    folds, width = len(held), -(-size // _PADDING) * _PADDING
+    folds, width = len(held), (size + _PADDING - 1) // _PADDING * _PADDING
     basis = np.empty((folds + 1, size + 1, width))
     state, places = np.zeros((folds + 1, 6, width)), np.zeros((folds + 1, 4))
     sets = np.zeros((folds + 1, 3, width), dtype=np.uint32)

@@ -56,7 +56,7 @@ class LassoProblem:
         coefs = np.zeros((len(targets), size))
         margin = np.inf if whole_path or size <= WHOLE_PATH else RISE / self.rows
 
-        def one(target: int) -> float:
+        def solve_equation(target: int) -> float:
             penalties = np.abs(self.train[-1, target, :size]).max() * GRID
             equation = target - self.regressors
             best = cross_validate(
@@ -69,6 +69,6 @@ class LassoProblem:
                 )
             return float(penalties[best])
 
-        chosen = np.array(thread_map(one, targets))
+        chosen = np.array(thread_map(solve_equation, targets))
         coefs *= self.scale[:size]
         return coefs, self.mean[self.regressors :] - coefs @ self.mean[:size], chosen

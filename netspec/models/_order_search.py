@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from netspec._checks import Array
-from netspec._kernels.jit import compiled
+from netspec._kernels.jit import cached, compiled
 from netspec.errors import NetspecError
 from netspec.models._regression import Regression
 from netspec.models.fit import log_determinant
 
 _LARGEST_CROSS_PRODUCT = 1600
-_kernel = compiled(fastmath={"reassoc", "contract"})
+_FAST_MATH = {"reassoc", "contract"}
 
 
-@_kernel
+@compiled(fastmath=_FAST_MATH)
 def _factor(matrix: Array, size: int) -> float:
     """Overwrite a lower triangle with its Cholesky factor; return log det, or −∞ if singular."""
     total = 0.0
@@ -33,7 +33,7 @@ def _factor(matrix: Array, size: int) -> float:
     return total
 
 
-@_kernel
+@cached(fastmath=_FAST_MATH)
 def _residual_mixes(gram: Array, chosen: Array) -> Array:
     """Regress block 0 on each row's `chosen` blocks; return what combines them into residuals."""
     mixes, work = np.zeros(chosen.shape), np.empty(gram.shape)
@@ -58,7 +58,7 @@ def _residual_mixes(gram: Array, chosen: Array) -> Array:
     return mixes
 
 
-@_kernel
+@cached(fastmath=_FAST_MATH)
 def _log_determinants(cross: Array, mixes: Array, size: int) -> Array:
     """Return log det RᵀR for each mix, from the cross-products of all blocks side by side."""
     blocks, entries = mixes.shape[1], size * (size + 1) // 2

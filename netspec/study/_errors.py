@@ -3,17 +3,18 @@
 import numpy as np
 
 from netspec._checks import Array
-from netspec._kernels.jit import compiled
+from netspec._kernels.jit import cached, compiled
 
 QUANTITIES = ("spectrum", "coherence", "partial_coherence")
 
 
 @compiled()
 def _squared(value: complex) -> float:
+    """Return the squared modulus."""
     return value.real**2 + value.imag**2
 
 
-@compiled()
+@cached()
 def errors(density: Array, inverse: Array, true: Array, coherence: Array, partial: Array) -> Array:
     """Return two means over frequency for each of the QUANTITIES.
 

@@ -27,16 +27,17 @@ def test_kernels_compile_where_neither_the_install_nor_the_home_can_be_written(t
     modules = [
         ".".join(file.relative_to(tmp_path).with_suffix("").parts)
         for file in package.rglob("*.py")
-        if any(word in file.read_text("utf-8") for word in ("numba", "_kernels.jit"))
+        if any(word in file.read_text("utf-8") for word in ("numba", "_kernels."))
     ]
     code = (
-        f"import {', '.join(modules)}; kernel = netspec.study._errors._squared;"
-        "print(kernel(3 + 4j), kernel.stats.cache_path)"
+        f"import {', '.join(modules)}; import numpy;"
+        "inverse, _ = netspec._kernels.constrain.hermitian_inverse(numpy.full((1, 1, 1), 4));"
+        "print(inverse.real.item())"
     )
     home = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
     environment = os.environ | home | {"NUMBA_CACHE_DIR": ""}
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment)
-    assert printed.split() == [b"25.0", b"None"]
+    assert printed.split() == [b"0.25"]
 
 
 def test_wheel_is_whole_and_runs_from_any_folder(stand_ins, tmp_path):
