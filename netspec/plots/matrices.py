@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import BoundaryNorm, Normalize, PowerNorm, SymLogNorm
 from matplotlib.ticker import FuncFormatter
 
@@ -68,6 +70,15 @@ def _name_blocks(ax: Axes, names: pd.Series, lengths: np.ndarray) -> None:
         ax.text(1.008, centre, label, size=9, va="center", transform=ax.get_yaxis_transform())
 
 
+def _colour_bar(ax: Axes, image: Any, label: str, **look: Any) -> Colorbar:
+    """Add a colour bar, with its label broken into lines that are no longer than the bar."""
+    length = 0.7 * ax.bbox.height * 72 / figure_of(ax).dpi  # in points
+    letters = max(16, int(length / (0.55 * mpl.rcParams["font.size"])))
+    if "$" not in label and "\n" not in label:  # a formula, or the user's own lines, stay whole
+        label = textwrap.fill(label, letters, break_long_words=False)
+    return figure_of(ax).colorbar(image, ax=ax, label=label, shrink=0.7, **look)
+
+
 def matrix(
     table: pd.DataFrame, label: str, groups: pd.Series | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -99,7 +110,7 @@ def matrix(
     top = np.nanmax(table)  # on this scale, ticks that double lie about evenly
     rounded = np.outer(10.0 ** (np.floor(np.log10(top or 1)) + np.arange(-2, 1)), (1, 2, 5)).ravel()
     ticks = [0, *rounded[(rounded <= top) & (rounded > top / 60)]]
-    figure_of(ax).colorbar(image, ax=ax, label=label, shrink=0.7, ticks=ticks, format="{x:g}")
+    _colour_bar(ax, image, label, ticks=ticks, format="{x:g}")
     return ax
 
 
@@ -131,7 +142,7 @@ def stage_map(graph: GraphLike, groups: pd.Series | None = None, ax: Axes | None
     norm = BoundaryNorm(np.arange(0.5, max(2, deepest) + 1), colours.N)
     ax, image = _node_map(stages, groups, ax, cmap=colours, norm=norm)
     ticks = range(1, deepest + 1, 1 + deepest // 15)
-    figure_of(ax).colorbar(image, ax=ax, label="Stage r (hops)", ticks=ticks, shrink=0.7)
+    _colour_bar(ax, image, "Stage r (hops)", ticks=ticks)
     return ax
 
 
@@ -228,8 +239,7 @@ def corbit(table: pd.DataFrame, label: str = "NACF", ax: Axes | None = None) -> 
     ax.set_axis_off()
     ticks = top * np.array([-1, -0.1, 0, 0.1, 1]) if steep else None
     numbers = FuncFormatter(lambda value, _: f"{value:.2g}".replace("-", "−"))
-    bar = figure_of(ax).colorbar(dots, ax=ax, label=label, shrink=0.7, ticks=ticks, format=numbers)
-    bar.minorticks_off()
+    _colour_bar(ax, dots, label, ticks=ticks, format=numbers).minorticks_off()
     return ax
 
 

@@ -40,6 +40,7 @@ def network(
     ax: Axes | None = None,
     *,
     support: pd.DataFrame | None = None,
+    layout: GraphLike | None = None,
 ) -> Axes:
     """Draw a graph with its nodes coloured by group.
 
@@ -59,6 +60,9 @@ def network(
     support : DataFrame, optional
         The `support` of `bootstrap_network`. Edges that are in under 90% of the resamples are then
         dotted.
+    layout : networkx graph or DataFrame, optional
+        Another graph on the same nodes, whose hops place them. Graphs that are drawn with one
+        `layout`, on axes of one size, have their nodes in the same places.
 
     Returns
     -------
@@ -72,7 +76,7 @@ def network(
     """
     graph = as_graph(graph)
     ax = one_axes(ax, 2.6 if len(graph) <= 10 else 6.0, 5.5 if len(graph) <= 10 else WIDTH)
-    _draw(ax, graph, groups, path, support=support)
+    _draw(ax, graph, groups, path, support=support, layout=layout)
     return ax
 
 
@@ -142,6 +146,7 @@ def node_colours(
 
 
 def _box(colour: str, marked: bool) -> dict[str, Any]:
+    """Return the look of the box around a node's name."""
     tint = 0.55 if marked else 0.28
     edge = {"ec": "black", "lw": 1.8} if marked else {"ec": colour, "lw": 1.1}
     face = tuple(1 - tint + tint * np.array(to_rgb(colour)))
@@ -155,31 +160,40 @@ def _draw(
     path: Sequence[Hashable],
     chosen: Sequence[Hashable] = (),
     support: pd.DataFrame | None = None,
+    layout: GraphLike | None = None,
 ) -> tuple[dict[Hashable, Array], dict[Hashable, str]]:
-    nodes = nodes_of(graph)
+    """Draw a graph with `path` and the `chosen` nodes marked; return nodes' places and colours."""
+    guide = graph if layout is None else as_graph(layout)
+    if unshared := set(graph) ^ set(guide):
+        raise NetspecError(
+            "layout must have the same nodes as the graph, and these are in only one of them: "
+            f"{listing(sorted(unshared, key=str))}."
+        )
+    nodes = nodes_of(guide)
     steps, marked = positions(path, nodes), np.unique(positions([*path, *chosen], nodes))
-    colours, handles = node_colours(list(graph), groups)
+    colours, handles = node_colours(list(guide), groups)
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()
-    plain = nx.convert_node_labels_to_integers(graph.to_undirected(as_view=True))
+    plain = nx.convert_node_labels_to_integers(guide.to_undirected(as_view=True))
     bridges = np.array(list(nx.bridges(plain)), dtype=int).reshape(-1, 2)
     points = stress_layout(stage_table(plain).to_numpy(), bridges)
-    sent = nx.to_numpy_array(graph) * (1 - np.eye(len(nodes)))
+
     labels, size = [literal(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
-    em = size / (np.array(ax.bbox.size) * 72 / figure_of(ax).dpi)
+    em = size / (np.array(ax.bbox.size) * 72 / figure_of(ax).dpi)  # as shares of width and height
     named, boxes = np.arange(len(nodes)), np.zeros((len(nodes), 2))
     measure, font = text_to_path.get_text_width_height_descent, FontProperties(size=1)
     for at in named if len(nodes) <= MOST_LABELS else marked:
         boxes[at] = em * (measure(labels[at], font, False)[0] + 1, 1.8)
     room = boxes + em * (0.9, 0.5)
     lanes = np.vstack([bridges, np.column_stack([steps[:-1], steps[1:]])])
-    if len(nodes) > MOST_LABELS or room.prod(axis=1).sum() > 0.5:
+    if len(nodes) > MOST_LABELS or room.prod(axis=1).sum() > 0.5:  # dots take the place of names
         named, lanes, points = marked, lanes[:0], 0.04 + 0.92 * points
         x, y = points.T
         ax.scatter(x, y, c=list(colours.values()), s=16, ec="white", lw=0.3, zorder=2)
     if len(named):
         points[named] = separate(points[named], room[named], lanes)
 
+    sent = nx.to_numpy_array(graph, list(guide)) * (1 - np.eye(len(nodes)))
     walk = np.zeros(sent.shape, dtype=bool)
     walk[steps[:-1], steps[1:]] = walk[steps[1:], steps[:-1]] = True
     firm = None if support is None else _shares(support, nodes) >= FIRM
@@ -197,6 +211,7 @@ def _draw(
 
 
 def _shares(support: pd.DataFrame, nodes: pd.Index) -> Array:
+    """Return each edge's share of the resamples, as a matrix in the order of `nodes`."""
     table = pd.DataFrame(support)
     where = np.ix_(positions(list(nodes), table.index), positions(list(nodes), table.columns))
     values = table.to_numpy(dtype=float)[where]

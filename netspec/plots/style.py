@@ -112,11 +112,11 @@ def shared_legend(axes: Any, handles: Sequence[Any] | None = None, **look: Any) 
 
 
 def group_colours(groups: Iterable[str]) -> dict[str, str]:
-    """Give groups their colours, in order of name; the paper's regions always get the same."""
+    """Give the paper's regions their own colours, and other groups the rest in order of name."""
     names = sorted(set(groups))
-    if set(names) <= set(_REGIONS):
-        return {name: _GROUPS[_REGIONS.index(name)] for name in names}
-    return {name: _GROUPS[at] if at < len(_GROUPS) else "#aaaaaa" for at, name in enumerate(names)}
+    fixed = {name: _GROUPS[_REGIONS.index(name)] for name in names if name in _REGIONS}
+    spare = (colour for colour in _GROUPS if colour not in fixed.values())
+    return {name: fixed.get(name) or next(spare, "#aaaaaa") for name in names}
 
 
 def time_axis(ax: Axes, index: pd.Index, most: int = 8) -> None:

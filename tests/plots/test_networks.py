@@ -133,3 +133,16 @@ def test_a_lone_edge_bends_around_a_box_in_its_way():
     (curve,), (clear,) = route(points, sizes, np.array([[0, 1]]))
     assert clear
     assert np.abs(curve - 0.5).max(axis=1).min() > 0.049
+
+
+def test_two_graphs_on_one_layout_share_their_places_and_keep_their_own_edges():
+    ring = nx.cycle_graph("abcdefg")
+    star = nx.star_graph("gfedcba")
+    left, right = plt.subplots(1, 2)[1]
+    plots.network(ring, ax=left)
+    plots.network(star, ax=right, layout=ring)
+    first, second = ({t.get_text(): t.get_position() for t in ax.texts} for ax in (left, right))
+    close([first[node] for node in ring], [second[node] for node in ring], 1e-9)
+    assert set(drawn_edges(right)) == set(map(frozenset, star.edges))
+    with refused("same nodes", "h"):
+        plots.network(ring, layout=nx.cycle_graph("abcdefgh"))

@@ -169,3 +169,22 @@ def test_compare_draws_intervals_as_marks_with_bars_and_a_range_as_shade(graph):
     assert ax.get_ylim()[1] > few["coherence_upper"].max()
     names = [text.get_text() for text in ax.figure.legends[0].texts]
     assert names == ["No model", "Blend", "Range of the members"]
+
+
+def test_a_group_has_its_colour_in_any_order_and_a_region_in_any_company():
+    regions = group_colours(["Americas", "Europe", "Asia"])
+    for names in (["Europe", "Americas"], ["other", "Europe", "Alps", "Americas"]):
+        colours = group_colours(names)
+        assert colours == group_colours(names[::-1])
+        assert len(set(colours.values())) == len(names)
+        assert all(colours[name] == regions[name] for name in ("Americas", "Europe"))
+
+
+@pytest.mark.parametrize("size", [3, 7, 12])
+def test_a_long_label_of_a_colour_bar_stays_on_the_page(size):
+    names = [f"a long name {k}" for k in range(size)]
+    table = pd.DataFrame(np.eye(size) + 0.1, names, names)
+    figure = plots.matrix(table, "Share of the response from step 1 (%)").figure
+    figure.draw_without_rendering()
+    box = figure.axes[1].yaxis.label.get_window_extent()
+    assert all(figure.bbox.contains(*corner) for corner in box.corners())
