@@ -22,6 +22,7 @@ def outcome(check: pd.DataFrame) -> str:
 
 
 def _joined(items: Sequence[str], last: str) -> str:
+    """List items with commas, and the word `last` before the last one."""
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
@@ -42,23 +43,41 @@ def describe(check: pd.DataFrame, name: str, unit: str) -> str:
     """Say whether the model `name` is rejected, at which periods, and how far off it is."""
     judged, word = check.dropna(subset="pvalue"), outcome(check)
     bands = list(judged.index[judged["verdict"] == word])
-    place = "in any band" if word == "not rejected" else "in every band"
     if len(bands) < len(judged):
         place = f"at periods of {_joined(bands, 'and')} {unit}s"
+    else:
+        place = "in any band" if word == "not rejected" else "in every band"
+    if word == "borderline":
+        word = "borderline (close to being rejected)"
+    return (
+        f"{name} is {word} {place}: {passed(check)} checks pass. Each band of periods "
+        "has one check of power (how much the series vary) and one of coherency (how they move "
+        f"together). {_power_misfit(judged, unit)} {_coherency_misfit(judged, unit)}"
+    )
 
+
+def _power_misfit(judged: pd.DataFrame, unit: str) -> str:
+    """Give the extreme ratios of power, any others beyond a factor of two, and the worst series."""
     ratio = judged["power_ratio"].sort_values()
     named = ratio[(ratio < 0.5) | (ratio > 2) | ratio.isin([ratio.min(), ratio.max()])]
     ratios = [f"{value:.2f} at periods of {band} {unit}s" for band, value in named.items()]
     least = judged.loc[judged["power_least"].idxmin()]
     most = judged.loc[judged["power_most"].idxmax()]
-    ties = judged.loc[(judged["coherency_error"] / judged["coherency_upper"]).idxmax()]
     return (
-        f"{name} is {word} {place}: {passed(check)} checks pass. The ratio of the data's "
-        f"power to the model's is {_joined(ratios, 'and')}. These are means, and single series run "
-        f"from {least['power_least']:.2g} ({least['least_series']}, {least.name} {unit}s) to "
-        f"{most['power_most']:.3g} ({most['most_series']}, {most.name} {unit}s); some of that "
-        f"spread is chance. At periods of {ties.name} {unit}s the model's coherency is "
-        f"off by {ties['coherency_error']:.2g}, where chance allows {ties['coherency_upper']:.2g}."
+        "The data's power divided by the model's should be near 1, and on average over the series "
+        f"it is {_joined(ratios, 'and')}. For single series this ratio runs from "
+        f"{least['power_least']:.2g} ({least['least_series']}, {least.name} {unit}s) to "
+        f"{most['power_most']:.3g} ({most['most_series']}, {most.name} {unit}s), partly by chance."
+    )
+
+
+def _coherency_misfit(judged: pd.DataFrame, unit: str) -> str:
+    """Give the error of coherency in the band where it is largest beside what chance allows."""
+    worst = judged.loc[(judged["coherency_error"] / judged["coherency_upper"]).idxmax()]
+    return (
+        f"The check of coherency goes worst at periods of {worst.name} {unit}s. There the model "
+        f"differs from the data by {worst['coherency_error']:.2g} for a typical pair, and a "
+        f"correct model would differ by up to {worst['coherency_upper']:.2g}."
     )
 
 
@@ -84,14 +103,15 @@ def losses(read: int, unusable: Sequence[str], screened_out: Sequence[str]) -> s
             "To keep those with few values, lower `min_coverage` or choose other dates with "
             "`start` and `end`."
             if any("min_coverage" in cause or "dates" in cause for cause in unusable)
-            else "To keep them, mend them in the data."
+            else "To keep them, correct their values in the data file."
         )
         words.append(
             f"{len(unusable)} of {read} could not be used: {listing(unusable, 4)}. {remedy}"
         )
     if screened_out:
         words.append(
-            f"{len(screened_out)} of {read} fail the stationarity screen and are left out; "
-            "`-p screening report` keeps them."
+            f"{len(screened_out)} of {read} fail the stationarity screen, which tests whether a "
+            "series behaves alike throughout, and are left out. To keep them, run again with "
+            "`-p screening report`."
         )
     return " ".join(words)
