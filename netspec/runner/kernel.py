@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,7 +12,8 @@ from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.asynchronous import AsyncKernelClient
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
@@ -27,32 +29,38 @@ _WIPE = "from netspec.runner.shell_reset import wipe; wipe(get_ipython())"
 _PATIENCE = 120  # seconds that a busy machine may take to start a kernel or pass on its output
 
 
-class _Manager(AsyncKernelManager):
-    """Starts this very Python, whatever `python3` means to Jupyter."""
+def _manager(scratch: Path, environment: dict[str, str]) -> AsyncKernelManager:
+    """Return a manager that starts this very Python, whatever `python3` means to Jupyter."""
+    launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    launch += ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
+    # With a profile of its own, no start-up file reaches the report, and home is not written.
+    variables = {"MPLBACKEND": "agg", "IPYTHONDIR": str(scratch), **environment}
+    variables["PYTHONSAFEPATH"] = "1"  # a numpy.py in the working folder is not NumPy
+    literal = {name: value.replace("$", "$$") for name, value in variables.items()}
+    spec = KernelSpec(argv=launch, language="python", env=literal)
+    write_text(scratch / "netspec" / "kernel.json", spec.to_json())
+    manager = AsyncKernelManager(
+        kernel_name="netspec",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(scratch)]),
+        client_factory=_Client,
+        connection_file=str(scratch / "connection.json"),
+        log=_LOG,
+    )
+    # Socket files, unlike ports, cannot be taken by a run that starts at the same time.
+    # Their paths hold about 100 bytes.
+    if sys.platform != "win32" and len(os.fsencode(scratch)) < 80:
+        manager.transport, manager.ip = "ipc", str(scratch / "kernel")
+    return manager
 
-    def __init__(
-        self, scratch: Path, environment: dict[str, str], stop: Callable[[], bool]
-    ) -> None:
-        super().__init__(connection_file=str(scratch / "kernel.json"), log=_LOG)
-        self._stop = stop
-        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        launch += ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
-        # With a profile of its own, no start-up file reaches the report, and home is not written.
-        variables = {"MPLBACKEND": "agg", "IPYTHONDIR": str(scratch), **environment}
-        variables["PYTHONSAFEPATH"] = "1"  # a numpy.py in the working folder is not NumPy
-        self._kernel_spec = KernelSpec(
-            argv=[sys.executable, *launch],
-            language="python",
-            env={name: value.replace("$", "$$") for name, value in variables.items()},
-        )
-        # Socket files, unlike ports, cannot be taken by a run that starts at the same time.
-        # Their paths hold about 100 bytes.
-        if sys.platform != "win32" and len(os.fsencode(scratch)) < 80:
-            self.transport, self.ip = "ipc", str(scratch / "kernel")
 
-    async def _async_is_alive(self) -> bool:
-        """A waiting client asks this, not `is_alive`, every second; a no ends its wait."""
-        return not self._stop() and await super()._async_is_alive()
+class _Client(AsyncKernelClient):
+    """Takes its kernel for dead once `stop` returns True."""
+
+    stop: Callable[[], bool]
+
+    async def is_alive(self) -> bool:
+        """Whoever waits for a cell asks this every second, and a no ends the wait."""
+        return not self.stop() and await super().is_alive()
 
 
 class Kernel(ExitStack):
@@ -90,20 +98,24 @@ class Kernel(ExitStack):
             write_text(target, nbformat.writes(self._notebook))
 
     def _start(self) -> None:
+        """Start the kernel, and wait until it answers."""
         scratch = self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        self._manager = _Manager(Path(scratch), self._environment, self._stop)
+        self._manager = _manager(Path(scratch), self._environment)
         run_sync(self._manager.start_kernel)()
         self.callback(run_sync(self._manager.shutdown_kernel), now=True)
         self._client = self._manager.client()
         self._client.start_channels(hb=False)
-        self._client.allow_stdin = False
+        self._client.allow_stdin, self._client.stop = False, self._stop
         self.callback(setattr, self, "_client", None)
         self.callback(self._client.stop_channels)
-        try:
-            run_sync(self._client.wait_for_ready)(_PATIENCE)
-        except RuntimeError as error:
-            self.close()
-            raise NetspecError(f"The kernel did not start ({error}).") from None
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            try:
+                return run_sync(self._client.wait_for_ready)(timeout=0.5)
+            except RuntimeError as error:
+                if time.monotonic() > deadline or not run_sync(self._client.is_alive)():
+                    self.close()
+                    raise NetspecError(f"The kernel did not start ({error}).") from None
 
     def _drive(self, progress: Any) -> None:
         """Execute the notebook that papermill has prepared."""
