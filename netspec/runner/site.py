@@ -2,8 +2,9 @@
 
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,10 @@ from pygments.lexers import PythonLexer
 
 from netspec.io.files import read_record, write_text
 from netspec.runner.chapters import Chapter
-from netspec.workflow.parameters import Parameters
+from netspec.workflow.parameters import Parameters, read_yaml
 
-_ASSETS = Path(__file__).resolve().parents[1] / "resources" / "assets"
-_READ_AT = {11: 4.5}  # the primer comes before the spectra
+_RESOURCES = Path(__file__).resolve().parents[1] / "resources"
+_PARTS = {"": (0,), "The paper": range(1, 8), "Testing it": (8, 10, 12), "Supplements": (9, 11)}
 # These say where the data lie, what a run may cost and what it draws. They move no finding.
 _INCIDENTAL = {"data", "resamples", "replications", "effort", "highlight", "out"}
 
@@ -43,7 +44,9 @@ _MARKDOWN = (
 def write_page(path: Path, title: str, body: str, navigation: str = "") -> None:
     """Write one page, with the style sheet and font beside it."""
     assets = path.parent / "assets"
-    shutil.copytree(_ASSETS, assets, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    shutil.copytree(
+        _RESOURCES / "assets", assets, dirs_exist_ok=True, copy_function=shutil.copyfile
+    )
     assets.chmod(0o755)
     write_text(assets / "code.css", HtmlFormatter(style="friendly").get_style_defs("pre code"))
     write_text(
@@ -69,21 +72,15 @@ def _without(tag: str, cells: list[Any]) -> list[Any]:
 
 
 def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) -> None:
-    """Write a page for each chapter; the overview is index.html.
+    """Write a page for each chapter, and one on the tables; the overview is index.html.
 
     Cells tagged `banks` state what the default analysis finds on the paper's data. Any other run
     loses them, in its notebooks too. Pages on ready series also leave out those tagged `finance`.
     """
-    pages = {
-        c.source.stem: f"{c.source.stem}.html" if c.number else "index.html" for c in notebooks
-    }
-    chapters = sorted(notebooks, key=lambda chapter: _READ_AT.get(chapter.number, chapter.number))
+    chapters = sorted(notebooks, key=lambda c: (list(_PARTS).index(_part(c)), c.number))
+    pages = {chapter.source.stem: _page(chapter) for chapter in chapters}
     summary = read_record(folder / "summary.json", 1)
-
-    def link(chapter: Chapter, extra: str = "") -> str:
-        text = f"{chapter.number}. {escape(chapter.title)}"
-        return f'<a href="{pages[chapter.source.stem]}"{extra}>{text}</a>'
-
+    suffix = " · netspec (simulated data)" if simulated else " · netspec"
     for at, chapter in enumerate(chapters):
         notebook = notebooks[chapter]
         if not (summary and _is_the_papers(summary)):
@@ -92,17 +89,58 @@ def write_site(folder: Path, notebooks: Mapping[Chapter, Any], simulated: bool) 
             write_text(path, nbformat.writes(notebook))
         ready = summary and summary.get("kind") == "levels"
         cells = _without("finance", notebook.cells) if ready else notebook.cells
-        links = "".join(link(c, ' aria-current="page"' if c == chapter else "") for c in chapters)
-        badge = '<p class="badge">Simulated data</p>' if simulated else ""
-        files = (
-            f'<hr><a href="notebooks/{chapter.source.stem}.ipynb">This page as a notebook</a>'
-            '<a href="summary.json">summary.json</a>'
-        )
         body = "\n".join(_cell(cell, pages) for cell in cells)
-        body += "".join(f'<p class="next">Next: {link(c)}</p>' for c in chapters[at + 1 : at + 2])
-        title = f"{chapter.title} · netspec" + (" (simulated data)" if simulated else "")
-        navigation = f"<nav><b>netspec</b>{badge}{links}{files}</nav>"
-        write_page(folder / pages[chapter.source.stem], title, body, navigation)
+        steps = [f'<p class="previous">Previous: {_link(c)}</p>' for c in chapters[:at][-1:]]
+        steps += [f'<p class="next">Next: {_link(c)}</p>' for c in chapters[at + 1 :][:1]]
+        body += f"<footer>{''.join(steps)}</footer>"
+        menu = _menu(chapters, chapter, simulated)
+        write_page(folder / _page(chapter), chapter.title + suffix, body, menu)
+    menu = _menu(chapters, None, simulated)
+    write_page(folder / "tables.html", "The tables" + suffix, _tables(folder), menu)
+
+
+def _part(chapter: Chapter) -> str:
+    """Return the heading under which the menu lists a chapter."""
+    return next((name for name in _PARTS if chapter.number in _PARTS[name]), "Supplements")
+
+
+def _page(chapter: Chapter) -> str:
+    """Return the name of a chapter's HTML file."""
+    return f"{chapter.source.stem}.html" if chapter.number else "index.html"
+
+
+def _link(chapter: Chapter, attributes: str = "") -> str:
+    """Return a link to a chapter's page."""
+    return f'<a href="{_page(chapter)}"{attributes}>{chapter.number}. {escape(chapter.title)}</a>'
+
+
+def _menu(chapters: Sequence[Chapter], current: Chapter | None, simulated: bool) -> str:
+    """Return the menu for a chapter's page or, without a `current` one, for that on the tables."""
+    here = ' aria-current="page"'
+    items = ['<p class="badge">Simulated data</p>'] if simulated else []
+    for part, members in groupby(chapters, _part):
+        items += [f'<p class="part">{part}</p>'] if part else []
+        items += [_link(chapter, here if chapter == current else "") for chapter in members]
+    items.append(f'<hr><a href="tables.html"{"" if current else here}>The tables</a>')
+    items.append('<a href="summary.json">summary.json</a>')
+    if current:
+        items.append(f'<a href="notebooks/{current.source.stem}.ipynb">This page as a notebook</a>')
+    return f"<nav><b>netspec</b>{''.join(items)}</nav>"
+
+
+def _tables(folder: Path) -> str:
+    """Return the page that says what each file in tables/ holds."""
+    rows = [
+        f'<tr><td><a href="tables/{file.name}">{file.name}</a></td><td>{escape(text)}</td></tr>'
+        for name, text in read_yaml(_RESOURCES / "tables.yml").items()
+        for file in sorted(folder.glob(f"tables/{name}[.-]*"))  # NAME-2 if the run reads NAME
+    ]
+    return (
+        "<h1>The tables</h1><p>These are the files that this run wrote into <code>tables/</code>. "
+        "A frequency is in cycles per row of the data, and its inverse is the period. A stage is "
+        "the number of edges on the shortest path between two series.</p>"
+        f"<table><thead><tr><th>File</th><th>What it holds</th></tr></thead>{''.join(rows)}</table>"
+    )
 
 
 def _cell(cell: Any, pages: Mapping[str, str]) -> str:

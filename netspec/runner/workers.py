@@ -17,7 +17,7 @@ from netspec.errors import NetspecError
 from netspec.runner.chapters import Chapter
 from netspec.workflow import folders
 
-LONGEST_FIRST = (8, 7, 5, 6, 10, 0, 3, 9)  # so that short chapters fill the end, on every core
+LONGEST_FIRST = (8, 7, 5, 6, 10, 0, 12, 3, 9)  # so that short chapters fill the end, on every core
 
 
 @dataclass(frozen=True)

@@ -167,7 +167,7 @@ def test_concurrent_and_killed_runs_corrupt_nothing(earlier, stand_ins, main, ho
 
     main(*RUN, "-p", "seed", 1, "--chapters", 0)
     assert summary(earlier)["seed"] == 1
-    assert [path.name for path in earlier.glob("*.html")] == ["index.html"]
+    assert {path.name for path in earlier.glob("*.html")} == {"index.html", "tables.html"}
     assert (earlier / "notes.txt").read_text() == "mine"
     assert not list(earlier.glob(".building-*"))
 
