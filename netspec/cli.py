@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     run = command("run", "Execute the chapters and write the report.", _run)
     for name, text in _SHORTCUTS.items():
         run.add_argument(f"--{name}", help=text)
+    run.add_argument("--refresh", action="store_true", help="download the tickers anew")
     run.add_argument(
         "-p",
         nargs=2,
@@ -120,6 +121,8 @@ def _run(args: argparse.Namespace) -> int:
         given |= read_preset(preset)
     given |= dict(args.p)
     given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
+    if args.refresh:
+        given["refresh"] = True
     run(given, chapters, args.workers)
     print(f"The report is at {Path(given['out'], 'index.html')}")
     return 0

@@ -19,11 +19,12 @@ NOTEBOOKS = (
 
 
 class Chapter(NamedTuple):
-    """A chapter's number, title and percent-format source."""
+    """A chapter's number, title and percent-format source, and whether the user `named` it."""
 
     number: int
     title: str
     source: Path
+    named: bool = False
 
     def __str__(self) -> str:
         return f"Chapter {self.number} ({self.title})"
@@ -41,7 +42,8 @@ def select(only: Collection[int] | None = None, skip: Collection[int] = ()) -> l
     for source in sorted(NOTEBOOKS.glob("[0-9][0-9]_*.py")):
         lines = source.read_text(encoding="utf-8").splitlines()
         heading = next(line for line in lines if line.startswith("# # "))
-        found.append(Chapter(int(source.name[:2]), heading[4:].split(". ", 1)[-1], source))
+        number, title = int(source.name[:2]), heading[4:].split(". ", 1)[-1]
+        found.append(Chapter(number, title, source, named=number in (only or ())))
     numbers = [chapter.number for chapter in found]
     if unknown := sorted({*(only or ()), *skip} - set(numbers)):
         raise NetspecError(f"There is no chapter {listing(unknown)}; they are {listing(numbers)}.")

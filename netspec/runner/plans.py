@@ -47,6 +47,10 @@ def read_plan(file: Path) -> dict[str, dict[str, Any]]:
         if both := sorted(set(own) & set(grid)):
             raise NetspecError(f"{file}, run {number}: {both[0]} is set here and in the grid.")
         shared = _with_preset(defaults, file) | _with_preset(own, file)
+        if "refresh" in shared | grid:  # one run would change the prices under another
+            raise NetspecError(
+                f"{file}: a batch cannot `refresh`. Do `netspec run --refresh` first."
+            )
         for values in product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
             name = file_name("_".join(filter(None, [title, _title(point)])) or "default")

@@ -13,7 +13,7 @@ from joblib import cpu_count
 
 from netspec import __version__
 from netspec._checks import whole
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
 from netspec.io.files import digest, read_record
 from netspec.runner.chapters import Chapter
 from netspec.runner.workers import Watcher, execute_all, place
@@ -21,6 +21,8 @@ from netspec.workflow import folders
 from netspec.workflow.keeping import Keeper, files_read
 from netspec.workflow.parameters import PATHS, Parameters, anchored
 from netspec.workflow.source import REAL_DATA_HINT, Source, locate, read_options, side_files
+
+_NEWER_CHAPTERS = {"0.1.0": (10, 11, 12), "0.2.0": (12,), "0.3.0": (12,)}  # than each release
 
 
 def run_key(p: Parameters, source: Source, chapters: Sequence[Chapter]) -> str:
@@ -54,17 +56,16 @@ def run(
     read_options(p)
     out = Path(p.out).expanduser().absolute()
     source = locate(p)
-    key = run_key(p, source, chapters)
+    p = replace(p, refresh=False)  # the chapters use what has just been downloaded
     hint = source.name == "sample" and p.data == "auto"
     watcher.tell(REAL_DATA_HINT if hint else f"Data: {source.credit}")
-    if not redo and (version := _made_by(out, p, source, chapters)):
-        if version != __version__:
-            watcher.alert(out, f"made by netspec {version}; delete its folder to make it anew.")
+    if not redo and _is_done(out, p, source, chapters, watcher):
         return False
 
     with _checked_and_locked(out, p, watcher):
         from netspec.runner.site import write_site  # slow to import, so mistakes come first
 
+        key = run_key(p, locate(p), chapters)  # anew, since the check may have mended a download
         keeper = Keeper(out, {*spare, *files_read(p.plain())}, partial(watcher.alert, out))
         staging = folders.begin(out, keeper)
         try:
@@ -98,15 +99,26 @@ def worker_count(workers: int | None, most: int) -> int:
     return min(cpu_count(), most) if workers is None else whole(workers, "workers")
 
 
-def _made_by(out: Path, p: Parameters, source: Source, chapters: Sequence[Chapter]) -> str | None:
-    """Return the version of netspec that has already finished this very report, if one has."""
+def _is_done(
+    out: Path, p: Parameters, source: Source, chapters: Sequence[Chapter], watcher: Watcher
+) -> bool:
+    """Whether this very report is finished. Say so if another version of netspec made it.
+
+    It may lack the chapters that its version did not have, unless they are asked for by number.
+    """
     from netspec.workflow.analysis import SUMMARY_FORMAT
 
     summary = read_record(out / "summary.json", SUMMARY_FORMAT) or {}
-    version = summary.get("netspec")
+    version = summary.get("netspec", "")
     if version == "0.1.0" and p.screening == "drop":  # its default, so absent from its keys
         p = replace(p, screening=Parameters().screening)
-    return version if folders.finished(out, run_key(p, source, chapters)) else None
+    newer = () if version == __version__ else _NEWER_CHAPTERS.get(version, ())
+    lacking = [chapter for chapter in chapters if chapter.number in newer and not chapter.named]
+    done = folders.finished(out, run_key(p, source, [c for c in chapters if c not in lacking]))
+    if done and version != __version__:
+        without = f", without {listing(lacking)}" if lacking else ""
+        watcher.alert(out, f"made by netspec {version}{without}; delete its folder to redo it.")
+    return done
 
 
 @contextmanager

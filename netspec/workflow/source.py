@@ -46,7 +46,7 @@ class Source:
 def locate(p: Parameters) -> Source:
     """Find the data. Only `tickers`, and a data set that `data` names, may use the network."""
     if p.tickers:
-        records = yahoo.fetch(p.tickers, p.start, p.end)
+        records = yahoo.fetch(p.tickers, p.start, p.end, refresh=p.refresh)
         day = min(record["downloaded"] for record in records.values())
         bars = [(name, record["bars"]) for name, record in records.items()]
         return Source("yahoo", f"Yahoo Finance, downloaded {day}", digest(bars), records=records)

@@ -5,6 +5,7 @@ import json
 import re
 from collections import Counter
 from datetime import datetime
+from functools import partial
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import numpy as np
@@ -15,8 +16,10 @@ import yfinance
 from support import close, netspec, quietly, refused, ring_panel, summary
 
 import netspec as ns
+from netspec import cli
 from netspec.io import ddly, yahoo
 from netspec.io.files import digest, write_json
+from netspec.runner import run
 from netspec.runner.presets import read_preset
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import locate
@@ -291,6 +294,22 @@ def test_report_from_tickers_reruns_from_the_cache(service, tmp_path):
         "yahoo",
         4,
     )
+
+
+def test_a_run_refreshes_once_and_not_in_each_chapter(service, tmp_path, monkeypatch):
+    service.get(list(ZONES), "2015-01-01", "2016-06-30")
+    service.asked.clear()
+    monkeypatch.setattr(yahoo, "fetch", partial(yahoo.fetch, session=service.session))
+
+    def chapters(_, values, *__):
+        locate(Parameters.parse(values))
+        return {}
+
+    monkeypatch.setattr(run, "execute_all", chapters)
+    monkeypatch.setattr(cli, "select", lambda *_: [])
+    request = f"run --refresh --tickers {','.join(ZONES)} --start 2015 --end 2016-06"
+    assert cli.main([*request.split(), "--out", str(tmp_path / "out")]) == 0
+    assert service.asked == dict.fromkeys(ZONES, 1)
 
 
 def test_global_banks_preset_gives_every_ticker_a_region():

@@ -40,6 +40,24 @@ def test_a_batch_says_which_runs_an_earlier_version_made(main, tmp_path, monkeyp
     assert printed.count("already done") == printed.count("made by netspec 0.1.0") == 2
 
 
+def test_a_new_chapter_outdates_a_releases_run_only_if_it_is_asked_for(
+    in_process, main, tmp_path, monkeypatch
+):
+    (tmp_path / "plan.yml").write_text("- {name: a, data: a.csv, screening: report}")
+    in_process({10: ""})
+    with monkeypatch.context() as patch:
+        patch.setattr("netspec.__version__", "0.3.0")
+        main("batch", "plan.yml")
+    monkeypatch.setattr("netspec.runner.run.__version__", "0.4.0")
+    in_process({12: ""})
+    printed = main("batch", "plan.yml")
+    assert "made by netspec 0.3.0, without Chapter 12" in printed
+    assert "a: already done" in printed
+    monkeypatch.setattr("netspec.__version__", "0.4.0")
+    assert "a: done" in main("batch", "plan.yml", "--chapters", "10,12")
+    assert "a: already done" in main("batch", "plan.yml")
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -48,6 +66,7 @@ def test_a_batch_says_which_runs_an_earlier_version_made(main, tmp_path, monkeyp
         ("gird: {lags: [1]}", "Did you mean 'grid'"),
         ("grid: {lags: 1}", "needs a list"),
         ("- {name: A}\n- {name: a}", "two runs"),
+        ("- {refresh: true}", "netspec run --refresh"),
         ("- {out: elsewhere}", "use --out"),
         (f"grid: {{seed: {list(range(40))}, lags: {list(range(40))}}}", "limit is 1,000"),
     ],
