@@ -6,7 +6,7 @@ import re
 import textwrap
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from html import escape
 from pathlib import Path
@@ -57,7 +57,7 @@ __all__ = [
 ]
 budgets = workload  # its released name
 
-
+_WITHOUT_DATA = ("effort", "replications", "resamples", "seed")
 _COMMAND = re.compile(rf"`((?:-[pf] |--\w|netspec |tables/)[\w .,/-]+|{'|'.join(NAMES)})`")
 
 
@@ -90,6 +90,7 @@ def _show_warnings_as_notes() -> None:
 
 
 def _ask_for_set_up(changed: list[str]) -> None:
+    """Tell the reader of a live notebook that changed parameters are not yet in use."""
     say(
         f"You have changed {listing(f'`{name}`' for name in changed)}. That takes effect only when",
         "the set-up cell (the one with Book.open) runs again, and then the cells after it.",
@@ -97,11 +98,11 @@ def _ask_for_set_up(changed: list[str]) -> None:
     )
 
 
-def _settings(p: Parameters) -> str:
+def _settings(p: Parameters, among: Collection[str] = NAMES) -> str:
     """Say which parameters differ from their defaults. A file is named without its folder."""
     defaults, changed = Parameters().plain(), []
     for name, value in p.plain().items():
-        if value != defaults[name] and name != "out":
+        if value != defaults[name] and name in among and name != "out":
             is_file = name in PATHS and isinstance(value, str)
             changed.append(f"`{name}` = {Path(value).absolute().name if is_file else value}")
     told = f"{', '.join(changed)}, and otherwise the defaults" if changed else "the defaults"
@@ -149,7 +150,8 @@ class Book(Analysis):
             shown.for_type(Figure, book._preview)
             shown.for_type(pd.DataFrame, lambda table: book.table(table, rows=40))
         if needs == "nothing":
-            say(_settings(book.p), note=True)
+            unread = "This chapter does not read the run's data, so their parameters are left out."
+            say(_settings(book.p, _WITHOUT_DATA), unread, note=True)
         else:
             book._introduce(screened=needs == "screen")
         if earlier:
@@ -159,6 +161,7 @@ class Book(Analysis):
         return book
 
     def _introduce(self, screened: bool) -> None:
+        """Say what the data are, and what was done to them."""
         simulated = self.source.name == "sample"
         say(
             f"Data: {self.source.credit}; {self.panel.shape[1]} {self.noun}, "
@@ -229,14 +232,19 @@ class Book(Analysis):
         if drawn := plt.gcf() if plt.get_fignums() else self._last:
             self.figure(drawn, name, alt, example)
 
-    def figure(self, drawn: Any, name: str, alt: str, example: bool = False) -> None:
+    def figure(
+        self, drawn: Any, name: str, alt: str, example: bool = False, credit: str | None = None
+    ) -> None:
         """Show a figure, or that of some axes, and save it as PNG and PDF with its source.
 
-        `alt` describes it to those who cannot see it. An `example` uses none of the data.
-        It takes the place of the figure's preview, and can be done again after a change.
+        `alt` describes it to those who cannot see it. An `example` uses none of the data, and
+        `credit` names data other than the run's. The figure takes the place of its preview, and
+        can be saved again after a change.
         """
         figure, self._last = figure_of(drawn), None
-        source = "Simulated example" if example else f"Data: {literal(self.source.credit, 70)}"
+        source = "Simulated example"
+        if credit or not example:
+            source = f"Data: {literal(credit or self.source.credit, 70)}"
         picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
         stem, width = file_name(name), figure.get_figwidth()
         for suffix, content in (("png", picture), ("pdf", pdf)):
@@ -298,26 +306,29 @@ class Book(Analysis):
 
 
 def _has_labels(table: pd.DataFrame) -> bool:
+    """Whether a table's index says more than the numbers of its rows."""
     return not isinstance(table.index, pd.RangeIndex) or table.index.name is not None
 
 
 def _formatted(column: pd.Series) -> pd.Series:
-    """Give a column of floats one number of decimals, or three digits each if it spans far.
+    """Give a column of floats one number of decimals, or three digits each if they are tiny.
 
-    A value too small for those decimals gets two digits, so that only zero is shown as zero.
+    A value too small for those decimals is shown as a bound, such as "<0.01", and never as zero.
     """
     if column.dtype.kind != "f":
         return column
     sizes = column[np.isfinite(column) & (column != 0)].abs()
     if np.allclose(sizes, sizes.round(), rtol=1e-9, atol=0):
-        form = "{:,.0f}"
-    elif sizes.min() < 1e-4:
-        form = "{:.3g}"
-    else:
-        form = f"{{:,.{max(1, 2 - int(np.floor(np.log10(sizes.median()))))}f}}"
+        return column.map("{:,.0f}".format, na_action="ignore")
+    # A tiny p-value is worth its digits, but a difference that happens to be near zero is not.
+    smallest = sizes.median() if (column < 0).any() else sizes.min()
+    if smallest < 1e-4:
+        return column.map("{:.3g}".format, na_action="ignore")
+    decimals = max(1, 2 - int(np.floor(np.log10(sizes.median()))))
 
     def text(value: float) -> str:
-        vanishes = value != 0 and form.format(abs(value)) == form.format(0)
-        return f"{value:.2g}" if vanishes else form.format(value)
+        if value != 0 and round(value, decimals) == 0:
+            return f"{'<' if value > 0 else '>-'}{10**-decimals:.{decimals}f}"
+        return f"{value:,.{decimals}f}"
 
     return column.map(text, na_action="ignore")
