@@ -8,6 +8,7 @@ import pandas as pd
 from netspec.errors import listing
 
 LEVEL = 0.05
+UNCHECKED = "not checked"
 
 
 def misfits(check: pd.DataFrame) -> list[str]:
@@ -16,7 +17,12 @@ def misfits(check: pd.DataFrame) -> list[str]:
 
 
 def outcome(check: pd.DataFrame) -> str:
-    """Return the worst band's verdict: "rejected", "borderline" or "not rejected"."""
+    """Return the worst band's verdict: "rejected", "borderline" or "not rejected".
+
+    It is "not checked" if no band has one.
+    """
+    if not check["pvalue"].count():
+        return UNCHECKED
     found = set(check["verdict"])
     return next((word for word in ("rejected", "borderline") if word in found), "not rejected")
 
@@ -42,6 +48,8 @@ def passed(check: pd.DataFrame) -> str:
 def describe(check: pd.DataFrame, name: str, unit: str) -> str:
     """Say whether the model `name` is rejected, at which periods, and how far off it is."""
     judged, word = check.dropna(subset="pvalue"), outcome(check)
+    if word == UNCHECKED:
+        return f"{name} could not be checked against the data. {check['note'].iloc[0]}"
     bands = list(judged.index[judged["verdict"] == word])
     if len(bands) < len(judged):
         place = f"at periods of {_joined(bands, 'and')} {unit}s"
@@ -86,7 +94,7 @@ def record(check: pd.DataFrame, name: str, unit: str) -> dict[str, Any]:
     judged = check.dropna(subset="pvalue").drop(columns="note")
     return {
         "model": name,
-        "fits": not misfits(check),
+        "fits": None if judged.empty else not misfits(check),
         "outcome": outcome(check),
         "misfit_periods": misfits(check),
         "verdict": describe(check, name, unit),
