@@ -6,6 +6,8 @@ from typing import TypeVar
 
 import numba
 
+from netspec._waiting import gather
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -21,4 +23,4 @@ def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     if threads <= 1:
         return [work(task) for task in tasks]
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, tasks))
+        return gather(pool, work, tasks)
