@@ -68,8 +68,10 @@ class VarFit(Fit):
         return table if self.penalties is None else table.assign(penalty=self.penalties)
 
     def refit(self, values: Array) -> Model:
+        """Return the VAR that the same kind of fit finds in other data; see `Fit.refit`."""
         if self.penalties is not None:
-            return fit_var(values, self.lags, folds=min(10, len(self.residuals)))
+            labelled = pd.DataFrame(np.asarray(values), columns=self.nodes)
+            return fit_var(labelled, self.lags, folds=min(10, len(self.residuals)))
         flat, constants, _ = least_squares(*_rows(values, self.lags), bool(self.intercept.any()))
         coefs = by_lag(flat)
         covariance = residual_covariance(_residuals(values, coefs, constants))
