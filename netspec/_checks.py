@@ -1,5 +1,6 @@
 """Checks of arguments that many estimators share."""
 
+import json
 import os
 import sys
 import warnings
@@ -67,7 +68,10 @@ def row_name(label: object) -> str:
 
 
 def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
-    """Return a time × node table of floats in which every series varies, with its `attrs`."""
+    """Return a time × node table of floats in which every series varies.
+
+    It keeps those `attrs` that are plain data. Others can keep pandas from copying or joining it.
+    """
     if not isinstance(panel, pd.DataFrame) and np.ndim(panel) not in (1, 2):
         raise NetspecError(f"A panel is a table of time × node, not {np.ndim(panel)}-dimensional.")
     frame = pd.DataFrame(panel)
@@ -99,8 +103,17 @@ def as_panel(panel: Any, *, gaps: bool = False) -> pd.DataFrame:
             f"These series are constant or empty: {listing(frame.columns[flat])}. Remove them."
         )
     checked = pd.DataFrame(values, index=frame.index, columns=frame.columns)
-    checked.attrs = getattr(panel, "attrs", {})
+    attrs = getattr(panel, "attrs", {})
+    checked.attrs = {key: value for key, value in attrs.items() if _is_plain_data(value)}
     return checked
+
+
+def _is_plain_data(value: object) -> bool:
+    try:
+        json.dumps(value)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def as_series(
@@ -177,17 +190,6 @@ def _off_centre(frame: pd.DataFrame) -> str:
         f"{means[worst]:.3g} and standard deviation {deviation[worst]:.3g}. The model has no "
         "intercept, so its coefficients absorb the means. Pass panel - panel.mean()."
     )
-
-
-def removed_frequencies(panel: pd.DataFrame) -> list[float]:
-    """Return the frequencies whose waves were regressed out of every series; centring is 0."""
-    removed = list(panel.attrs.get("removed", ()))
-    if not all(isinstance(value, float) and 0 < value <= 0.5 for value in removed):
-        raise NetspecError(
-            f"The panel's attrs['removed'] must be frequencies up to 0.5, not {shown(removed)}."
-        )
-    centred = removed or (panel.mean().abs() < 1e-8 * panel.std()).all()
-    return [0.0, *removed] if centred else []
 
 
 def copies(panel: pd.DataFrame) -> list[Pair]:

@@ -153,11 +153,12 @@ def test_a_large_series_does_not_hide_that_the_others_are_not_centred():
         ns.fit_var(PANEL * [1e3, 1, 1, 1, 1, 1] + [0, 2, 2, 2, 2, 2], 1, None, intercept=False)
 
 
-@pytest.mark.parametrize("removed", [[], [1 / 50, 2 / 50, 0.5]])
-def test_the_bias_in_the_table_is_the_mean_error(removed):
+@pytest.mark.parametrize(("removed", "degree"), [([], 0), ([1 / 50, 2 / 50, 0.5], 0), ([], 1)])
+def test_the_bias_in_the_table_is_the_mean_error(removed, degree):
     ring, angles = nx.cycle_graph(40), 2 * np.pi * np.outer(np.arange(150), [0, *removed])
     model = ns.gnar_model(ring, [0.3, 0.3], [[0.1], []], windows=(1, 8))
-    basis, tables = np.hstack([np.cos(angles), np.sin(angles)]), []
+    trend = np.vander(np.linspace(-1, 1, 150), degree + 1)
+    basis, tables = np.hstack([trend, np.cos(angles), np.sin(angles)]), []
     for path in np.array_split(model.simulate(150 * 20, 0).to_numpy(), 20):
         data = pd.DataFrame(path - basis @ np.linalg.lstsq(basis, path, 1e-9)[0])
         data.attrs["removed"] = removed

@@ -34,7 +34,7 @@ def check_fit(
 
     In a band, the tapered periodogram matrices are averaged, and so is the model's spectrum. What
     chance allows comes from panels that are simulated from the fit and fitted again. If the data
-    have gaps, or `prepare` removed seasons, the model's side gets the same treatment.
+    have gaps, or `prepare` removed a trend or seasons, the model's side gets the same treatment.
 
     Parameters
     ----------
@@ -144,7 +144,7 @@ class _Judge:
         counts = [2 if size <= 30 else 1] * (len(bands) - 1) + [2 if size <= 150 else 1]
         self.coarse = [grouped(frequencies[at], n) for at, n in zip(bands, counts, strict=True)]
         self.expected = self._averages(fit, fine)
-        if sampler.gaps.any() or any(sampler.removed):
+        if sampler.gaps.any() or sampler.basis.shape[1] > 1:
             self.expected += self._distortion(rng)
         self.offset = self.expected - self._averages(fit, self.coarse)
 
@@ -153,7 +153,7 @@ class _Judge:
         return self._described(np.array(sums) / np.outer(self.deviation, self.deviation))
 
     def _distortion(self, rng: np.random.Generator) -> Array:
-        """Return what the data's gaps and removed harmonics do to the model's periodogram."""
+        """Return what the data's gaps and removed terms do to the model's periodogram."""
         before = after = np.zeros(())
         for path in self.sampler.paths(_CALIBRATIONS, rng, 1):
             before = before + self._periodograms(path)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netspec._checks import Array, removed_frequencies, whole
+from netspec._checks import Array, whole
 from netspec.errors import NetspecError
 from netspec.models._recursion import recurse
 from netspec.models.fit import Fit, residual_covariance
 from netspec.models.gaps import filled
 from netspec.models.model import Model
+from netspec.series.removed import Removed
 
 _BATCH_ENTRIES = 2**22
 
@@ -56,9 +57,7 @@ class Sampler:
         covariance = residual_covariance(self.shocks)
         self.model = Model(fit.blocks, covariance, fit.nodes, fit.intercept)
 
-        self.removed = removed_frequencies(fit.data)
-        angles = 2 * np.pi * np.outer(np.arange(len(values)), self.removed)
-        self.basis = np.hstack([np.cos(angles), np.sin(angles[:, 1:])])
+        self.basis = Removed.of(fit.data).regressors(len(values))
         grams = [self.basis[seen].T @ self.basis[seen] for seen in ~self.gaps.T]
         self.inverses = np.linalg.pinv(grams, 1e-10)
 

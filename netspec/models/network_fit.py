@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr
 
-from netspec._checks import Array, complain, coverage, removed_frequencies, shown
+from netspec._checks import Array, complain, coverage, shown
 from netspec.errors import NetspecError, listing
 from netspec.models._gap_correction import Estimates, instrumented
 from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models.fit import Fit, log_determinant, residual_covariance
 from netspec.models.gaps import filtered_errors
 from netspec.models.model import Model, is_singular
+from netspec.series.removed import Removed
 
 
 class NetworkFit(Fit):
@@ -270,7 +271,8 @@ class NetworkFit(Fit):
 
     def _centring_bias(self) -> Array:
         """A fitted mean or wave holds later shocks, so its removal ties regressors to errors."""
-        values, frequencies = self.data.to_numpy(), np.array(removed_frequencies(self.data))
+        values, removed = self.data.to_numpy(), Removed.of(self.data)
+        frequencies = np.array([0.0] * removed.powers + removed.frequencies)  # a trend is as slow
         if not len(frequencies):
             return np.zeros(len(self.params))
         least_squares = self.variant(self.params)  # the bias is that of its regression

@@ -8,13 +8,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netspec._checks import PanelLike, as_panel, one_of, row_name, shown
+from netspec._checks import Array, PanelLike, as_panel, one_of, row_name, shown
 from netspec.errors import NetspecError, listing
-from netspec.series import seasons
-from netspec.series.sampling import Season, calendar_seasons
+from netspec.series import seasons, trends
+from netspec.series.sampling import FEWEST_CYCLES, Season, calendar_seasons, untried_seasons
 
 FEWEST_ROWS = 16
 UNIT_ROOT = 14  # the 5% point of Dickey and Fuller's T(1 − ρ), with a constant
+UNIT_ROOT_WITH_TREND = 29.5  # its 1% point, with a constant and a straight line
 _ASKED = "as asked"
 
 
@@ -32,8 +33,9 @@ def prepare(
     difference: Literal["auto"] | bool = "auto",
     season: Literal["auto", False] | Sequence[float] = "auto",
     standardise: Literal["auto"] | bool = "auto",
+    trend: Literal["auto"] | bool = "auto",
 ) -> pd.DataFrame:
-    """Take logarithms, difference, remove seasons and standardise, each by rule or as told.
+    """Take logarithms, difference, remove a trend and seasons, and standardise, by rule or as told.
 
     The steps come in that order, and each treats all series alike, so that they stay comparable.
     Gaps stay gaps.
@@ -44,25 +46,39 @@ def prepare(
         Time × series.
     transform : {"auto", "log", "sqrt", "none"}
         The rule takes logarithms if no value is negative, the median skewness exceeds 0.5 and they
-        lessen it; or if all values are positive and wander, as prices do. If there are zeros,
-        the smallest positive value is added first.
+        lessen it; or if all values are positive and wander, as prices do. The skewness leaves out
+        the most extreme 0.5% at each end. If there are zeros, a small positive value of the series
+        that have them is added first: their 1% quantile, which for most counts is 1.
     difference : "auto" or bool
-        The rule differences if the median series has T(1 − ρ) < 14 once its seasons are roughly
-        removed, where ρ is its first autoregressive coefficient. The first row is then lost.
+        The rule differences if the median series' Dickey–Fuller statistic T(1 − ρ) is below 14
+        once its seasons are roughly removed, where ρ is its first autoregressive coefficient. It
+        does not if the series keep close to a straight line. The first row is lost.
     season : "auto", False or list of float
         The periods to remove, in rows. The rule tries the day, week and year where the dates span
-        two and a half cycles, and without dates the sharp lines of the periodogram. Each gets as
-        many harmonics as the Hannan–Quinn criterion chooses with AR(2) errors.
+        1.9 cycles, and without dates the sharp lines of the periodogram. Each gets as many
+        harmonics as the Hannan–Quinn criterion chooses with AR(2) errors.
     standardise : "auto" or bool
         Divide each series by its standard deviation. The rule always does, since a GNAR's shared
         coefficients need one unit.
+    trend : "auto" or bool
+        Remove each series' own straight line, or a curve up to a cubic if that is clear too. The
+        rule does so if the slope's t-ratio exceeds 3.5 in a quarter of the series. It is not
+        applied if both `difference` and `season` are given.
 
     Returns
     -------
     DataFrame
         The centred series. ``attrs["steps"]`` has a sentence on each step that was taken and why,
         and ``attrs["skipped"]`` one on each of the others. ``attrs["removed"]`` lists the
-        frequencies of the harmonics, which `check_fit` then removes from its simulations too.
+        frequencies of the harmonics. `check_fit` removes them, and the trend, from its simulations.
+
+    References
+    ----------
+    Dickey and Fuller (1979), Distribution of the estimators for autoregressive time series with a
+    unit root, Journal of the American Statistical Association 74(366).
+
+    Hannan and Quinn (1979), The determination of the order of an autoregression, Journal of the
+    Royal Statistical Society B 41(2).
 
     Examples
     --------
@@ -75,22 +91,26 @@ def prepare(
     one_of(transform, "transform", ("auto", "log", "sqrt", "none"))
     one_of(difference, "difference", ("auto", True, False))
     one_of(standardise, "standardise", ("auto", True, False))
+    one_of(trend, "trend", ("auto", True, False))
+    if trend == "auto" and difference != "auto" and not isinstance(season, str):
+        trend = False
     if len(short := data.columns[data.count() < FEWEST_ROWS]):
         raise NetspecError(
             f"To be prepared, a series needs {FEWEST_ROWS} values. These have fewer: "
             f"{listing(short)}."
         )
 
-    even = _transformed(data, transform, season)
-    level = _differenced(even.data, difference, season)
-    adjusted, removed = _adjusted(level.data, season)
-    if len(empty := data.columns[~(adjusted.data.std() > 1e-9 * even.data.std())]):
+    transformed = _transformed(data, transform, season)
+    differenced = _differenced(transformed.data, difference, season, trend)
+    detrended, degree = _trend(differenced.data, trend, season)
+    adjusted, removed = _without_seasons(differenced.data, season, degree)
+    if len(empty := data.columns[~(adjusted.data.std() > 1e-9 * transformed.data.std())]):
         raise NetspecError(
             f"Nothing is left of these series once trend and season are removed: {listing(empty)}. "
             "Leave them out, or set difference and season to False."
         )
     scaled = _standardised(adjusted.data, standardise)
-    outcomes, ready = (even, level, adjusted, scaled), scaled.data
+    outcomes, ready = (transformed, differenced, detrended, adjusted, scaled), scaled.data
     ready.attrs = {
         "steps": [outcome.words for outcome in outcomes if outcome.done],
         "skipped": [outcome.words for outcome in outcomes if not outcome.done],
@@ -100,6 +120,7 @@ def prepare(
 
 
 def _transformed(data: pd.DataFrame, how: str, season: Any) -> _Outcome:
+    """Take logarithms or square roots, or leave the data as they are."""
     if how == "none":
         return _Outcome(data, f"Took no logarithms, {_ASKED}.", False)
     if (data < 0).any(axis=None):
@@ -112,14 +133,18 @@ def _transformed(data: pd.DataFrame, how: str, season: Any) -> _Outcome:
         )
     if how == "sqrt":
         return _Outcome(data**0.5, f"Took square roots, {_ASKED}.")
-    shift = data[data > 0].min(axis=None) if (data == 0).any(axis=None) else 0
+    shift = _shift_for_zeros(data)
     logs = np.log(data + shift)
-    before, after = data.skew().median(), logs.skew().median()
+    before, after = _median_skewness(data), _median_skewness(logs)
     if how == "log":
         why = _ASKED
     elif before > 0.5 and abs(after) < before:
         why = f"since they bring the median skewness from {before:.2f} to {after:.2f}"
-    elif not shift and _reversion(logs, season) < UNIT_ROOT:
+    elif (
+        not shift
+        and _dickey_fuller(logs, season) < UNIT_ROOT
+        and not _keeps_to_a_line(data, season)
+    ):
         why = "since the values are positive and wander, as prices do"
     else:
         why = f"the median skewness is {before:.2f} without them and {after:.2f} with them"
@@ -128,68 +153,121 @@ def _transformed(data: pd.DataFrame, how: str, season: Any) -> _Outcome:
     return _Outcome(logs, f"Took logarithms, {why}.{zeros}")
 
 
-def _reversion(data: pd.DataFrame, season: Any) -> float:
-    """Return the median T(1 − ρ). A season would pass for a wandering level, so it goes first."""
-    rough = [seasons.waves(one, min(3, int(one.period / 2))) for one in _candidates(data, season)]
-    left = pd.DataFrame(seasons.residuals(data.to_numpy(), rough))
-    now, before = left.where(left.shift().notna()), left.shift().where(left.notna())
-    rho = (now * before).sum() / (before**2).sum()
-    return float((len(data) * (1 - rho)).median())
+def _shift_for_zeros(data: pd.DataFrame) -> float:
+    """Return what to add before logarithms. It is no minimum, since one tiny value would set it."""
+    with_zeros = data.loc[:, (data == 0).any()]
+    if with_zeros.empty:
+        return 0
+    small = with_zeros[with_zeros > 0].quantile(0.01, interpolation="higher")
+    return float(small.quantile(0.5, interpolation="higher"))
 
 
-def _differenced(data: pd.DataFrame, how: str | bool, season: Any) -> _Outcome:
+def _median_skewness(data: pd.DataFrame) -> float:
+    """Return it for winsorised series, so that no single spike decides."""
+    low = data.quantile(0.005, interpolation="higher").to_numpy()
+    high = data.quantile(0.995, interpolation="lower").to_numpy()
+    return float(pd.DataFrame(data.to_numpy().clip(low, high)).skew().median())
+
+
+def _rough_seasons(data: pd.DataFrame, season: Any) -> list[Array]:
+    """Return up to three harmonics of each season, which would pass for a trend or a unit root."""
+    line = trends.polynomials(len(data), 1)
+    chosen = seasons.choose_harmonics(data.to_numpy(), _candidates(data, season), line, most=3)
+    return [seasons.waves(one.season, one.number) for one in chosen]
+
+
+def _dickey_fuller(data: pd.DataFrame, season: Any) -> float:
+    """Return the median series' statistic, once its seasons are roughly removed."""
+    return trends.dickey_fuller(data.to_numpy(), _rough_seasons(data, season))
+
+
+def _keeps_to_a_line(data: pd.DataFrame, season: Any) -> bool:
+    """Return whether the series have a clear trend, and no unit root around a straight line."""
+    values, waves = data.to_numpy(), _rough_seasons(data, season)
+    statistic = trends.dickey_fuller(values, [*waves, np.linspace(-1, 1, len(values))])
+    return statistic > UNIT_ROOT_WITH_TREND and trends.trend_degree(values, waves) > 0
+
+
+def _differenced(data: pd.DataFrame, how: str | bool, season: Any, trend: str | bool) -> _Outcome:
+    """Take differences, or leave the data as they are."""
     why = _ASKED
     if how == "auto":
-        reversion = _reversion(data, season)
-        how = reversion < UNIT_ROOT
+        statistic = _dickey_fuller(data, season)
+        how = statistic < UNIT_ROOT
         why = (
-            f"since the median series {'may have a' if how else 'has no'} unit root: T(1 − ρ) is "
-            f"{reversion:,.1f}, and the line is {UNIT_ROOT}"
+            f"since the median series {'may have a' if how else 'has no'} unit root: its "
+            f"Dickey–Fuller statistic is {statistic:,.1f}, and one above {UNIT_ROOT} rules that out"
         )
+        if how and trend and _keeps_to_a_line(data, season):
+            how, why = False, "since the median series has no unit root around its trend"
     if how:
         return _Outcome(data.diff().iloc[1:], f"Took differences, {why}. The first row is lost.")
     return _Outcome(data, f"Took no differences, {why}.", False)
 
 
+def _trend(data: pd.DataFrame, how: str | bool, season: Any) -> tuple[_Outcome, int]:
+    """Decide on the degree of the trend. It is removed later, together with the seasons."""
+    degree = trends.trend_degree(data.to_numpy(), _rough_seasons(data, season)) if how else 0
+    why = f"since {'at least' if degree else 'less than'} a quarter of the series have a clear one"
+    if how != "auto":
+        degree, why = max(degree, int(how)), _ASKED
+    if not degree:
+        return _Outcome(data, f"Removed no trend, {why}.", False), 0
+    shape = ("straight line", "quadratic curve", "cubic curve")[degree - 1]
+    return _Outcome(data, f"Removed each series' trend, a {shape}, {why}."), degree
+
+
 def _candidates(data: pd.DataFrame, season: Any) -> list[Season]:
+    """Return the seasons to try: those that were asked for, or those that the rule finds."""
     if isinstance(season, str) and season == "auto":
         dated = calendar_seasons(data.index)
         return seasons.hidden_seasons(data.to_numpy()) if dated is None else dated
     periods = np.atleast_1d([] if season is None or season is False else season)
-    if periods.dtype.kind not in "fi" or not np.all((periods >= 2) & (periods <= len(data) / 2)):
+    longest = len(data) / FEWEST_CYCLES
+    if periods.dtype.kind not in "fi" or not np.all((periods >= 2) & (periods <= longest)):
         raise NetspecError(
-            f"season is 'auto', False, or periods from 2 rows to half of all {len(data)}, as in "
-            f"[24, 168]; not {shown(season)}."
+            f"season is 'auto', False, or periods from 2 rows to {int(longest)}, which fits "
+            f"{FEWEST_CYCLES} times into all {len(data)}, as in [24, 168]; not {shown(season)}."
         )
     return [Season.of_rows(period, len(data)) for period in np.unique(periods).tolist()]
 
 
-def _adjusted(data: pd.DataFrame, season: Any) -> tuple[_Outcome, list[float]]:
-    """Return the centred series without their seasons, and the frequencies that were removed."""
+def _without_seasons(data: pd.DataFrame, season: Any, degree: int) -> tuple[_Outcome, list[float]]:
+    """Remove the mean, a trend of this degree and the seasons; return their frequencies too."""
     candidates, by_rule = _candidates(data, season), isinstance(season, str)
-    found = seasons.choose_harmonics(data.to_numpy(), candidates, fewest=0 if by_rule else 1)
-    waves = [seasons.waves(one.season, one.number) for one in found]
-    left = pd.DataFrame(seasons.residuals(data.to_numpy(), waves), data.index, data.columns)
-    if not found:
+    values, trend = data.to_numpy(), trends.polynomials(len(data), degree)
+    chosen = seasons.choose_harmonics(values, candidates, trend, fewest=0 if by_rule else 1)
+    waves = [seasons.waves(one.season, one.number) for one in chosen]
+    left = pd.DataFrame(seasons.residuals(values, [trend[:, 1:], *waves]), data.index, data.columns)
+    untried = untried_seasons(data.index) if by_rule else ""
+    if not chosen:
         tried = f" in {' or '.join(one.name for one in candidates)}" if candidates else ""
         why = f"since none was found{tried}" if by_rule else _ASKED
-        return _Outcome(left, f"Removed no season, {why}.", False), []
-    parts = [
-        f"{one.season.name} ({one.number} harmonic{'s' if one.number > 1 else ''}, with "
-        f"{one.share:.1%} of the median series' variance)"
-        for one in found
-    ]
+        return _Outcome(left, f"Removed no season, {why}. {untried}".strip(), False), []
     why = "since the Hannan–Quinn criterion finds it" if by_rule else _ASKED
-    removed = {min(k / one.season.period, 0.5) for one in found for k in range(1, one.number + 1)}
-    return _Outcome(left, f"Removed a season, {why}: {' and '.join(parts)}."), sorted(removed)
+    words = f"Removed a season, {why}: {' and '.join(map(_described, chosen))}. {untried}"
+    removed = {min(k / one.season.period, 0.5) for one in chosen for k in range(1, one.number + 1)}
+    return _Outcome(left, words.strip()), sorted(removed)
+
+
+def _described(harmonics: seasons.Harmonics) -> str:
+    """Return the words for one season that was removed."""
+    season, number, share = harmonics
+    capped = number == seasons.most_harmonics(season) < int(season.period / 2)
+    return (
+        f"{season.name} ({number} harmonic{'s' if number > 1 else ''}, with {share:.1%} of the "
+        f"median series' variance{'; no more are tried, so some may be left' if capped else ''})"
+    )
 
 
 def _standardised(data: pd.DataFrame, how: str | bool) -> _Outcome:
+    """Divide each series by its standard deviation, or leave the data as they are."""
     if not how:
         return _Outcome(data, f"Left each series in its own units, {_ASKED}.", False)
-    spread = data.std()
+    deviation = data.std()
     why = (
         "since the models share their coefficients, and at this point the standard deviations "
-        f"ran from {spread.min():.3g} to {spread.max():.3g}"
+        f"ran from {deviation.min():.3g} to {deviation.max():.3g}"
     )
-    return _Outcome(data / spread, f"Standardised each series, {why if how == 'auto' else _ASKED}.")
+    why = why if how == "auto" else _ASKED
+    return _Outcome(data / deviation, f"Standardised each series, {why}.")

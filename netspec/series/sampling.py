@@ -7,7 +7,8 @@ import pandas as pd
 
 from netspec._checks import Array
 
-FEWEST_CYCLES = 2.5
+FEWEST_CYCLES = 1.9
+_CYCLE_DAYS = {"the day": 1, "the week": 7, "the year": 365.25}
 
 
 class Step(NamedTuple):
@@ -80,11 +81,35 @@ def calendar_seasons(index: pd.Index) -> list[Season] | None:
     times, seasons = _days(index), []
     if times is None:
         return None
-    for name, days in {"the day": 1, "the week": 7, "the year": 365.25}.items():
+    for name, days in _CYCLE_DAYS.items():
         turns = times / days
-        if turns[-1] >= FEWEST_CYCLES:
-            counts = np.unique(np.floor(turns + 1e-9), return_counts=True)[1][:-1]
-            period = (len(turns) - 1) / turns[-1] if days > 7 else np.median(counts)
-            if period > 1.9:
-                seasons.append(Season(name, float(period), turns))
+        if turns[-1] < FEWEST_CYCLES:
+            continue
+        rows_in_each = np.unique(np.floor(turns + 1e-9), return_counts=True)[1][:-1]
+        period = (len(turns) - 1) / turns[-1] if days > 7 else np.median(rows_in_each)
+        if days == 1 and period * np.median(np.diff(times)) < 0.9:
+            turns = _trading_time(turns)
+        if period > 1.9:
+            seasons.append(Season(name, float(period), turns))
     return seasons
+
+
+def _trading_time(days: Array) -> Array:
+    """Spread the times of day that have rows evenly over one turn, which leaves the night out."""
+    seconds = np.rint(days * 86400)
+    times_of_day, rank = np.unique(seconds % 86400, return_inverse=True)
+    return seconds // 86400 + rank / len(times_of_day)
+
+
+def untried_seasons(index: pd.Index) -> str:
+    """Return a sentence on the seasons that an index is too short to show, if there are any."""
+    times = _days(index)
+    if times is None:
+        return f"Cycles of over {len(index) / FEWEST_CYCLES:.0f} rows could not be tried."
+    names = [name for name, days in _CYCLE_DAYS.items() if times[-1] / days < FEWEST_CYCLES]
+    if not names:
+        return ""
+    return (
+        f"{' and '.join(names).capitalize()} could not be tried, since that takes {FEWEST_CYCLES} "
+        "cycles. If the series share such a season, it passes for slow coherence."
+    )

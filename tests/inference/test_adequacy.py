@@ -136,9 +136,5 @@ def test_refusals():
         ns.check_fit(fit, resamples=5)
     with refused("must ascend"):
         ns.check_fit(fit, (20, 5))
-    other = fit.data.copy()
-    other.attrs["removed"] = ["AAPL"]
-    with refused("must be frequencies", "AAPL"):
-        ns.check_fit(ns.fit_gnar(other, RING))
     with refused("unstable"):
         ns.check_fit(ns.fit_var(fit.data + 1.03 ** np.arange(200)[:, None], 1, None))

@@ -119,3 +119,30 @@ def test_every_kind_of_spectrum_can_be_pickled():
     ):
         copy = pickle.loads(pickle.dumps(spectrum))
         assert copy.pairs([("s0", "s3")]).equals(spectrum.pairs([("s0", "s3")]))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [["AAPL"], "rows", 3, None, {"a": 1}, [0.1, 0.25], np.arange(3), PANEL[:2], (x for x in "ab")],
+    ids=lambda value: type(value).__name__,
+)
+def test_a_users_own_attrs_change_nothing(value):
+    def results(panel):
+        fit = pickle.loads(pickle.dumps(ns.fit_gnar(panel, RING, [1])))
+        check = ns.check_fit(fit, [5], 0)["power_ratio"]
+        return [fit.table(), check, ns.residual_checks(fit), ns.prepare(panel)]
+
+    plain = PANEL[:100] - PANEL[:100].mean()
+    marked = plain.copy()
+    marked.attrs = {"removed": value, "steps": value, 7: value}
+    for one, other in zip(results(marked), results(plain), strict=True):
+        close(one, other, 0)
+    assert marked.attrs["removed"] is value
+
+
+@pytest.mark.parametrize("penalty", ["lasso", None])
+def test_a_refitted_var_keeps_its_labels(penalty):
+    fit = ns.fit_var(PANEL, 1, penalty)
+    again = fit.refit(PANEL.to_numpy())
+    assert list(again.nodes) == list(PANEL)
+    close(again.coefs, fit.coefs)

@@ -2,9 +2,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from support import close, real, refused
 
 import netspec as ns
+from netspec.inference.sampling import Sampler
 
 MODEL = ns.gnar_model(nx.cycle_graph(5), [0.4], [[0.3]], 0.3 + 0.7 * np.eye(5))
 
@@ -30,7 +32,7 @@ def test_a_panel_that_needs_nothing_is_only_standardised(frequency):
         panel = noise(701, frequency, seed) * [1, 3.7, 1e4, 0.002, 1] + 0.3
         ready = ns.prepare(panel)
         assert taken(ready) == ["Standardised each"]
-        assert (len(ready.attrs["skipped"]), ready.attrs["removed"]) == (3, [])
+        assert (len(ready.attrs["skipped"]), ready.attrs["removed"]) == (4, [])
         close(ready, standard(panel))
 
 
@@ -88,6 +90,87 @@ def test_without_dates_a_sharp_line_is_a_season_and_a_broad_peak_is_not(period):
     assert ns.prepare(ns.Model(lags).simulate(1111, 0)).attrs["removed"] == []
 
 
+@pytest.mark.parametrize(("rho", "differenced"), [(1, True), (0.92, False)])
+def test_a_unit_root_is_differenced_and_a_root_just_inside_it_is_not(rho, differenced):
+    """T(1 − ρ) is about 5 for the walk, and about 20 for the other."""
+    shocks = np.random.default_rng(0).standard_normal((200, 15))
+    ready = ns.prepare(lfilter([1], [1, -rho], shocks, axis=0), season=False, trend=False)
+    assert ("Took differences" in taken(ready)) == differenced
+
+
+@pytest.mark.parametrize(
+    ("trend", "shape"),
+    [
+        (lambda u: 2 * u, "straight line"),
+        (lambda u: 50 + 300 * u, "straight line"),  # so steep that it could pass for prices
+        (lambda u: -12 * u**2, "quadratic curve"),
+        (lambda u: np.exp(3 * u), "cubic curve"),
+    ],
+)
+def test_a_common_trend_is_removed_and_leaves_no_slow_coherence(trend, shape):
+    panel = ns.Model([0.5 * np.eye(5)]).simulate(800, 0)
+    given = panel.add(trend(np.linspace(0, 1, 800)), axis=0)
+    ready = ns.prepare(given)
+    assert taken(ready) == ["Removed each", "Standardised each"]
+    assert shape in ready.attrs["steps"][0]
+    slow = [abs(ns.band_coherency(x, (50, 800)).loc[0, 1]) ** 2 for x in (given, ready)]
+    assert slow[1] < 0.1 < slow[0]
+    for options in ({"trend": False}, {"difference": False, "season": False}):
+        assert "Removed no trend, as asked." in ns.prepare(given, **options).attrs["skipped"]
+
+
+def test_simulated_panels_lose_the_trend_that_the_data_lost():
+    panel = noise(300).mask(np.random.default_rng(0).random((300, 5)) < 0.1)
+    fits = [
+        ns.fit_gnar(ns.prepare(panel, trend=how), nx.cycle_graph(5), [1]) for how in (False, True)
+    ]
+    slopes, rng = [], np.random.default_rng(0)
+    for fit in fits:
+        simulated = next(Sampler(fit, rng).panels(1, rng, 1))
+        slopes.append(np.abs(np.arange(300) @ np.nan_to_num(simulated)).max())
+    assert slopes[1] < 1e-6 < 1 < slopes[0]
+
+
+@pytest.mark.parametrize(("frequency", "rows"), [("D", 730), ("W", 104), ("MS", 24)])
+def test_two_years_are_enough_for_an_annual_cycle_and_less_is_said(frequency, rows):
+    dates = pd.date_range("2003-02-11", periods=rows, freq=frequency)
+    panel = pd.DataFrame(np.random.default_rng(0).standard_normal((rows, 5)), dates)
+    years = np.asarray((panel.index - panel.index[0]).days) / 365.25
+    given = panel.add(9 * np.sin(2 * np.pi * years + 1), axis=0)
+    ready = ns.prepare(given)
+    assert taken(ready) == ["Removed a", "Standardised each"]
+    assert ready.corrwith(panel).min() > 0.7
+    assert "could not be tried" not in str(ready.attrs)
+    assert "The year could not be tried" in str(ns.prepare(given[: rows * 5 // 6]).attrs)
+
+
+@pytest.mark.parametrize(("bars", "minutes"), [(7, 60), (13, 30), (78, 5)])
+def test_the_daily_pattern_of_trading_hours_is_removed_whatever_its_shape(bars, minutes):
+    days = pd.bdate_range("2020-01-06 09:30", periods=2400 // bars, normalize=False)
+    times = days.repeat(bars) + pd.to_timedelta(np.tile(np.arange(bars) * minutes, len(days)), "m")
+    panel = noise(len(times)).set_axis(times)
+    pattern = np.tile(3 * np.random.default_rng(0).standard_normal(bars), len(days))
+    ready = ns.prepare(panel.add(pattern, axis=0).drop(times[100:103]))  # one day closes early
+    assert ready.corrwith(panel).min() > 0.97
+    close(ready.groupby(ready.index.time).mean(), 0)
+    close(np.multiply(ready.attrs["removed"], bars), np.arange(1, bars // 2 + 1))
+
+
+def test_a_season_that_needs_more_harmonics_than_are_tried_says_so():
+    ready = ns.prepare(noise(1200).add(40.0 * (np.arange(1200) % 200 < 4), axis=0), season=[200])
+    assert "24 harmonics" in ready.attrs["steps"][0]
+    assert "some may be left" in ready.attrs["steps"][0]
+
+
+def test_one_tiny_value_does_not_set_the_shift_and_one_spike_does_not_choose_logarithms():
+    counts = np.floor(np.exp(0.5 + noise(600)))
+    counts.iloc[5, 2] = 1e-6
+    close(ns.prepare(counts), standard(np.log(counts + 1)))
+    for spiked in (10 + noise(600), 10 + noise(60)[[0]]):
+        spiked.iloc[7] = 90
+        assert taken(ns.prepare(spiked)) == ["Standardised each"]
+
+
 def test_steps_are_done_as_told_and_gaps_stay():
     panel = np.exp(noise(480))
     panel.iloc[[7, 100, 101], 2] = np.nan
@@ -123,7 +206,7 @@ def test_bad_requests_are_refused_by_name():
     [
         ("flu_japan", ["Took logarithms", "Removed a"]),
         ("aaacgo2022", ["Took logarithms", "Took differences"]),
-        ("load", ["Removed a"]),
+        ("load", ["Removed each", "Removed a"]),
         ("dy2009", []),
     ],
 )
