@@ -23,7 +23,7 @@
 # decide the dates and series that are kept.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 kind = "auto"  # what a file holds: prices, variances or levels
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
@@ -66,9 +66,9 @@ rng = np.random.default_rng(book.p.seed)
 # cannot be observed. It has to be estimated, and for a daily series it has to be estimated from a
 # single day.
 #
-# A price wanders all day. The *bar* keeps where it opened ($O$) and closed ($C$), and the highest
-# ($H$) and lowest ($L$) points that it reached. A day that ends where it began has a return of
-# zero, however much the price moved in between. Its range still shows that movement.
+# A price wanders all day. The *bar* keeps its first and last values, Open and Close, and its
+# extremes, High and Low. A day that ends where it began has a return of zero, however much the
+# price moved in between. Its range still shows that movement.
 
 # %% tags=["finance"]
 minutes = 100 * np.exp(np.cumsum(0.02 / np.sqrt(390) * rng.standard_normal(390)))
@@ -80,9 +80,10 @@ book.figure(bar_plot, "1_bar", "A simulated day's price path, and its bar.", exa
 # %% [markdown] tags=["finance"]
 # ## The estimator, by hand
 #
-# Measure the day from its open, in logs: $h = \log(H/O)$, $\ell = \log(L/O)$ and $c = \log(C/O)$.
-# Let the log price be a Brownian motion without drift, whose variance over the day is $\sigma^2$.
-# Garman and Klass (1980) showed that the best quadratic estimator of that variance is
+# Measure the day from its open, in logs: $h = \log(\text{High}/\text{Open})$, and $\ell$ and $c$
+# are the same for Low and Close. Let the log price be a Brownian motion without drift, whose
+# variance over the day is $\sigma^2$. Garman and Klass (1980) showed that the best quadratic
+# estimator of that variance is
 #
 # $$\hat\sigma^2 = 0.511\,(h-\ell)^2 - 0.019\,\left[c\,(h+\ell) - 2h\ell\right] - 0.383\,c^2.$$
 #
@@ -156,9 +157,10 @@ pd.Series(
 ).to_frame("Noise")
 
 # %% [markdown] tags=["finance"]
-# The error is nearly white noise with a standard deviation of 0.25, so a day's volatility is
-# typically misjudged by a quarter. Its mean lies a little below zero, which centring removes. The
-# noise cannot be removed, and it changes how the series seems to remember its past.
+# The error is nearly *white noise*, uncorrelated in time. Its standard deviation is 0.25, so a
+# day's volatility is typically misjudged by a quarter. Its mean lies a little below zero, which
+# centring removes. The noise cannot be removed, and it changes how the series seems to remember its
+# past.
 
 # %% tags=["finance"]
 both = pd.DataFrame({"Estimate": estimate, "Truth": truth})
@@ -179,17 +181,14 @@ book.figure(noise_plot, "1_noise", alt, example=True)
 # The estimate's autocorrelation drops at once, because the noise is forgotten in a day, and then
 # fades at the truth's slow pace. An autoregression of order one, AR(1), that matches the first lag
 # forgets far too quickly, although the truth is exactly such a process. So noise looks like a need
-# for more memory. [Chapter 10](10_fit.ipynb) meets this again.
+# for more memory. [Chapter 10](10_fit.ipynb) meets this again, and [chapter 12](12_spillover.ipynb)
+# shows that noise can also look like spillover between series.
 
 # %% [markdown]
 # ## The data
 #
 # `panel` is the table that the later chapters start from, before any preparation in chapter 2. Here
 # are three of its series, from different groups if there are any.
-
-# %% [markdown] tags=["finance"]
-# Price bars have gone through the line above. Of a file that already holds daily variances, only
-# the logarithm is taken.
 
 # %%
 one_of_each_group = groups.sort_values(kind="stable").drop_duplicates().index
@@ -201,8 +200,8 @@ book.save(panel, "series")
 book.figure(series_plot, "1_series", f"{quantity} over time for three of the {book.noun}.")
 
 # %% [markdown]
-# Look for slow swings that the series share: the spectrum will find them at long periods. The quick
-# jitter around them appears at short periods, and much of it may be noise in the measurement.
+# Look for slow swings that the series share, and for the quick jitter around them, much of which
+# may be noise. A *spectrum* tells the two apart, as [the primer](11_primer.ipynb) explains.
 
 # %% [markdown] tags=["banks"]
 # On the paper's 96 banks, the published file holds variances. Their median skewness is 10.3, and
@@ -261,6 +260,14 @@ say(
 # trading. [Chapter 8](08_robustness.ipynb) tests whether the repeats matter.
 
 # %% [markdown]
+# ## Summary
+#
+# - The later chapters start from one table without gaps, and every repair to it is listed.
+# - A series that must itself be estimated, as volatility must, carries noise that looks like a need
+#   for more memory.
+# - A filled gap repeats a value, and many repeats make a series look more persistent than it is.
+
+# %% [markdown]
 # ## Exercises
 
 # %% [markdown]
@@ -270,7 +277,8 @@ say(
 # <details><summary>Solution</summary>
 #
 # If a share $q$ of the values are filled gaps, an autocorrelation $\rho$ rises by about
-# $q\,(1 - \rho)$. The more persistent a series is anyway, the less the repeats add.
+# $q\,(1 - \rho)$. So the dots rise with the share of repeats, and rise less for series that are
+# persistent anyway.
 #
 # ```python
 # before = panel.shift()
@@ -281,25 +289,8 @@ say(
 #
 # </details>
 
-# %% [markdown]
-# **2.** Counts with means of 10 and of 100 have very different variances. Find a transformation
-# that makes the variances alike, and say why a regression on both needs it.
-#
-# <details><summary>Solution</summary>
-#
-# A Poisson count has a variance equal to its mean, and its square root has a variance near ¼
-# whatever the mean. Without that, least squares would attend almost only to the larger series. This
-# is why `data = "chickenpox"` analyses the square roots of its counts.
-#
-# ```python
-# counts = rng.poisson([10, 100], (20_000, 2))
-# print("Variances:", counts.var(axis=0).round(1), np.sqrt(counts).var(axis=0).round(2))
-# ```
-#
-# </details>
-
 # %% [markdown] tags=["finance"]
-# **3.** A share opens at 100, reaches 102, falls to 98 and closes at 100. What is the day's
+# **2.** A share opens at 100, reaches 102, falls to 98 and closes at 100. What is the day's
 # volatility?
 #
 # <details><summary>Solution</summary>
@@ -313,30 +304,9 @@ say(
 #
 # </details>
 
-# %% [markdown] tags=["finance"]
-# **4.** A split halves all four prices of that bar. Does the estimate change? What if only Close is
-# adjusted, for a dividend of 1.5?
-#
-# <details><summary>Solution</summary>
-#
-# Only ratios enter, so a common factor cancels. A Close that is adjusted alone is refused if it
-# falls outside the range. If it stays inside, nothing can tell it from a true Close, and the
-# estimate is wrong without a warning. So adjust all four prices or none.
-#
-# ```python
-# day = pd.DataFrame({"Open": [100], "High": [102], "Low": [98], "Close": [100]})
-# for case, bar in {"as it was": day, "split": day / 2, "dividend": day.assign(Close=98.5)}.items():
-#     print(f"{case}: {ns.garman_klass(bar).iloc[0, 0] ** 0.5:.2%}")
-# ```
-#
-# </details>
-
 # %% [markdown]
 # ## Read on
 #
-# - Box and Cox (1964),
-#   [An analysis of transformations](https://doi.org/10.1111/j.2517-6161.1964.tb00553.x), *Journal
-#   of the Royal Statistical Society B* 26(2), on choosing a scale for the data.
 # - Little and Rubin (2019),
 #   [*Statistical Analysis with Missing Data*](https://doi.org/10.1002/9781119482260), on what
 #   filling a gap does to an estimate.
