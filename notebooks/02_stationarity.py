@@ -18,18 +18,16 @@
 # **Which series keep the same character from the first row to the last, and do they need
 # preparing?**
 #
-# A spectrum describes a whole sample with one mean, and one set of variances and correlations. That
-# makes sense only if they do not change, which is called *second-order stationarity*. A unit-root
-# test does not check this: a series whose variance doubles half-way has no unit root. This chapter
-# uses Nason's (2013) wavelet test, which also says when, and at what scale, the variation changed.
-# That test is blind to the mean, so a second measure looks at the mean. The last section deals with
-# trends, seasons and units.
+# A spectrum, which [the primer](11_primer.ipynb) explains, describes a whole sample with one mean,
+# and one set of variances and correlations. That makes sense only if they do not change, which is
+# called *second-order stationarity*. This chapter screens the series with Nason's (2013) wavelet
+# test, shows what that test misses, and then deals with trends, seasons and units.
 #
 # The parameter `level` is the test's significance level, `screening` says what to do with the
 # series that fail, and `prepare` whether to transform them first.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 level = 0.05  # of the stationarity test
 screening = "auto"  # drop the series that fail, or only report them; auto decides
 prepare = "none"  # auto for logs, differences, seasons and units by rule
@@ -68,64 +66,57 @@ book = Book.open(globals(), needs="data")
 given, panel, groups = book.given, book.panel, book.groups  # before and after any preparation
 quantity, unit, level = book.quantity, book.unit, book.p.level
 rng = np.random.default_rng(book.p.seed)
+cuts = np.linspace(0, len(panel), min(6, len(panel) // 20) + 1).astype(int)  # up to six parts
 
 # %% [markdown]
 # ## The test, by hand
 #
-# At scale $j$, take the difference between two neighbouring blocks of $2^{j-1}$ values of a series
-# $X$, and square it:
+# At scale $j$, take the difference between the sums of two neighbouring runs of $2^{j-1}$ values of
+# a series $X$, and square it:
 #
-# $$I_{j,t} = 2^{-j}\left(\sum_{s=0}^{2^{j-1}-1} \left(X_{t+s} - X_{t+2^{j-1}+s}\right)\right)^2.$$
+# $$I_{j,t} = 2^{-j}\left(\sum_{s=0}^{2^{j-1}-1} \left(X_{t+s} - X_{t+2^{j-1}+s}\right)\right)^2. \qquad (2.1)$$
 #
-# This *Haar wavelet periodogram* measures how much the series varies over spans of $2^j$ around
-# time $t$. Under stationarity its expectation does not depend on $t$. For a case with a known
-# answer, take white noise whose standard deviation triples after 512 of 1,100 values. Its
-# periodogram should be near 1 before that point and near 9 after it.
+# This *Haar wavelet periodogram* measures how much the series varies over $2^j$ steps around time
+# $t$. Under stationarity its expectation does not depend on $t$. For a case with a known answer,
+# take white noise whose standard deviation triples after 512 of 1,100 values. Its periodogram
+# should be near 1 before that break and near 9 after it.
 
 # %%
 broken = np.repeat([1, 3], [512, 588]) * rng.standard_normal(1100)
-haar = [np.repeat([1, -1], 2 ** (j - 1)) / 2 ** (j / 2) for j in range(1, 11)]
+haar = [np.repeat([1, -1], 2 ** (j - 1)) / 2 ** (j / 2) for j in (1, 2, 3)]
 periodogram = [np.convolve(broken, wavelet, "valid") ** 2 for wavelet in haar]
-halves = [(scale[:500].mean(), scale[512:].mean()) for scale in periodogram[:3]]
+halves = [(scale[:500].mean(), scale[512:].mean()) for scale in periodogram]
 pd.DataFrame(halves, ["scale 1", "scale 2", "scale 3"], ["mean before", "mean after"])
 
 # %% [markdown]
 # The test statistic is such a difference. Cut $I_j$ into blocks, subtract the sum over the second
 # half of a block from that over the first, and divide by the root of the block's length. Then
 # divide by the standard deviation that this would have if the series were stationary. Here is the
-# block of 256 values that starts at row 384, at scale 1.
+# test's longest block at scale 1, which holds the first 1,024 values.
 #
 # For white noise of variance $\sigma^2$, that standard deviation is known. Each $I_{1,t}$ has the
 # variance $2\sigma^4$, and the covariance $\sigma^4/2$ with either neighbour, so a long sum has
 # $3\sigma^4$ for each term.
 
 # %%
-block = periodogram[0][384:640]
-contrast = (block[:128].sum() - block[128:].sum()) / np.sqrt(256)
-print(f"The statistic is {contrast / (np.sqrt(3) * broken.var()):.1f}.")
+block = periodogram[0][:1024]
+contrast = (block[:512].sum() - block[512:].sum()) / np.sqrt(1024)
+by_hand = contrast / (np.sqrt(3) * broken.var())
+
+test = ns.stationarity_test(broken)
+library = test.coefficients.query("scale == 1 and stop - start == 1024")["statistic"].item()
+assert np.isclose(by_hand, library, rtol=0.25)
+print(f"The statistic is {by_hand:.1f} by hand, and {library:.1f} in the library.")
 
 # %% [markdown]
 # Under stationarity the statistic is roughly standard normal, so this one is far too low to be
-# chance: the variation rose.
+# chance: the variation rose. The library's value differs a little, because it does not suppose
+# white noise, and estimates the standard deviation from the series' variance at each scale.
 #
-# Real series are not white, so the library finds the standard deviation from the variance $S_k$
-# that belongs to each scale $k$. Wavelets of different scales overlap, and a wavelet of scale $j$
-# picks up the amount $A_{jk}$ of the variance at scale $k$. That amount is the inner product of the
-# two wavelets' autocorrelations. The periodogram's mean over time is therefore $\bar I_j = \sum_k
-# A_{jk} S_k$, and solving these equations gives $S$, the *wavelet spectrum*.
-
-# %%
-autocorrelations = np.array([np.pad(np.correlate(w, w, "full"), 1024 - len(w)) for w in haar])
-A = autocorrelations @ autocorrelations.T
-S = np.linalg.solve(A, [scale.mean() for scale in periodogram]).clip(0)
-test = ns.stationarity_test(broken)
-assert np.allclose(S, test.spectrum)
-
-# %% [markdown]
-# The test tries consecutive blocks of several lengths at every scale. That makes many comparisons,
-# so Holm's correction aims to hold the chance of any false alarm in a series at `level`. A series
-# passes if none is rejected. Below, a rejected block should have its middle at the break, and lie
-# at the fine scales, where white noise has most of its variance.
+# The test tries consecutive blocks of several lengths at every scale. To hold the chance of any
+# false alarm near `level`, *Holm's correction* multiplies the smallest p-value by the number of
+# blocks, the next by one less, and so on. A series passes if no block is rejected. Below, the
+# rejected blocks should have their middle at the break.
 
 # %%
 break_plot = ns.plots.stationarity(
@@ -164,15 +155,12 @@ book.figure(change_plot, "2_most_changed", f"{book.name(changed.name)}, above an
 book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "screen", rows=12)
 
 # %% [markdown]
-# ## The verdict depends on the window
+# ## The verdict depends on the dates
 #
-# A longer sample gives the test more power and the world more time to change. Each cell below
-# repeats the whole screen on one stretch of the data. The counts can also jump about, because the
-# test's blocks have lengths that are powers of two and begin at the first row. It can miss a change
-# at the edge of a block, or in the rows left at the end.
+# A longer sample makes the test more sensitive, and gives the world more time to change. Each
+# square below repeats the whole screen on one stretch of the data.
 
 # %%
-cuts = np.linspace(0, len(panel), min(6, len(panel) // 20) + 1).astype(int)
 dates, passing = panel.index.astype(str), {}
 for first, stop in combinations(cuts, 2):
     piece = panel.iloc[first:stop]
@@ -185,22 +173,41 @@ window_plot = ns.plots.annotated(passing, f"Number that pass, of {len(screened)}
 book.save(passing, "screen_by_window")
 book.figure(window_plot, "2_windows", "The number of series that pass, for each start and end.")
 
+# %% [markdown]
+# The verdict also depends on where the blocks fall. They begin at the first row, so the test can
+# miss a change at the edge of a block, or in the rows left over at the end. Reversing time moves
+# the blocks, and cannot change whether a series is stationary. A perfect test would give the same
+# verdicts in both directions.
+
+# %%
+backwards = ns.screen(panel.to_numpy()[::-1], level).set_axis(panel.columns)
+flipped = screened["stationary"] != backwards["stationary"]
+print(f"The verdict changes for {flipped.sum()} of {len(flipped)} series.")
+words = {True: "pass", False: "fail"}
+pd.crosstab(
+    screened["stationary"].map(words).rename("forwards"),
+    backwards["stationary"].map(words).rename("backwards"),
+)
+
 # %% [markdown] tags=["banks"]
-# Of the study's 96 banks, 57 pass on the whole span, and they are exactly the paper's. On other
-# stretches, from 49 to 89 pass. So the choice of the 57 banks is as much a matter of the window as
-# of the banks themselves.
+# Of the study's 96 banks, 57 pass on all dates, and they are exactly the paper's. On other
+# stretches, from 49 to 89 pass. With time reversed, the verdict changes for 39 of the 96 banks: 14
+# that passed now fail, and 25 that failed now pass. These are not all close calls, since 12 of them
+# have a p-value below 0.001 in one direction. So the paper's choice of banks owes much to the dates
+# and to where the blocks fall.
 
 # %% [markdown]
 # ## The screen is blind to the mean
 #
-# The periodogram is made of differences, so it hardly notices a level that drifts. Here are three
+# Equation (2.1) is made of differences, so it hardly notices a level that drifts. Here are three
 # kinds of series that are plainly not stationary, a hundred of each, beside white noise.
 #
-# `ns.persistence` measures what the screen misses. Its *memory parameter* $d$ is the local Whittle
-# estimate of how fast power grows towards the slowest cycles: as $\omega^{-2d}$, for the frequency
-# $\omega$. It is 0 for white noise and 1 for a random walk, and no stationary process has $d \ge
-# 1/2$. It raises a `caution` if $d$ reaches that line, or if a straight line or a single step
-# explains much of the variance.
+# `ns.persistence` measures what the screen misses. A series is a sum of cycles, each with a
+# *frequency* $\omega$, in cycles per step, and a *power*, the variance that it carries. If power
+# grows towards the slowest cycles as $\omega^{-2d}$, then $d$ is the *memory parameter*. The *local
+# Whittle* estimate fits that law to the slowest cycles alone. White noise has $d = 0$, a random
+# walk has $d = 1$, and no stationary process has $d \ge 1/2$. A series gets a `caution` if $d$
+# reaches ½, or if a straight line or a single step explains much of its variance.
 
 # %%
 noise, time = rng.standard_normal((1100, 100)), np.linspace(0, 1, 1100)[:, None]
@@ -212,9 +219,9 @@ found = {
 pd.DataFrame({name: one[["passes", "d", "caution"]].mean() for name, one in found.items()}).T
 
 # %% [markdown]
-# Most of them pass the screen, so passing says nothing about the mean. Now the data. A series with
-# a caution wanders further than a short autoregression allows, and results at the longest periods
-# are then the least reliable. This measure is no test for seasons, which come next.
+# Most of them pass the screen, so passing says nothing about the mean. In the data, a series with a
+# caution wanders further than a short autoregression allows, and results on its slowest cycles are
+# the least reliable.
 
 # %%
 memory = ns.persistence(panel)
@@ -236,17 +243,17 @@ book.figure(memory_plot, "2_persistence", "The memory of each series; the dashed
 # ## Preparing the series
 #
 # The models of the next chapters suppose series that stay around one level, have no season, and
-# share one unit. `ns.prepare` has a rule for each of four steps, and says what it found.
+# share one unit. `ns.prepare` has a rule for each of five steps, and says what it found.
 #
 # | Step | Taken if | Otherwise |
 # |---|---|---|
 # | Logarithms | They lessen a skew to the right, or the values wander as prices do | A few large values decide the fit |
-# | Differences | The median series may have a unit root | The fit is unstable, or nearly so |
-# | Seasons | Waves that repeat with the calendar improve an autoregression | A shared season passes for influence between series |
+# | Differences | The median series may have a *unit root*, which means that it wanders as a random walk does | The fit is unstable, or nearly so |
+# | Trends | A straight line clearly rises or falls | Unrelated series seem to move together |
+# | Seasons | Waves that repeat with the calendar lower the *Hannan–Quinn criterion*, which is the misfit plus a charge for each coefficient | A shared season looks like influence between series |
 # | Standardising | Always | The series with the largest units decides the shared coefficients |
 #
-# Here is what it would do with the series as they were given. The last line says how much that
-# changes: a correlation near 1 means that the steps matter little, apart from the units.
+# Here is what it would do with the series as they were given.
 
 # %%
 ready = ns.prepare(given)
@@ -255,13 +262,8 @@ print(f"The median correlation with the given series is {ready.corrwith(given).m
 
 # %% [markdown]
 # The chapters take these steps only with `-p prepare auto`, or if the fit would otherwise have no
-# spectrum. A note at the top of every page then says so. To overrule a rule, name the step, as in
-# `-p prepare transform=log,difference=false,season=24+168`, where the seasons are in rows. Results
-# then describe the prepared series: after differences, they are about changes and not levels.
-
-# %% [markdown] tags=["banks"]
-# On the study's 96 banks, the rules find only a faint weekly pattern, and the prepared series are
-# nearly the given ones. The paper does not prepare them, and neither do these chapters.
+# spectrum. Results then describe the prepared series: after differences, they are about changes and
+# not levels.
 
 # %% [markdown]
 # ## What goes forward
@@ -269,7 +271,7 @@ print(f"The median correlation with the given series is {ready.corrwith(given).m
 # With `screening = "drop"`, as in the paper, only the series that pass go on. With `"report"`, all
 # go on, and every later page names the failures. The default, `"auto"`, drops them unless that
 # would leave fewer than three series or remove an edge from a network that you gave. Each series is
-# then centred on its mean. A caution about the mean drops nothing.
+# then centred on its mean.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 say(book.losses, book.why_kept)
@@ -277,36 +279,41 @@ say(book.unprepared, note=True)
 
 # %% [markdown]
 # Passing is not proof. The test looks at one series at a time, and not at the ties *between*
-# series, which [chapter 9](09_horizons.ipynb) lets change. It also has little power at the longest
-# scales, where a lasting change can look like one more slow swing.
+# series, which [chapter 9](09_horizons.ipynb) lets change.
+
+# %% [markdown]
+# ## Summary
 #
+# - The screen asks whether each series varies by the same amount at all times, and it is blind to a
+#   drifting mean.
+# - Its verdict can change with the dates, and even with the direction of time.
+# - Trends, seasons and unequal units mislead the later models, and `ns.prepare` removes them.
+
+# %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** Would the same series of `panel` pass if time ran backwards? Stationarity does not depend
-# on the direction.
+# **1.** Drop the first twentieth of the rows of `panel`. How many verdicts change?
 #
 # <details><summary>Solution</summary>
 #
-# The test's blocks begin at the first row, so reversing moves their edges. Series off the diagonal
-# of this table are borderline cases.
+# Few rows are lost, but every block moves. The count shows how many verdicts hang on that.
 #
 # ```python
-# backwards = ns.screen(panel.to_numpy()[::-1], level)["stationary"].to_numpy()
-# print(pd.crosstab(screened["stationary"].rename("forwards"), backwards, colnames=["backwards"]))
+# later = ns.screen(panel.iloc[len(panel) // 20 :], level)
+# print((later["stationary"] != screened["stationary"]).sum(), "verdicts change.")
 # ```
 #
 # </details>
 
 # %% [markdown]
-# **2.** Estimate the test's power against a rise of 10%, and of 50%, in the standard deviation
-# after 512 of 1,100 values. What if the series stops at 1,024?
+# **2.** How often does the test find a rise of 10%, or of 50%, in the standard deviation after 512
+# of 1,100 values? What if the series stops at 1,024?
 #
 # <details><summary>Solution</summary>
 #
-# Screen many simulated series at once. A small change is mostly missed. With 1,024 values no block
-# of that length fits, the break lies on the edge of all shorter ones, and the large change is
-# missed too.
+# The small change is mostly missed, and the large one is found. With 1,024 values no block of that
+# length fits, the break lies on the edge of all shorter ones, and the large change is missed too.
 #
 # ```python
 # draws = np.random.default_rng(1).standard_normal((1100, 200))
@@ -318,18 +325,6 @@ say(book.unprepared, note=True)
 # </details>
 
 # %% [markdown]
-# **3.** The variance of a random walk grows without limit. Use the formula for $I_{j,t}$ to explain
-# why it passes.
-#
-# <details><summary>Answer</summary>
-#
-# The weights in the formula sum to zero, so the level at time $t$ cancels and only the steps inside
-# the two blocks remain. Those steps are stationary. The periodogram of a random walk is large at
-# coarse scales, but it is equally large at all times, and that is all the test asks.
-#
-# </details>
-
-# %% [markdown]
 # ## Read on
 #
 # - Nason (2013), [A test for second-order stationarity and approximate confidence intervals for
@@ -337,6 +332,3 @@ say(book.unprepared, note=True)
 #   series](https://doi.org/10.1111/rssb.12015), *Journal of the Royal Statistical Society B* 75(5).
 # - Robinson (1995), [Gaussian semiparametric estimation of long range
 #   dependence](https://doi.org/10.1214/aos/1176324317), *Annals of Statistics* 23(5).
-# - Diebold and Inoue (2001), [Long memory and regime
-#   switching](https://doi.org/10.1016/S0304-4076(01)00073-2), *Journal of Econometrics* 105(1), on
-#   why shifts and long memory are hard to tell apart.

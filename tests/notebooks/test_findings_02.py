@@ -1,3 +1,5 @@
+import numpy as np
+import pytest
 from notebooks.findings import hold, table
 from support import summary
 
@@ -6,14 +8,40 @@ import netspec as ns
 
 def test_findings(bank_report):
     kept, windows = summary(bank_report)["stationary"], table(bank_report, "screen_by_window")
-    given = ns.read_panel(bank_report / "tables/series.csv")
-    ready = ns.prepare(given)
-    season, _ = ready.attrs["steps"]
-    assert "the week (1 harmonic, with 0.1% of" in season
-    assert ready.corrwith(given).min() > 0.99
+    given = table(bank_report, "series").to_numpy()
+    forwards, backwards = ns.screen(given), ns.screen(given[::-1])
+    lost = forwards["stationary"] & ~backwards["stationary"]
+    gained = ~forwards["stationary"] & backwards["stationary"]
+    clear = np.minimum(forwards["pvalue"], backwards["pvalue"]) < 0.001
     hold(
         2,
-        f"{len(kept)} pass on the whole span",
+        f"{len(kept)} pass on all dates",
         f"from {windows.min(axis=None):.0f} to {windows.max(axis=None):.0f} pass",
+        f"changes for {(lost | gained).sum()} of the 96 banks",
+        f"{lost.sum()} that passed now fail, and {gained.sum()} that failed now pass",
+        f"{((lost | gained) & clear).sum()} of them have a p-value below 0.001",
         f"{(table(bank_report, 'persistence')['d'][kept] >= 0.5).sum()} have an estimate",
     )
+
+
+def test_the_statistic_by_hand_is_the_librarys_on_average():
+    """The chapter's own check is loose, since one sample's standard deviation is noisy."""
+    ratios = []
+    for noise in np.random.default_rng(0).standard_normal((50, 1100)):
+        broken = np.repeat([1, 3], [512, 588]) * noise
+        periodogram = np.diff(broken) ** 2 / 2
+        contrast = (periodogram[:512].sum() - periodogram[512:1024].sum()) / np.sqrt(1024)
+        blocks = ns.stationarity_test(broken).coefficients
+        library = blocks.query("scale == 1 and stop - start == 1024")["statistic"].item()
+        ratios.append(contrast / (np.sqrt(3) * broken.var()) / library)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.02)
+
+
+def test_reversing_time_changes_only_where_the_blocks_fall():
+    """With 1,025 values the blocks of scale 1 leave no row over, and so mirror each other."""
+    series = np.linspace(1, 2, 1025) * np.random.default_rng(0).standard_normal(1025)
+    forwards, backwards = (
+        ns.stationarity_test(values).coefficients.query("scale == 1")["statistic"]
+        for values in (series, series[::-1])
+    )
+    assert sorted(forwards) == pytest.approx(sorted(-backwards))
