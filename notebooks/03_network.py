@@ -15,18 +15,18 @@
 # %% [markdown]
 # # 3. The network
 #
-# **When a shock hits one series, whose future does it make less certain?**
+# **Which series move together, or predict each other, enough to be joined by an edge?**
 #
 # The spectral method takes a network as known. Often nobody knows it, so the paper builds one from
-# the data in three steps: fit a sparse vector autoregression (VAR), ask how much of each series'
-# response is due to each shock, and keep the largest shares as edges.
+# the data in three steps: fit a sparse vector autoregression (VAR), split each series' fitted
+# response among the shocks, and keep the largest shares as edges.
 #
 # The parameter `lags` sets the VAR's order, `horizon` and `first_step` the steps that are summed,
 # and `threshold` the smallest share that makes an edge. A `network` of your own replaces the
 # estimate, and `highlight` names the series that are drawn with it.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 lags = "bic"  # of the VAR: a number, or the best up to max_lags
 horizon = 10  # steps that the variance decomposition sums
 first_step = 1  # 1 as in the paper, 0 as in Pesaran and Shin
@@ -81,44 +81,46 @@ lags, bic = book.var.lags, book.var.selection  # the search for the lag is slow,
 # **A sparse VAR.** Let $X_t$ hold the values of all $n$ series at time $t$. Regress each series on
 # the last $p$ values of all of them:
 #
-# $$X_t = c + \Pi_1 X_{t-1} + \dots + \Pi_p X_{t-p} + \varepsilon_t, \qquad \operatorname{Cov}(\varepsilon_t) = V.$$
+# $$X_t = c + \Phi_1 X_{t-1} + \dots + \Phi_p X_{t-p} + u_t, \qquad \operatorname{Cov}(u_t) = V.$$
 #
-# Here $c$ is a constant, and $\varepsilon_t$ holds the *shocks*, which the past does not predict.
-# The matrices $\Pi_k$ have $pn^2$ coefficients. The Lasso adds a penalty on their absolute values
+# Here $c$ is a constant, and $u_t$ holds the *shocks*, which the past does not predict.
+# The matrices $\Phi_k$ have $pn^2$ coefficients. The Lasso adds a penalty on their absolute values
 # to each equation's squared error, which sets the weak ones to zero. Cross-validation chooses each
 # penalty, and the Bayesian information criterion (BIC) chooses $p$.
 #
-# **The moving-average form.** Substituting the equation into itself writes $X_t$ as its mean plus
-# $\sum_h B_h \varepsilon_{t-h}$, where $B_0 = I$ and $B_h = \sum_k \Pi_k B_{h-k}$. Entry $(i, j)$
-# of $B_h$ is what a shock to series $j$ does to series $i$, $h$ steps later.
+# **Impulse responses.** Substituting the equation into itself writes $X_t$ as its mean plus
+# $\sum_h B_h u_{t-h}$, where $B_0 = I$ and $B_h = \sum_k \Phi_k B_{h-k}$. Entry $(i, j)$ of $B_h$
+# is an *impulse response*: how much a unit shock to series $j$ changes the forecast of series $i$,
+# $h$ steps later.
 #
-# **Shares.** Shocks are correlated, so a shock to $j$ of one standard deviation brings along the
-# shocks that usually come with it: column $j$ of $V$, divided by $\sqrt{V_{jj}}$. The generalised
-# forecast error variance decomposition (GFEVD) sums the squared responses to that,
+# **Shares.** A shock to $j$ of one standard deviation usually comes with shocks to the others:
+# column $j$ of $V$, divided by $\sqrt{V_{jj}}$. The generalised forecast error variance
+# decomposition (GFEVD) sums the squared responses to them all,
 #
-# $$\psi_{ij} \propto \frac{1}{V_{jj}} \sum_h (B_h V)_{ij}^2,$$
+# $$\psi_{ij} \propto \frac{1}{V_{jj}} \sum_h (B_h V)_{ij}^2, \qquad (3.1)$$
 #
-# and scales each row to sum to one. Unlike a Cholesky decomposition, it does not depend on the
-# order of the series. With a horizon $H$ and steps $h = 0, \dots, H-1$, as in Pesaran and Shin
-# (1998), these are shares of the variance of a forecast error. The paper sums $h = 1, \dots, H$.
-# That leaves out the immediate response, which is most of a series' own share. **So shares from
-# step 1 are shares of the delayed response, and not of any variance.**
+# and scales each row to sum to one. With a horizon $H$ and steps $h = 0, \dots, H-1$, as in Pesaran
+# and Shin (1998), these are shares of the variance of a forecast error. The paper sums
+# $h = 1, \dots, H$. That leaves out the immediate response, which is most of a series' own share.
+# **So shares from step 1 are shares of the delayed response, and not of the forecast error
+# variance.**
 #
-# Two nodes are joined if $\max(\psi_{ij}, \psi_{ji})$ reaches a threshold $\tau$, and the edge has
-# the weight $(\psi_{ij} + \psi_{ji})/2$. The paper takes $\tau^*$, the largest threshold that
-# leaves the graph in one piece.
+# Each series is a *node*. Two are joined by an *edge* if $\max(\psi_{ij}, \psi_{ji})$ reaches a
+# threshold $\tau$, and it has the weight $(\psi_{ij} + \psi_{ji})/2$. The paper takes $\tau^*$, the
+# largest threshold that leaves the graph in one piece.
 #
 # ## By hand, on a case with a known answer
 #
 # Five series form a chain, A–B–C–D–E, in which each responds only to itself and its neighbours. The
-# three steps should find those four edges and no others. With one lag, $B_h$ is simply $\Pi_1^h$.
+# three steps should find those four edges and no others. With one lag, $B_h$ in (3.1) is simply
+# $\Phi_1^h$.
 
 # %%
 toy = ns.gnar_model(nx.path_graph("ABCDE"), alpha=[0.3], beta=[[0.4]]).simulate(3000, seed)
 toy_var = ns.fit_var(toy, lags=1)
-Pi, V = toy_var.coefs[0], toy_var.covariance
+Phi, V = toy_var.coefs[0], toy_var.covariance
 
-psi = sum((np.linalg.matrix_power(Pi, h) @ V) ** 2 for h in range(1, 11)) / np.diag(V)
+psi = sum((np.linalg.matrix_power(Phi, h) @ V) ** 2 for h in range(1, 11)) / np.diag(V)
 psi /= psi.sum(axis=1, keepdims=True)
 
 toy_shares = ns.gfevd(toy_var, horizon=10, first_step=1)
@@ -146,9 +148,8 @@ nx.to_pandas_edgelist(toy_graph)
 #
 # ## The VAR and its lag
 #
-# Now the data. `ns.fit_var(series, lags="bic")` compares all lags and keeps their BIC as
-# `selection`. The set-up cell has fetched that result, so one quick fit remains. There is no search
-# if you set `lags` to a number, or if the network is given.
+# Now the data. `ns.fit_var(series, lags="bic")` searches for the lag. The set-up cell has fetched
+# the result of that slow search, so one quick fit remains.
 
 # %%
 var = ns.fit_var(series, lags=lags, folds=folds)
@@ -162,11 +163,10 @@ if bic is not None:
     book.figure(bic_plot, "3_bic", "BIC of the Lasso VAR at each lag, all on the same rows.")
 
 # %% [markdown]
-# ## How shocks fade
+# ## Impulse responses
 #
-# The moving-average form shows how a unit shock to one series lives on, in that series and, summed,
-# in all the others. The more that is left at the last step, the more the shares depend on
-# `horizon`.
+# Here is the mean response to a unit shock, in the series that it hit and, summed, in all the
+# others. The more that is left at the last step, the more the shares depend on `horizon`.
 
 # %%
 B = var.moving_average(first_step + horizon - 1)  # step, receiver, source
@@ -179,20 +179,18 @@ book.figure(fading_plot, "3_responses", "The mean response to a unit shock in th
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, BIC chooses lag 1, and the Lasso keeps 57% of the coefficients, so the
-# VAR is hardly sparse. A shock soon leaves the bank that it hit: 0.28 of it is left there after a
-# day, and 0.01 after 10 days. But it lingers in the system, where 0.41 is then still spread over
-# the other banks.
+# VAR is hardly sparse.
 
 # %% [markdown]
-# ## Who sends, and who receives
+# ## Connectedness
 #
-# A row of the matrix is a receiver and a column is a source. Bright blocks are groups of series
-# that share their shocks.
+# The literature calls a row of the matrix a *receiver*, a column a *source* or *sender*, and a
+# share a *spillover*. We keep those names, but they describe forecasts and not causes. Bright
+# blocks are groups of series with large shares in each other.
 
 # %%
 shares = ns.gfevd(var, horizon=horizon, first_step=first_step)
-label = f"Share of the response from step {first_step} (%)"
-shares_plot = ns.plots.matrix(100 * shares, label, groups)
+shares_plot = ns.plots.matrix(100 * shares, f"Share from step {first_step} (%)", groups)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(shares, "gfevd")
@@ -200,9 +198,8 @@ book.figure(shares_plot, "3_shares", "Shares from each source to each receiver."
 say(book.why_step_zero, note=True)
 
 # %% [markdown]
-# *From* is the percentage of a node's row that comes from others. *To* adds up the percentages that
-# the node contributes to the others, so it can pass 100. *Net* is to minus from. Here are the
-# largest net senders and receivers; `tables/connectedness.csv` has every node.
+# *From* adds up a node's row without its own share, and *to* does the same for its column, both in
+# percent. *Net* is to minus from. Here are the largest net senders and receivers.
 
 # %%
 flows = pd.DataFrame({"name": names, "group": groups}).join(ns.connectedness(shares), how="right")
@@ -211,8 +208,7 @@ flows if len(flows) <= 12 else pd.concat([flows.head(5), flows.tail(5)])
 
 # %% [markdown]
 # Diebold and Yilmaz (2014) call the mean of *from* the *total connectedness*. They count from step
-# 0, and only that figure can be compared with totals published elsewhere. From step 1 the mean is
-# usually higher, because a series' own immediate response is left out.
+# 0, and only that figure can be compared with totals published elsewhere.
 
 # %%
 variance_shares = ns.gfevd(var, horizon=horizon, first_step=0)
@@ -220,8 +216,7 @@ print(f"Total connectedness, from step 0: {ns.connectedness(variance_shares)['fr
 print(f"Mean of the table's `from`, from step {first_step}: {flows['from'].mean():.1f}%")
 
 # %% [markdown]
-# The *net pairwise* flow is what one node sends to another, less what it gets back. It has a
-# direction, so it can be drawn as an arrow.
+# The *net pairwise* flow $\psi_{ij} - \psi_{ji}$ is drawn as an arrow from $j$ to $i$.
 
 # %%
 arrows_plot = ns.plots.arrows(ns.net_pairwise(shares), groups)
@@ -231,8 +226,8 @@ book.save(flows, "connectedness")
 book.figure(arrows_plot, "3_arrows", "The largest net flows, from sender to receiver.")
 
 # %% [markdown]
-# The shares can also be summed by group; `nodes` names the groups. Then `own` is all that stays
-# inside a group. These are sums, so a large group has large figures.
+# The shares can also be summed by group, so that `own` holds all those within a group. A large
+# group has large sums.
 
 # %%
 by_group = ns.connectedness(shares, groups)
@@ -242,16 +237,15 @@ by_group
 book.save(by_group, "connectedness_by_group")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, total connectedness is 78%. Of the delayed response, 91% comes from other
-# banks. The five largest net senders are all in the United States, with Wells Fargo first, and Asia
-# is the largest net receiver. Part of that is the clock: America closes last, so its news reaches
-# Asia on the next date, where it looks like a delayed response.
+# On the paper's 57 banks, total connectedness is 78%. Of the delayed response, 91% is assigned to
+# other banks. The five largest net senders are all in the United States, with Wells Fargo first,
+# and Asia is the largest net receiver. That does not show who leads: the data run backwards in time
+# give much the same ranking.
 
 # %% [markdown]
 # ## The threshold
 #
-# As $\tau$ rises, edges fall away, until at $\tau^*$ one more would cut the network in two. Type a
-# number in place of `threshold` to move the line; `None` stands for $\tau^*$.
+# As $\tau$ rises, edges fall away, until at $\tau^*$ one more would cut the network in two.
 
 # %%
 estimate = ns.spillover_network(shares, threshold=threshold)
@@ -282,9 +276,8 @@ bridges.sort_values("share", ignore_index=True).head(3)
 # ## The network
 #
 # `graph` is the network that the later chapters use: the estimate at the parameter `threshold`, or
-# the known network if the data come with one. In that case, the estimate only shows what the three
-# steps would have found. Nodes lie near each other on the page when few hops separate them. The
-# small panels show the nodes that `highlight` names, by default the best connected of each group.
+# the known network if the data come with one. The small panels show the nodes that `highlight`
+# names.
 
 # %%
 network_plot = ns.plots.network_with_series(graph, highlighted, groups, quantity)
@@ -304,9 +297,8 @@ book.figure(network_plot, "3_network", f"The network of {len(graph)} {book.noun}
 # %% [markdown]
 # ## Stages
 #
-# Two nodes are *stage-$r$ neighbours* if the shortest path between them has exactly $r$ hops. The
-# next chapter's model gives each stage a coefficient of its own. Nodes that no path joins are at
-# stage infinity.
+# Two nodes are *stage-$r$ neighbours* if the shortest path between them has exactly $r$ edges, or
+# *hops*.
 
 # %%
 hops = ns.stage_table(graph)
@@ -319,8 +311,8 @@ book.save(hops, "stages")
 book.figure(stages_plot, "3_stages", "The stage of every pair of nodes.")
 
 # %% [markdown]
-# A remote group squeezes the rest of the picture. If there are several groups, find the one whose
-# members lie furthest from all nodes on average, and draw the network without it.
+# A remote group squeezes the rest of the picture, so here is the network without the group that
+# lies furthest from all nodes.
 
 # %%
 remote = hops.clip(upper=len(graph)).mean().groupby(groups).mean().idxmax()
@@ -334,20 +326,25 @@ if len(core) > 1:
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the network has 506 edges, 32% of all possible ones, and 309 of them lie
-# within a region. No two banks are more than 5 hops apart. Asia is the most remote region, but it
-# is no cluster. Its remoteness comes from Japan and China, whose banks lie 2.8 and 3.2 hops from a
-# bank on average. The Korean and Indian banks, at 1.9 and 2.1, sit beside the American core.
+# within a region. No two banks are more than 5 hops apart.
 
 # %% [markdown]
 # ## How to read it
 #
 # An estimated edge says that two series help to forecast each other or are hit together. It does
-# not show a channel between them. It is also uncertain, and [chapter 8](08_robustness.ipynb)
-# measures how many edges would appear again in another sample.
+# not show that anything passes between them. Noisy measures of the same news also predict each
+# other, and [chapter 12](12_spillover.ipynb) shows that they can give much the same edges,
+# connectedness and net senders. That does not rule out spillover. Nor does it harm the paper's
+# method, which needs a network and not its cause. [Chapter 8](08_robustness.ipynb) measures how
+# many edges would appear again in another sample.
 
-# %% [markdown] tags=["finance"]
-# Markets that are open at the same hours share the same day's news, so time zones shape the
-# clusters as well.
+# %% [markdown]
+# ## Summary
+#
+# - A sparse VAR gives impulse responses, and their squares give each series' share in every other.
+# - The network keeps the shares above a threshold, which one weak bridge sets.
+# - Edges and net senders describe what predicts what, and do not show that anything passes between
+#   series.
 
 # %% [markdown]
 # ## Exercises
@@ -358,8 +355,8 @@ if len(core) > 1:
 #
 # <details><summary>Solution</summary>
 #
-# From step 0 the shares are ruled by shocks that arrive together, and from step 1 by what follows
-# them. Edges that are in both networks do not depend on that choice.
+# The output counts the edges that both networks have. If that is nearly all of them, the paper's
+# choice of step 1 finds little that the usual shares miss.
 #
 # ```python
 # usual = ns.spillover_network(ns.gfevd(ns.fit_var(series, lags=1), horizon=10, first_step=0))
@@ -370,24 +367,16 @@ if len(core) > 1:
 #
 # </details>
 
-# %% [markdown]
-# **2.** Two series have no dynamics, and their shocks have the correlation $\rho = 0.5$. What are
-# their shares from step 0? And from step 1?
+# %% [markdown] tags=["banks"]
+# <details><summary>Solution for the paper's 57 banks</summary>
 #
-# <details><summary>Solution</summary>
-#
-# Before scaling, a row is $(1, \rho^2)$. So each series gets $0.25/1.25$, a fifth, from the other.
-# From step 1 there is no response at all, and the shares do not exist.
-#
-# ```python
-# static = ns.Model(np.zeros((1, 2, 2)), covariance=[[1, 0.5], [0.5, 1]])
-# print(ns.gfevd(static, first_step=0))
-# ```
+# The usual network has 504 of the 506 edges, among 737 in all. So starting at step 1 thins the
+# network, and finds almost no new edge.
 #
 # </details>
 
 # %% [markdown]
-# **3.** Add a sixth, independent series to the chain. Predict what happens to $\tau^*$ and to the
+# **2.** Add a sixth, independent series to the chain. Predict what happens to $\tau^*$ and to the
 # edges among the other five, and then try it.
 #
 # <details><summary>Solution</summary>
@@ -405,7 +394,7 @@ if len(core) > 1:
 # </details>
 
 # %% [markdown]
-# **4.** `ns.sample_banks()` gives simulated prices together with their true network. How much of it
+# **3.** `ns.sample_banks()` gives simulated prices together with their true network. How much of it
 # do the three steps find?
 #
 # <details><summary>Solution</summary>
@@ -431,8 +420,5 @@ if len(core) > 1:
 # - Diebold and Yilmaz (2014), [On the network topology of variance
 #   decompositions](https://doi.org/10.1016/j.jeconom.2014.04.012), *Journal of Econometrics*
 #   182(1).
-# - Demirer, Diebold, Liu and Yilmaz (2018),
-#   [Estimating global bank network connectedness](https://doi.org/10.1002/jae.2585), *Journal of
-#   Applied Econometrics* 33(1), which brings in the Lasso.
-# - Hastie, Tibshirani and Wainwright (2015),
-#   [*Statistical Learning with Sparsity*](https://doi.org/10.1201/b18401), chapter 2.
+# - Hastie, Tibshirani and Wainwright (2015), [*Statistical Learning with
+#   Sparsity*](https://doi.org/10.1201/b18401).

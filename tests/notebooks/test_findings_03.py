@@ -10,14 +10,15 @@ from netspec.io import ddly
 def test_findings(bank_report):
     found = summary(bank_report)
     banks = ddly.banks().loc[found["analysed"]]
-    var = ns.fit_var(table(bank_report, "series")[banks.index].reset_index(drop=True), lags=1)
-    responses = var.moving_average(10)
-    own = np.trace(responses, axis1=1, axis2=2) / len(banks)
-    others = responses.sum(axis=(1, 2)) / len(banks) - own
+    series = table(bank_report, "series")[banks.index].reset_index(drop=True)
+    var = ns.fit_var(series, lags=1)
 
     flows = table(bank_report, "connectedness")
     assert set(banks["country"][flows.index[:5]]) == {"US"}
     assert table(bank_report, "connectedness_by_group")["net"].idxmin() == "Asia"
+    reversed_var = ns.fit_var(series[::-1].reset_index(drop=True), lags=1)
+    reversed_net = ns.connectedness(ns.gfevd(reversed_var, 10, 1))["net"]
+    assert flows["net"].corr(reversed_net, method="spearman") > 0.8
 
     graph = ns.read_network(bank_report / "tables/network.graphml")
     cut = ns.spillover_network(table(bank_report, "gfevd"), found["threshold"] * (1 + 1e-9))
@@ -25,24 +26,18 @@ def test_findings(bank_report):
     japanese = set(banks.index[banks["country"] == "Japan"])
     assert nx.node_connected_component(cut, "boy.jp") == japanese
 
-    hops = table(bank_report, "stages").mean()
-    assert hops.groupby(banks["group"]).mean().idxmax() == "Asia"
-    far = hops.groupby(banks["country"]).mean()
-    for bank in banks.index[banks["country"].isin(["Korea", "India"])]:
-        assert (banks["group"][list(graph[bank])] == "Americas").mean() > 0.5
+    usual = ns.spillover_network(ns.gfevd(var, 10, 0))
+    in_both = sum(edge in usual.edges for edge in graph.edges)
     inside = sum(banks["group"][a] == banks["group"][b] for a, b in graph.edges)
     hold(
         3,
         f"BIC chooses lag {found['var_lags']}, and the Lasso keeps {np.mean(var.coefs != 0):.0%}",
-        f"{own[1]:.2f} of it is left there after a day, and {own[10]:.2f} after 10 days",
-        f"where {others[10]:.2f} is then",
         f"total connectedness is {ns.connectedness(ns.gfevd(var))['from'].mean():.0f}%",
-        f"{flows['from'].mean():.0f}% comes from other banks",
+        f"{flows['from'].mean():.0f}% is assigned to other banks",
         f"with {flows['name'].iloc[0]} first",
         f"is {found['threshold']:.3f}. It is set",
         f"all {len(japanese)} Japanese banks",
         f"has {len(graph.edges)} edges, {nx.density(graph):.0%} of all possible ones, and {inside}",
         f"more than {found['diameter']} hops",
-        f"Japan and China, whose banks lie {far['Japan']:.1f} and {far['China']:.1f} hops",
-        f"Korean and Indian banks, at {far['Korea']:.1f} and {far['India']:.1f}",
+        f"has {in_both} of the {len(graph.edges)} edges, among {len(usual.edges)} in all",
     )
