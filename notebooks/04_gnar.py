@@ -17,17 +17,17 @@
 #
 # **Once the network is known, can a handful of numbers describe all the series?**
 #
-# A VAR lets every series respond to every other in its own way, and pays with thousands of
+# A VAR predicts every series from every other in its own way, and pays with thousands of
 # coefficients. The generalised network autoregression (GNAR) of Knight, Leeming, Nason and Nunes
-# (2020) supposes that all nodes respond alike: to their own past, and to the mean of their
-# neighbours. This chapter chooses its order, fits it, and looks at what it misses.
+# (2020) predicts all nodes alike: from their own past, and from the mean of their neighbours' past.
 #
 # The parameter `stages` is the model's order, and `weights` says whether neighbours count by the
-# strength of their edge or equally. `windows` and `common` give the model a longer memory, as
-# [chapter 10](10_fit.ipynb) explains.
+# strength of their edge or equally. `windows` replaces single lags by means over runs of lags,
+# called *lag windows*. `common` adds the *common term*, the past mean of all other series.
+# [Chapter 10](10_fit.ipynb) shows why both can help.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 stages = [1, 1]  # the GNAR depth at each lag or window, or "bic"
 weights = "edge"  # edge or equal
 windows = []  # the last lag of each window, as in [1, 5, 22, 66]
@@ -72,42 +72,37 @@ import netspec as ns
 from netspec.book import Book
 
 book = Book.open(globals())
-series, graph, diameter, unit = book.series, book.graph, book.diameter, book.unit
+series, graph, unit = book.series, book.graph, book.unit
 stages, seed = book.fit.stages, book.p.seed
 windows, common = book.model_options["windows"], book.model_options["common"]
+most_lags, depths = min(20, len(series) // 4), range(min(5, book.diameter) + 1)
+deepest = max(1, *depths)  # the plots go as far as the rows and the network allow
 
 # %% [markdown]
 # ## The model
 #
-# Let $X_{i,t}$ be the value of node $i$ at time $t$, and $N_r(i)$ its stage-$r$ neighbours, those
-# exactly $r$ hops away. Their weights $w_{ij}$ sum to one within each stage. The model with $p$
-# lags, which reaches $s_k$ stages at lag $k$, is called GNAR$(p, [s_1, \dots, s_p])$:
+# Let $X_{i,t}$ be the value of node $i$ at time $t$, and $N_r(i)$ its stage-$r$ neighbours. Their
+# weights $w_{ij}$ grow with the strength of the edges on the way, and sum to one within each stage.
+# The model with $p$ lags, which reaches $s_k$ stages at lag $k$, is called
+# GNAR$(p, [s_1, \dots, s_p])$:
 #
-# $$X_{i,t} = \sum_{k=1}^{p} \left( \alpha_k X_{i,t-k} + \sum_{r=1}^{s_k} \beta_{kr} \sum_{j \in N_r(i)} w_{ij} X_{j,t-k} \right) + u_{i,t}.$$
+# $$X_{i,t} = \sum_{k=1}^{p} \left( \alpha_k X_{i,t-k} + \sum_{r=1}^{s_k} \beta_{kr} \sum_{j \in N_r(i)} w_{ij} X_{j,t-k} \right) + u_{i,t}. \qquad (4.1)$$
 #
-# An $\alpha$ is the part of a node's own past that carries over, and a $\beta$ the part of its
-# neighbours' mean. The shocks $u$ are uncorrelated in time, and have the covariance $V$ between
-# nodes. With the weights of stage $r$ in a matrix $W_r$, the model is a VAR whose matrix at lag $k$
-# is $\alpha_k I + \sum_r \beta_{kr} W_r$. GNAR(2,[1,1]), the paper's choice, has four coefficients
-# however large the network is.
+# An $\alpha$ weights a node's own past in its forecast, and a $\beta$ its neighbours' mean. The
+# shocks $u$ are uncorrelated in time, and have the covariance $V$ between nodes. With the weights
+# of stage $r$ in a matrix $W_r$, the model is a VAR whose matrix at lag $k$ is
+# $\Phi_k = \alpha_k I + \sum_r \beta_{kr} W_r$. *The paper's model* is GNAR(2,[1,1]), which has
+# four coefficients however large the network is.
 #
-# Strong edges count as short: an edge's length is one over its weight in the graph. Then $w_{ij}$
-# is proportional to one over the length of the shortest path of $r$ hops from $i$ to $j$.
-#
-# The paper also covers the network autoregression (NAR) of Yin, Safikhani and Michailidis (2023).
-# It uses direct neighbours only, but gives every node its own coefficients, for $q_1$ lags of
-# itself and $q_2$ of its neighbours:
-#
-# $$X_{i,t} = \sum_{k=1}^{q_1} \alpha_{ik} X_{i,t-k} + \sum_{k=1}^{q_2} \beta_{ik} \sum_{j \in N_1(i)} w_{ij} X_{j,t-k} + u_{i,t}.$$
-#
-# `ns.fit_nar` fits it, and everything in the later chapters applies to it too.
+# The paper also covers the network autoregression (NAR), which uses direct neighbours only, but
+# gives every node its own coefficients. `ns.fit_nar` fits it.
 #
 # ## By hand, on a case with a known answer
 #
 # Simulate a GNAR(2,[1,1]) on a ring of twelve nodes, with correlated shocks. All nodes share the
-# coefficients, so the fit is one ordinary regression. Stack the values of every node at every time
-# in one long vector, and regress it on four columns: the own value and the neighbours' mean, at
-# each of two lags.
+# coefficients, so (4.1) is one ordinary regression. Stack the values of every node at every time in
+# one long vector, and regress it on four columns: the own value and the neighbours' mean, at each
+# of two lags.
 
 # %%
 ring = nx.cycle_graph(12)
@@ -118,15 +113,16 @@ X, W = toy.to_numpy(), nx.to_numpy_array(ring) / 2  # each node has two neighbou
 terms = [X[1:-1], X[1:-1] @ W.T, X[:-2], X[:-2] @ W.T]
 by_hand = np.linalg.lstsq(np.column_stack([term.ravel() for term in terms]), X[2:].ravel())[0]
 
-toy_fit = ns.fit_gnar(toy, ring, stages=(1, 1))
+toy_fit = ns.fit_gnar(toy, ring)
 assert np.allclose(by_hand, toy_fit.params)
 toy_fit.table().assign(truth=[0.3, 0.25, 0.2, 0.1])
 
 # %% [markdown]
-# The interval from `lower` to `upper` should hold the truth 95% of the time. It uses the *robust*
-# standard error (SE). The plain one treats twelve nodes at one time as twelve independent
-# observations, which they are not. The robust one adds up the contributions at each time before
-# squaring them, so it allows for any correlation between nodes, and for a variance that changes.
+# The confidence interval from `lower` to `upper` should hold the truth 95% of the time. It uses the
+# *robust* standard error (SE). The plain one treats twelve nodes at one time as twelve independent
+# observations, which they are not. The robust one allows for any correlation between nodes, and for
+# a variance that changes. Removing a mean, trend or season can bias the estimates. The column
+# `bias` says by how much, and the interval is centred on the estimate minus that bias.
 #
 # ## Choosing the order
 #
@@ -136,9 +132,9 @@ toy_fit.table().assign(truth=[0.3, 0.25, 0.2, 0.1])
 #
 # $$\mathrm{NACF}(h, r) = \frac{\sum_t z_{t+h}^\top (W_r + I)\, z_t}{(1 + \lambda) \sum_t z_t^\top z_t}, \qquad \lambda = \max_j \sqrt{\sum_i w_{ij}^2}.$$
 #
-# The sum in $\lambda$ runs over the nodes $i$ at every stage from $j$, so $\lambda$ is the length
-# of the longest column of $W_1 + W_2 + \dots$, and depends on the network alone. On the ring, a
-# node has the weight ½ for ten others, and the weight 1 for the one opposite.
+# The sum in $\lambda$ runs over the nodes $i$ at every stage from $j$, so $\lambda$ depends on the
+# network alone. On the ring, a node has the weight ½ for ten others, and the weight 1 for the one
+# opposite.
 
 # %%
 z, lam = X - X.mean(axis=0), np.sqrt(10 * 0.5**2 + 1)
@@ -147,13 +143,11 @@ assert np.isclose(first, ns.nacf(toy, ring, max_lag=1, max_stage=1).loc[1, 1])
 print(f"NACF(1, 1) on the ring is {first:.3f}.")
 
 # %% [markdown]
-# Dividing by $1 + \lambda$ is generous. Unlike an ordinary autocorrelation, the NACF is well below
-# 1 even at lag 0, and must be read against that value. A *Corbit plot* draws lags around a clock
-# and stages as rings. Here is that of the data. Values that hardly fade on the way round are a sign
-# of long memory.
+# Unlike an ordinary autocorrelation, the NACF is not 1 at lag 0, so read it against its value
+# there, which is printed below. A *Corbit plot* draws lags around a clock and stages as rings. Here
+# is that of the data. Values that hardly fade on the way round are a sign of long memory.
 
 # %%
-most_lags, deepest = min(20, len(series) // 4), min(5, max(1, diameter))
 nacf = ns.nacf(series, graph, max_lag=most_lags, max_stage=deepest)
 nacf_plot = ns.plots.corbit(nacf, "NACF")
 print("At lag 0, stage by stage:", np.round(nacf.attrs["lag0"], 2))
@@ -165,8 +159,8 @@ book.figure(nacf_plot, "4_nacf", "Corbit plot of the NACF, by lag and stage.")
 # %% [markdown]
 # The *partial* form, PNACF, is the NACF of what is left once shorter lags and nearer stages are
 # fitted. As with an ordinary autoregression, it should drop to the level of noise beyond the true
-# order. A cross marks each value that white noise could have given. Read the colour bar: where the
-# values fall steeply, its scale is logarithmic.
+# order. A cross marks each value that white noise could have given. The colour scale may be
+# logarithmic.
 
 # %%
 pnacf = ns.pnacf(series, graph, max_lag=most_lags, max_stage=deepest)
@@ -177,14 +171,13 @@ book.save(pnacf, "pnacf")
 book.figure(pnacf_plot, "4_pnacf", "Corbit plot of the partial NACF, by lag and stage.")
 
 # %% [markdown]
-# The Bayesian information criterion (BIC) gives a second opinion. With $T$ rows and the residuals'
-# covariance $\hat V$, it is $\log\det\hat V$ plus $\log T / T$ for each parameter, so lower is
-# better. Here every lag has the same depth, all orders are fitted to the same rows, and depth 0
-# means no network at all. A lowest value in the last row is only the edge of the grid: more lags
-# may be lower still.
+# BIC gives a second opinion. With $T$ rows and the residuals' covariance $\hat V$, it is
+# $\log\det\hat V$ plus $\log T / T$ for each parameter, so lower is better. Here every lag has the
+# same number of stages, and 0 means no network at all. If the lowest value is in the last row, more
+# lags may be lower still.
 
 # %%
-orders = [(depth,) * p for p in range(1, 7) for depth in range(min(5, diameter) + 1)]
+orders = [(depth,) * p for p in range(1, 7) for depth in depths]
 ranked = ns.gnar_bic(series, graph, orders)
 grid = ranked.assign(Lags=ranked["stages"].map(len), Stages=ranked["stages"].map(max))
 above = grid.pivot(index="Lags", columns="Stages", values="bic") - ranked["bic"].min()
@@ -204,8 +197,16 @@ book.figure(bic_plot, "4_bic", "BIC of GNAR models by number of lags and depth, 
 # %% [markdown]
 # ## The fit
 #
-# With the default parameters, this call is `ns.fit_gnar(series, graph, stages=(1, 1))`. Both kinds
-# of standard error take the network as given and correct, even if it came from the same data.
+# The bare call fits the paper's model, on any network that has an edge.
+
+# %%
+if graph.edges:
+    print(ns.fit_gnar(series, graph).params.round(3).to_string())
+
+# %% [markdown]
+# `beta2.1` is $\beta_{21}$, for lag 2 and stage 1. The next call adds this chapter's parameters,
+# whose defaults change nothing. Its standard errors take the network as correct, even if it came
+# from the same data.
 
 # %%
 fit = ns.fit_gnar(series, graph, stages=stages, windows=windows, common=common)
@@ -215,33 +216,37 @@ fit.table()
 book.save(fit.table(), "gnar")
 
 # %% [markdown]
-# A spectrum exists only if shocks die out. Stack the last $p$ values of all nodes in one vector,
-# and one step of the model multiplies it by a *companion matrix*. The largest modulus of that
-# matrix's eigenvalues is the *spectral radius*: the factor by which the slowest pattern of shocks
-# shrinks at each step. The model is stable if it lies below 1.
+# A spectrum exists only if the model is *stable*, which means that shocks die out. Its *spectral
+# radius*, the factor by which the slowest pattern of shocks shrinks at each step, must then lie
+# below 1.
 
 # %%
 print(f"{fit.name} has the spectral radius {fit.spectral_radius:.3f}.")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, a bank keeps 0.33 of its own last value and 0.21 of the one before, and
-# takes on 0.25 and 0.11 of its neighbours' means. The robust standard errors are up to 2.1 times
-# the plain ones, and all four coefficients still lie far from zero. The spectral radius is 0.92, so
+# On the paper's 57 banks, a bank is predicted by 0.33 of its own last value and 0.21 of the one
+# before, plus 0.25 and 0.11 of its neighbours' means on those days. The spectral radius is 0.92, so
 # even the slowest pattern halves in 9 days. The data's NACF had not halved after 20 days.
+
+# %% [markdown]
+# A positive $\beta$ says that the neighbours' past improves the forecast. It does not say that
+# anything travels along the edges, since their mean may just be a less noisy measure of news that
+# all nodes share. [Chapter 12](12_spillover.ipynb) gets such a $\beta$ from a panel in which
+# nothing travels, and shows how direction can be tested.
 
 # %% [markdown]
 # ## Is the model right?
 #
 # Generalised least squares (GLS) weights the equations by the inverse covariance of the residuals.
 # If the model is right, it estimates the same coefficients as ordinary least squares (OLS), only
-# more precisely. A gap of more than about three standard errors is therefore evidence against the
-# model. GLS gives less weight to the movements that all series share, so a gap suggests that these
-# follow other dynamics than the rest.
+# more precisely. Comparing the two is a rough form of Hausman's (1978) test, and a gap of over
+# three standard errors is evidence against the model. It is rough because it treats the two
+# estimates as independent. They are positively correlated, so it understates the gap.
 
 # %%
 try:
     gls = ns.fit_gnar(series, graph, fit.stages, method="gls", windows=windows, common=common)
-except ns.NetspecError as error:  # it needs more rows than series
+except ns.NetspecError as error:  # GLS needs more rows than series
     both = str(error)
 else:
     gap = (gls.params - fit.params) / np.hypot(gls.robust_std_errors, fit.robust_std_errors)
@@ -250,7 +255,7 @@ both
 
 # %% [markdown]
 # The residuals of an adequate model are uncorrelated in time, so their NACF should lie near zero at
-# every lag. They may be correlated between nodes, since the spectrum takes $V$ as it is.
+# every lag.
 
 # %%
 left = ns.nacf(fit.residuals, graph, max_lag=min(most_lags, len(fit.residuals) // 4), max_stage=1)
@@ -280,15 +285,23 @@ book.save(checks, "residual_checks")
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the model fails both tests. GLS puts $\alpha_1$ at 0.28, which is 12
-# standard errors below OLS, and the Ljung–Box test rejects white noise for 57 of the 57 banks. The
-# four coefficients summarise the dynamics, but leave some unexplained.
-# [Chapter 10](10_fit.ipynb) measures how much, and at which periods.
+# standard errors below OLS, and the Ljung–Box test rejects white noise for 57 of the 57 banks.
+# [Chapter 10](10_fit.ipynb) measures how much the model misses, and in which cycles.
+
+# %% [markdown]
+# ## Summary
+#
+# - A GNAR predicts every node from its own past and its neighbours', with a few shared
+#   coefficients.
+# - The partial network autocorrelation and BIC suggest an order, and GLS and the residuals test it.
+# - A significant $\beta$ shows that the neighbours help to predict, but not that they are the
+#   cause.
 
 # %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** GNAR supposes that all nodes of `series` respond alike. Give each its own $\alpha_1$ with
+# **1.** GNAR supposes that all nodes of `series` are alike. Give each its own $\alpha_1$ with
 # `alpha="local"`, and draw these beside the shared one.
 #
 # <details><summary>Solution</summary>
@@ -297,8 +310,8 @@ book.save(checks, "residual_checks")
 # means that the nodes differ, and that the shared coefficient is only a compromise.
 #
 # ```python
-# shared = ns.fit_gnar(series, graph, stages=(1, 1))
-# local = ns.fit_gnar(series, graph, stages=(1, 1), alpha="local")
+# shared = ns.fit_gnar(series, graph)
+# local = ns.fit_gnar(series, graph, alpha="local")
 # own = pd.DataFrame({"α₁": np.diag(local.coefs[0])})
 # print(f"Spread {own['α₁'].std():.3f}; chance would give about {len(series) ** -0.5:.3f}.")
 # ax = own.plot.hist(legend=False, xlabel="Each node's own α₁", ylabel="Nodes")
@@ -308,42 +321,13 @@ book.save(checks, "residual_checks")
 # </details>
 
 # %% [markdown]
-# **2.** Does BIC find the true order of the ring?
-#
-# <details><summary>Solution</summary>
-#
-# It does, given enough data. `stages="bic"` searches lags 1 to 4 and stages 1 to 5.
-#
-# ```python
-# for rows in (50, 8000):
-#     print(rows, "rows:", ns.fit_gnar(truth.simulate(rows, seed=1), ring, stages="bic").name)
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **3.** For a GNAR(1,[1]) with positive coefficients, derive the spectral radius.
-#
-# <details><summary>Solution</summary>
-#
-# The rows of $W_1$ sum to one, so a vector of ones is an eigenvector, with the eigenvalue
-# $\alpha + \beta$. The nearer that is to one, the longer a shock to all nodes lasts.
-#
-# ```python
-# print(f"{ns.gnar_model(ring, alpha=[0.5], beta=[[0.3]]).spectral_radius:.3f}")
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **4.** Give twelve independent white noises one shared, slow sine wave, and fit a GNAR on the
-# ring. What do you expect of $\beta$, and what does that warn you of?
+# **2.** Give twelve independent white noises one shared, slow sine wave, and fit a GNAR on the
+# ring. What do you expect of $\beta$?
 #
 # <details><summary>Solution</summary>
 #
 # It is large and significant, although no node affects another. The neighbours' mean is simply a
-# good measure of the shared wave. A significant $\beta$ does not show that anything travels along
-# the edges.
+# good measure of the shared wave.
 #
 # ```python
 # wave = np.sin(2 * np.pi * np.arange(1000) / 50)[:, None]
@@ -360,8 +344,8 @@ book.save(checks, "residual_checks")
 #   GNAR package](https://doi.org/10.18637/jss.v096.i05), *Journal of Statistical Software* 96(5).
 # - Nason, Salnikov and Cortina-Borja (2023), [New tools for network time series with an application
 #   to COVID-19 hospitalisations](https://arxiv.org/abs/2312.00530), on the NACF and Corbit plots.
-# - Yin, Safikhani and Michailidis (2023), A general modeling framework for network autoregressive
-#   processes, *Technometrics*, on the NAR model.
+# - Hausman (1978), [Specification tests in econometrics](https://doi.org/10.2307/1913827),
+#   *Econometrica* 46(6).
 # - Lütkepohl (2005), [*New Introduction to Multiple Time Series
 #   Analysis*](https://doi.org/10.1007/978-3-540-27752-1), chapters 2 to 4, on stability, estimation
 #   and checking.

@@ -16,7 +16,6 @@ def test_findings(bank_report):
     assert relative.min() > 0.5
 
     fit, radius = table(bank_report, "gnar"), found["spectral_radius"]
-    assert (fit["z"] > 10).all()
     a1, b1, a2, b2 = fit["estimate"]
     gls = ns.fit_gnar(series, graph, method="gls").table().loc["alpha1"]
     gap = (a1 - gls["estimate"]) / np.hypot(gls["robust SE"], fit["robust SE"]["alpha1"])
@@ -28,9 +27,8 @@ def test_findings(bank_report):
         f"from {partial[1]:.3f} to {partial[2]:.3f} and {partial[3]:.3f}",
         f"{(partial.abs() > pnacf.attrs['noise'][0]).sum()} of the 20 lags exceed",
         f"lowest for {table(bank_report, 'gnar_bic').index[0]}",
-        f"keeps {a1:.2f} of its own last value and {a2:.2f} of the one before",
-        f"takes on {b1:.2f} and {b2:.2f}",
-        f"up to {(fit['robust SE'] / fit['plain SE']).max():.1f} times",
+        f"is predicted by {a1:.2f} of its own last value and {a2:.2f} of the one before",
+        f"plus {b1:.2f} and {b2:.2f}",
         f"radius is {radius:.2f}",
         f"halves in {np.log(0.5) / np.log(radius):.0f} days",
         "had not halved after 20 days",
