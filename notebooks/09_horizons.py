@@ -15,17 +15,19 @@
 # %% [markdown]
 # # 9. Horizons and time
 #
-# **Do spillovers pass quickly or linger, and were they always this strong?**
+# **Are the series connected in their quick cycles or their slow ones, and were they always so
+# connected?**
 #
 # [Chapter 3](03_network.ipynb) gave one share for each pair, for a fixed run of steps and for the
-# whole sample. Baruník and Křehlík (2018) split the share by the period of the cycle. This chapter
-# does so, and then lets it change over time.
+# whole sample. Baruník and Křehlík (2018) split the share by *band*, a range of periods of the
+# cycle. This chapter does so, and then lets it change over time. [The primer](11_primer.ipynb)
+# explains periods and Fourier transforms.
 #
 # The parameter `periods` sets the cuts between the bands, and `window` the number of rows in a
 # rolling window.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 periods = [5, 20]  # cuts between the bands
 window = 250  # rows in a rolling window
 
@@ -78,35 +80,27 @@ windows, common = book.model_options["windows"], book.model_options["common"]
 use_var = book.estimated and book.var.is_stable()
 model = book.var if use_var else book.fit
 window, step = workload.windows(book)  # the window suits the data, and the step the effort
+spread = series.rolling(window).max() - series.rolling(window).min()
+moving = series.loc[:, spread.min() > 0]  # a series that stands still cannot be fitted
+moving_graph = graph.subgraph(moving.columns).copy()
 
 # %% [markdown]
 # ## Shares by band
 #
-# In chapter 3, entry $(i, j)$ of $B_h$ was what a shock to series $j$ does to series $i$, $h$ steps
-# later, and $V$ was the covariance of the shocks. The Fourier transform of those responses,
+# Chapter 3 had the impulse responses $B_h$ and the shocks' covariance $V$. The Fourier transform of
+# the responses,
 #
 # $$R(\omega) = \sum_{h \ge 0} B_h e^{-2\pi \sqrt{-1}\, h \omega},$$
 #
-# says how strongly a cycle of frequency $\omega$ in the shocks comes through in the series. By
-# Parseval's identity, the sum of squared responses over all steps is an integral over all
-# frequencies, and an integral can be cut into bands. The share of source $j$ in receiver $i$ is
+# says how much the model amplifies a cycle of frequency $\omega$ in the shocks. By Parseval's
+# identity, the sum of squared responses over all steps is an integral over all frequencies, and an
+# integral can be cut into bands. The share of source $j$ in receiver $i$ is
 #
-# $$\theta_{ij}(\text{band}) \propto \frac{1}{V_{jj}} \int_{\text{band}} \left| \left( R(\omega) V \right)_{ij} \right|^2 d\omega.$$
+# $$\psi_{ij}(\text{band}) \propto \frac{1}{V_{jj}} \int_{\text{band}} \left| \left( R(\omega) V \right)_{ij} \right|^2 d\omega. \qquad (9.1)$$
 #
 # Each receiver's shares are scaled to sum to one over all sources *and* all bands. So the bands add
 # up to the variance decomposition from step 0, with an endless horizon. The paper's shares start at
 # step 1 and stop after ten, so their totals differ from those here.
-#
-# Packages differ in the direction and the scaling of the summary measures. Here, with $n$ nodes,
-# all are in percent:
-#
-# | Measure | Formula | Direction | Divided by $n$? |
-# |---|---|---|---|
-# | From | $\sum_{j \ne i} \theta_{ij}$ | Received by $i$ from all others | No |
-# | To | $\sum_{j \ne i} \theta_{ji}$ | Sent by $i$ to all others | No |
-# | Net | To − from | Positive if $i$ is a net sender | No |
-# | Net pairwise | $\theta_{ij} - \theta_{ji}$ | Positive if source $j$ sends more to receiver $i$ than it gets back | No |
-# | Total | $\frac{1}{n} \sum_{i \ne j} \theta_{ij}$ | None; it is the mean of from | Yes |
 #
 # ## By hand, on a case with a known answer
 #
@@ -114,20 +108,20 @@ window, step = workload.windows(book)  # the window suits the data, and the step
 # comes from X, and white noise spreads evenly over frequencies. Periods of 2 to 5 steps cover 60%
 # of the frequencies, 5 to 20 cover 30%, and the rest 10%. So the shares must be 30, 15 and 5%.
 #
-# With one lag matrix $\Pi$, the responses are $B_h = \Pi^h$, and their sum $R(\omega)$ is the
-# inverse of $I - \Pi e^{-2\pi \sqrt{-1}\, \omega}$. Here $V = I$, and the integral is a sum over a
-# fine grid.
+# With one lag matrix $\Phi$, the responses are $B_h = \Phi^h$, and their sum $R(\omega)$ is the
+# inverse of $I - \Phi e^{-2\pi \sqrt{-1}\, \omega}$. Here $V = I$, and the integral in (9.1) is a
+# sum over a fine grid.
 
 
 # %%
 def from_x_to_y(persistence):
     """Return the percentage of Y's variance that comes from X, by band."""
-    Pi, omega = np.array([[persistence, 0], [1, 0]]), (np.arange(2000) + 0.5) / 4000
-    R = np.linalg.inv(np.eye(2) - Pi * np.exp(-2j * np.pi * omega)[:, None, None])
+    Phi, omega = np.array([[persistence, 0], [1, 0]]), (np.arange(2000) + 0.5) / 4000
+    R = np.linalg.inv(np.eye(2) - Phi * np.exp(-2j * np.pi * omega)[:, None, None])
     power = abs(R[:, 1]) ** 2  # frequency × source, for the receiver Y
     by_hand = np.bincount(np.digitize(1 / omega, [5, 20]), power[:, 0]) / power.sum()
 
-    shares = ns.band_connectedness(ns.Model([Pi], nodes=["X", "Y"]), periods=(5, 20))
+    shares = ns.band_connectedness(ns.Model([Phi], nodes=["X", "Y"]), periods=(5, 20))
     assert np.allclose(by_hand, shares.sel(receiver="Y", source="X"), atol=1e-5)
     return 100 * shares.sel(receiver="Y", source="X").to_pandas()
 
@@ -141,8 +135,8 @@ pd.DataFrame({"X is white noise": from_x_to_y(0), "X is persistent": from_x_to_y
 #
 # `model` is the Lasso VAR of chapter 3, or the GNAR if a network was given or that VAR is unstable.
 # *Variance* is the percentage of all variance that lies in a band, and *total* the part of it that
-# comes from other series. *Within* is their ratio: how connected the series are in those cycles,
-# however much or little variance the cycles carry.
+# is assigned to other series. *Within* is their ratio: how connected the series are in those
+# cycles, however much or little variance the cycles carry.
 
 # %%
 print(f"The model is {model.name}.")
@@ -163,44 +157,41 @@ book.save(pd.concat(flows, names=["band"]), "bands_by_node")
 # The split is the model's. One with too short a memory puts variance in the wrong band, which
 # [chapter 10](10_fit.ipynb) tests.
 
-# %% [markdown] tags=["finance"]
-# In markets, connectedness in the short band is news that prices absorb within days. In the long
-# band it is a lasting change that many firms share, the kind that matters for capital and for
-# systemic risk.
-
 # %% [markdown]
-# Who sends, in the band that holds the largest part of the total? A bar above zero is a net
-# sender. The table has the largest net flows between two series.
+# Here are the net senders, as chapter 3 defined them, in the band with the largest total. The table
+# has the largest net flows between two series.
 
 # %%
 strongest = totals["total"].drop("all").idxmax()
-net_plot = ns.plots.ranking(flows[strongest]["net"], f"Net at periods {strongest} (points)", groups)
+net_plot = ns.plots.ranking(flows[strongest]["net"], f"Net at periods {strongest} (%)", groups)
 pairwise = ns.net_pairwise(bands.sel(band=strongest))
-pairwise.stack().nlargest(3).to_frame("Net flow (points)")
+pairwise.stack().nlargest(3).to_frame("Net flow (%)")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(pairwise, "net_pairwise")
 book.figure(net_plot, "9_net", f"Net connectedness at periods {strongest}; senders are positive.")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, total connectedness is 81%, and 64 of those points lie in cycles of over
-# 20 days. In such cycles, 91% of a bank's variance comes from other banks, against 44% in those of
-# 2 to 5 days. So over half of a bank's daily jitter is its own, but its slow swings belong to the
-# system. The five largest net senders of slow swings are all in the United States.
+# On the paper's 57 banks, total connectedness is 81%, and 80% of that lies in cycles of over 20
+# days. In such cycles, 91% of a bank's variance is assigned to other banks, against 44% in those of
+# 2 to 5 days. The five largest net senders of slow swings are all in the United States.
+
+# %% [markdown]
+# High connectedness in slow cycles does not show that shocks travel slowly between series. Lasting
+# news that reaches all of them at once, measured with noise, gives it too.
+# [Chapter 12](12_spillover.ipynb) builds such a panel, and tests for direction.
 
 # %% [markdown]
 # ## Through time
 #
-# Now slide a window along the data, and fit the same kind of model in each. The VAR keeps the lag
-# that BIC chose on all rows. With the default parameters, the GNAR is
-# `ns.fit_gnar(rows, graph, stages=(1, 1))`.
+# Now slide a *rolling window* along the data, and fit the same kind of model in each position. The
+# VAR keeps the lag that it has on all rows, and the GNAR keeps the network.
 
 
 # %%
 def fit_gnar(rows):
     """Fit the GNAR to one window, on the network of the whole sample."""
-    part = graph.subgraph(rows.columns)
-    return ns.fit_gnar(rows, part, stages=stages, windows=windows, common=common)
+    return ns.fit_gnar(rows, moving_graph, stages=stages, windows=windows, common=common)
 
 
 def fit_model(rows):
@@ -209,11 +200,10 @@ def fit_model(rows):
 
 
 # %% [markdown]
-# Each value is drawn at the *end* of its window. The light setting has fewer windows than
-# `-p effort full`. A series that stands still for a whole window cannot be fitted, and is left out.
+# Each value is drawn at the *end* of its window. A series that stands still for a whole window is
+# left out.
 
 # %%
-moving = series.loc[:, (series.rolling(window).max() - series.rolling(window).min()).min() > 0]
 connected = ns.rolling_connectedness(moving, fit_model, window=window, step=step, periods=periods)
 connected_plot = ns.plots.lines(
     connected.add_prefix("Periods: "), "End of the window", "Total connectedness (%)"
@@ -230,8 +220,8 @@ book.figure(connected_plot, "9_rolling_connectedness", "Total connectedness by b
 # Short windows also make a model noisier and less persistent, so compare rolling values with each
 # other, not with the static one. The first exercise shows how far they move by chance.
 #
-# The same can be done for squared coherence, here that of the GNAR on the fixed network, averaged
-# over each band and over all pairs. Every other chapter describes an average over such changes.
+# The same can be done for the GNAR's squared coherence, which [chapter 5](05_spectra.ipynb)
+# defined, averaged over each band and over all pairs.
 
 # %%
 coherent = ns.rolling_coherence(moving, fit_gnar, window=window, step=step, periods=periods)
@@ -251,14 +241,15 @@ book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by ban
 # high again in the year from August 2011, during the euro debt crisis.
 
 # %% [markdown]
-# ## An open question
+# ## Summary
 #
-# These windows let the coefficients change, but the GNAR's network stays as it was for the whole
-# sample. The paper names networks that change over time as the open problem: edges that come and
-# go, or a graph that is itself a random process. Such a process has no single spectrum. Rolling
-# windows are only a first look, because a window short enough to follow the changes has too few
-# rows to estimate a network well.
-#
+# - The shares of chapter 3 can be split by band, and the bands add up to the ordinary variance
+#   decomposition.
+# - Connectedness in any band measures how much the series have in common, and not whether anything
+#   passes between them.
+# - Rolling windows show change over time, but their curves also move by chance.
+
+# %% [markdown]
 # ## Exercises
 
 # %% [markdown]
@@ -271,7 +262,7 @@ book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by ban
 # clearly larger are evidence of change.
 #
 # ```python
-# steady = model.simulate(len(series), seed=1).set_axis(series.index)
+# steady = model.simulate(len(series), seed=1).set_axis(series.index)[moving.columns]
 # by_chance = ns.rolling_connectedness(steady, fit_model, window=window, step=step, periods=periods)
 # both = pd.DataFrame({"Data": connected["all"], "A constant model": by_chance["all"]})
 # ax = ns.plots.lines(both, "End of the window", "Total connectedness (%)")
@@ -284,28 +275,15 @@ book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by ban
 #
 # <details><summary>Solution</summary>
 #
-# Long enough for the responses to die out, and counted from step 0.
+# The gap vanishes once the horizon is long enough for the responses to die out, which here takes
+# well over ten steps.
 #
 # ```python
 # toy = ns.Model([[[0.5, 0.2], [0.1, 0.8]]], covariance=[[1, 0.3], [0.3, 2]])
 # summed = ns.band_connectedness(toy).sum("band").to_pandas()
 # for steps in (2, 10, 100):
 #     gap = (summed - ns.gfevd(toy, horizon=steps, first_step=0)).abs().max(axis=None)
-#     print(f"Horizon {steps}: the largest gap is {100 * gap:.2f} points.")
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **3.** Another package reports "to" values that add up to the total. How do you get those?
-#
-# <details><summary>Solution</summary>
-#
-# It divides by the number of nodes.
-#
-# ```python
-# table = ns.connectedness(bands.sum("band"))
-# print(f"Sum of to ÷ n: {table['to'].sum() / len(table):.1f}. Total: {table['from'].mean():.1f}.")
+#     print(f"Horizon {steps}: the largest gap is {gap:.2%}.")
 # ```
 #
 # </details>
@@ -319,5 +297,3 @@ book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by ban
 # - Diebold and Yilmaz (2012), [Better to give than to
 #   receive](https://doi.org/10.1016/j.ijforecast.2011.02.006), *International Journal of
 #   Forecasting* 28(1), on the directional measures and rolling windows.
-# - Krampe (2019), Time series modeling on dynamic networks, *Electronic Journal of Statistics*
-#   13(2).

@@ -1,8 +1,13 @@
+import pytest
 from notebooks.findings import hold, table
+from support import summary
+
+import netspec as ns
 
 
 def test_findings(bank_report):
     bands, flows = table(bank_report, "bands"), table(bank_report, "bands_by_node")
+    slow_share = bands["total"]["over 20"] / bands["total"]["all"]
     assert flows.loc["over 20"].nlargest(5, "net")["node"].str.endswith(".us").all()
 
     rolled, coherent = (table(bank_report, f"rolling_{x}") for x in ("connectedness", "coherence"))
@@ -18,7 +23,7 @@ def test_findings(bank_report):
     assert min(slow[lehman].mean(), slow[euro].mean()) > 2 * slow[calm].mean()
     hold(
         9,
-        f"is {bands['total']['all']:.0f}%, and {bands['total']['over 20']:.0f} of those points",
+        f"is {bands['total']['all']:.0f}%, and {slow_share:.0%} of that",
         "over 20 days",
         f"{bands['within']['over 20']:.0f}% of a bank's variance",
         f"against {bands['within']['2 to 5']:.0f}% in those of 2 to 5 days",
@@ -26,3 +31,11 @@ def test_findings(bank_report):
         "over 85% in the year from September 2008",
         "from August 2011",
     )
+
+
+def test_a_panel_without_spillover_is_as_connected_in_slow_cycles(bank_report):
+    series = table(bank_report, "series")[summary(bank_report)["analysed"]].reset_index(drop=True)
+    control = ns.fit_var(ns.no_spillover_panel(series, seed=0), lags=1)
+    slow = ns.connectedness(ns.band_connectedness(control).sel(band="over 20")).mean()
+    within = 100 * slow["from"] / (slow["from"] + slow["own"])
+    assert within == pytest.approx(table(bank_report, "bands")["within"]["over 20"], abs=3)
