@@ -18,13 +18,13 @@
 # **What is a spectrum, and how do you get one from data?**
 #
 # This chapter is for someone who has never met a spectrum, and it is best read before
-# [chapter 5](05_spectra.ipynb). It builds everything from sine waves with NumPy alone, and only its
-# last cell calls the library, to check the result. You need to know that a complex number has a
-# length and an angle, and that $e^{i\theta} = \cos\theta + i\sin\theta$. Everything on this page is
-# simulated, and the parameter `seed` changes the random numbers.
+# [chapter 5](05_spectra.ipynb). It builds everything from sine waves with NumPy alone, and calls
+# the library only at the end, to check the result. You need to know that a complex number has a
+# length and an angle, and that $e^{i\theta} = \cos\theta + i\sin\theta$. The parameter `seed`
+# changes the simulated examples.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 seed = 0  # of everything random
 
 # Shared with other chapters
@@ -33,6 +33,7 @@ out = "output"  # folder for figures, tables and the cache
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.cbook import get_sample_data
 
 import netspec as ns
 from netspec.book import Book
@@ -43,10 +44,10 @@ rng = np.random.default_rng(book.p.seed)
 # %% [markdown]
 # ## Sums of sinusoids
 #
-# A *sinusoid* is a wave $A \cos(2\pi\omega t + \phi)$ in time $t$. Its *amplitude* $A$ is its
-# height, and its *phase* $\phi$ says where in the cycle it starts. Its *frequency* $\omega$ is the
-# number of cycles in one step, and $1/\omega$ is its *period*. The fastest wave that evenly spaced
-# values can show goes up and down at every step, so frequencies run from 0 to ½.
+# A *sinusoid* is a wave $c \cos(2\pi\omega t + \theta)$ in time $t$. Its *amplitude* $c$ is its
+# height, and its *phase* $\theta$ says where in the cycle it starts. Its *frequency* $\omega$ is
+# the number of cycles in one step, and $1/\omega$ is its *period*. The fastest wave that evenly
+# spaced values can show goes up and down at every step, so frequencies run from 0 to ½.
 #
 # Add a slow wave, a fast wave and some noise, and the parts become hard to see.
 
@@ -68,11 +69,11 @@ book.figure(waves_plot, "11_sinusoids", "Two sinusoids, and their sum with noise
 # %% [markdown]
 # ## The periodogram
 #
-# To find the waves again in a series $x_t$ of length $T$, multiply it by a wave of each frequency
+# To find the waves again in a series $X_t$ of length $T$, multiply it by a wave of each frequency
 # and add up the products. The sum is large only if the series contains that wave. A complex wave
 # tries the cosine and the sine at once, so the phase does not matter:
 #
-# $$J(\omega) = \frac{1}{\sqrt T} \sum_t x_t\, e^{-2\pi i \omega t}, \qquad I(\omega) = |J(\omega)|^2.$$
+# $$J(\omega) = \frac{1}{\sqrt T} \sum_t X_t\, e^{-2\pi i \omega t}, \qquad I(\omega) = |J(\omega)|^2.$$
 #
 # $J$ is the *discrete Fourier transform*, and $I$ is the *periodogram*. They are computed at the
 # *Fourier frequencies* $0, 1/T, 2/T, \dots$, the waves that fit a whole number of times into the
@@ -97,7 +98,7 @@ book.figure(
 )
 
 # %% [markdown]
-# The spikes stand at 1/50 and 1/8. Without noise their heights would be $T A^2/4$, that is 200 and
+# The spikes stand at 1/50 and 1/8. Without noise their heights would be $T c^2/4$, that is 200 and
 # 50: twice the amplitude is four times the *power*. Frequencies above ½ mirror these, and are not
 # drawn.
 #
@@ -106,21 +107,21 @@ book.figure(
 # Most real series have no exact waves. What they have is dependence, which the *autocovariance* at
 # lag $h$ measures:
 #
-# $$\gamma(h) = \operatorname{Cov}(x_{t+h}, x_t).$$
+# $$\Gamma(h) = \operatorname{Cov}(X_{t+h}, X_t).$$
 #
 # A series is *stationary* if its mean and this covariance do not depend on $t$. Its *spectrum*, or
 # spectral density, is the Fourier transform of the autocovariance:
 #
-# $$f(\omega) = \sum_{h=-\infty}^{\infty} \gamma(h)\, e^{-2\pi i \omega h} = \gamma(0) + 2 \sum_{h=1}^{\infty} \gamma(h) \cos(2\pi\omega h).$$
+# $$f(\omega) = \sum_{h=-\infty}^{\infty} \Gamma(h)\, e^{-2\pi i \omega h} = \Gamma(0) + 2 \sum_{h=1}^{\infty} \Gamma(h) \cos(2\pi\omega h). \qquad (11.1)$$
 #
-# The two forms agree because $\gamma(-h) = \gamma(h)$. Nothing is lost on the way, since
+# The two forms agree because $\Gamma(-h) = \Gamma(h)$. Nothing is lost on the way, since
 #
-# $$\gamma(h) = \int_{-1/2}^{1/2} f(\omega)\, e^{2\pi i \omega h}\, \mathrm{d}\omega.$$
+# $$\Gamma(h) = \int_{-1/2}^{1/2} f(\omega)\, e^{2\pi i \omega h}\, \mathrm{d}\omega.$$
 #
 # At $h = 0$ this says that the area under the spectrum is the variance. So $f(\omega)$ is how much
 # of the variance lies in cycles of frequency $\omega$.
 #
-# *White noise* of variance 1 has $\gamma(0) = 1$ and nothing else, so $f(\omega) = 1$ everywhere.
+# *White noise* of variance 1 has $\Gamma(0) = 1$ and nothing else, so $f(\omega) = 1$ everywhere.
 # Here is the sum by hand for it, and for two other autocovariances of the same variance.
 
 
@@ -153,8 +154,8 @@ book.figure(
 # An autocovariance that fades slowly puts the power in slow cycles. One that swings with a period
 # of five steps makes a peak at frequency 1/5.
 #
-# The periodogram is this very formula, with the sample's autocovariance
-# $\hat\gamma(h) = \sum_t x_{t+h}\, x_t / T$ of a series of mean zero in place of $\gamma(h)$. That
+# The periodogram is (11.1), with the sample's autocovariance
+# $\hat\Gamma(h) = \sum_t X_{t+h}\, X_t / T$ of a series of mean zero in place of $\Gamma(h)$. That
 # is why it estimates the spectrum.
 
 # %%
@@ -172,9 +173,9 @@ assert np.allclose(spectrum_of(gamma_hat, fourier), periodogram)
 
 
 # %%
-def smooth(values, width):
+def smooth(values, span):
     """Average each value with its neighbours, on a circle; the two end weights are halved."""
-    half = width // 2
+    half = span // 2
     shifted = [np.roll(values, k, axis=0) for k in range(-half, half + 1)]
     return (sum(shifted) - (shifted[0] + shifted[-1]) / 2) / (2 * half)
 
@@ -196,8 +197,8 @@ book.figure(
 
 # %% [markdown]
 # With sixteen times the data, the dots still have a standard deviation as large as their mean,
-# while the smoothed curve is about four times steadier. The price of smoothing is that any peak
-# narrower than the average is flattened.
+# while the smoothed curve is about four times steadier. The width of the average is its *span*, or
+# *bandwidth*, and the price of smoothing is that any narrower peak is flattened.
 #
 # ## Leakage
 #
@@ -236,15 +237,47 @@ book.figure(
 # Only the tapered periodogram shows the weak wave at frequency 0.3. The same happens when slow
 # cycles are much stronger than fast ones, as they are in any persistent series.
 #
+# ## A real series
+#
+# Matplotlib comes with Google's daily share prices from 2004 to 2008, which it took from Yahoo
+# Finance. The range from each day's low to its high measures volatility. Take its logarithm, centre
+# it, taper, transform and smooth.
+#
 # ## The spectrum of an AR(1)
 #
 # A model has an autocovariance, and so a spectrum. Take the autoregression
-# $x_t = a\, x_{t-1} + u_t$, with white noise $u$ of variance 1. It has
-# $\gamma(h) = a^{|h|} / (1 - a^2)$, but there is a shorter way than summing that. Delaying a wave
+# $X_t = a\, X_{t-1} + u_t$, with white noise $u$ of variance 1. It has
+# $\Gamma(h) = a^{|h|} / (1 - a^2)$, but there is a shorter way than summing that. Delaying a wave
 # by one step multiplies it by $e^{-2\pi i\omega}$, so at each frequency the model says that the
-# transforms obey $(1 - a e^{-2\pi i\omega})\, J_x = J_u$. Taking squared lengths gives
+# transforms obey $(1 - a e^{-2\pi i\omega})\, J_X = J_u$. Taking squared lengths gives
 #
 # $$f(\omega) = \frac{1}{\left|1 - a\, e^{-2\pi i\omega}\right|^2}.$$
+
+# %%
+google = get_sample_data("goog.npz")["price_data"]
+log_range = np.log(np.log(google["high"] / google["low"]))
+days = len(log_range)
+power = abs(transform(log_range - log_range.mean(), taper(days, 0.1))) ** 2
+
+# %%
+grid, part = np.fft.fftfreq(days), slice(1, days // 2)
+google_plot, (left, right) = plt.subplots(1, 2, figsize=(9, 3))
+left.plot(log_range, color="black", linewidth=0.5)
+left.set(xlabel="Trading day", ylabel="Log range")
+right.plot(grid[part], power[part], ".", color="0.7", markersize=3, label="Periodogram")
+right.plot(grid[part], smooth(power, 30)[part], label="Smoothed")
+right.set(xlabel="Frequency (cycles per day)", ylabel="Power", yscale="log")
+right.minorticks_off()
+legend = google_plot.legend(loc="outside right upper")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+alt = "The log range of Google's share price, and its periodogram, raw and smoothed."
+book.figure(google_plot, "11_google", alt, credit="Yahoo Finance, from Matplotlib's sample data")
+
+# %% [markdown]
+# No single wave stands out. Instead, power climbs towards the slowest cycles, because calm and wild
+# spells last for months. Periods of over 20 days are a tenth of the frequencies, and hold nearly
+# half of the variance.
 
 # %%
 T = 2000
@@ -265,7 +298,7 @@ book.figure(
 )
 
 # %% [markdown]
-# The long way, by the definition, gives the same curve.
+# The long way, by (11.1), gives the same curve.
 
 # %%
 by_definition = spectrum_of(0.7 ** np.arange(100) / (1 - 0.7**2), omega)
@@ -274,24 +307,24 @@ assert np.allclose(by_definition, 1 / abs(1 - 0.7 * np.exp(-2j * np.pi * omega))
 # %% [markdown]
 # A positive coefficient makes a series persist, which puts its power in slow cycles. A negative one
 # makes it zigzag. The two curves in each panel are the two routes of this project: smooth the
-# periodogram, or fit a model and use its formula. [Chapter 5](05_spectra.ipynb) has that formula
-# for many series at once.
+# periodogram (*nonparametric*), or fit a model and use its formula (*parametric*).
+# [Chapter 5](05_spectra.ipynb) has that formula for many series at once.
 #
 # ## Two series: cross-spectrum, coherence and phase
 #
-# For two series $x$ and $y$, the *cross-spectrum* is the Fourier transform of their covariances at
+# For two series $X$ and $Y$, the *cross-spectrum* is the Fourier transform of their covariances at
 # all lags:
 #
-# $$f_{xy}(\omega) = \sum_{h=-\infty}^{\infty} \operatorname{Cov}(x_{t+h}, y_t)\, e^{-2\pi i \omega h}.$$
+# $$f_{XY}(\omega) = \sum_{h=-\infty}^{\infty} \operatorname{Cov}(X_{t+h}, Y_t)\, e^{-2\pi i \omega h}.$$
 #
-# To estimate it, multiply the transform of $x$ by the conjugate of that of $y$, and smooth. It is
+# To estimate it, multiply the transform of $X$ by the conjugate of that of $Y$, and smooth. It is
 # complex, because two waves of one frequency can be shifted against each other. Its length is the
 # *modulus*, and its angle is that shift, the *phase*. Scaled by both spectra it is the *coherency*,
 # a complex correlation for each frequency, whose squared length is the *squared coherence*:
 #
-# $$\frac{|f_{xy}(\omega)|^2}{f_{xx}(\omega)\, f_{yy}(\omega)}.$$
+# $$\frac{|f_{XY}(\omega)|^2}{f_{XX}(\omega)\, f_{YY}(\omega)}.$$
 #
-# Let $y$ repeat a persistent $x$ three steps later, with white noise added. The slow cycles of $x$
+# Let $Y$ repeat a persistent $X$ three steps later, with white noise added. The slow cycles of $X$
 # are strong and should show through the noise, while its fast ones should drown. Three steps are
 # $3\omega$ of a cycle, so the phase should be $2\pi \cdot 3\omega$.
 
@@ -325,40 +358,73 @@ book.figure(
 # follows the truth closely where coherence is high, and strays where coherence is low. Always read
 # the two together.
 #
+# ## Three series: partial coherence
+#
+# Two series may be coherent merely because both follow a third. *Partial coherence* is what remains
+# once all other series are allowed for. Put all spectra and cross-spectra in a *spectral matrix*
+# $f(\omega)$, and let $S$ be its inverse, the *precision matrix*. The squared partial coherence of
+# series $i$ and $j$ is $|S_{ij}|^2 / (S_{ii} S_{jj})$.
+#
+# Let two series each be the same white noise plus noise of their own, all of equal variance. Their
+# squared coherence should be ¼, and with the shared noise as a third series, their partial
+# coherence should be zero.
+
+# %%
+shared, first_noise, second_noise = rng.standard_normal((3, T))
+trio = np.column_stack([shared + first_noise, shared + second_noise, shared])
+J3 = np.fft.fft(trio, axis=0) / np.sqrt(T)  # frequency × series
+f3 = smooth(J3[:, :, None] * J3[:, None, :].conj(), 60)  # frequency × series × series
+S = np.linalg.inv(f3)
+
+ordinary = abs(f3[:, 0, 1]) ** 2 / (f3[:, 0, 0] * f3[:, 1, 1]).real
+partial = abs(S[:, 0, 1]) ** 2 / (S[:, 0, 0] * S[:, 1, 1]).real
+print(f"Mean squared coherence: {ordinary.mean():.2f}. Partial: {partial.mean():.2f}.")
+
+# %% [markdown]
+# The little that is left is chance, about one over the span.
+#
 # ## The library does the same
 #
-# `ns.smoothed_periodogram` takes exactly these steps for any number of series: remove a trend,
-# taper, transform, multiply and smooth. It differs in one detail. Removing the mean empties
-# frequency 0, so the library fills that value from its neighbours, which affects the first 30
-# frequencies here.
+# `ns.smoothed_periodogram` takes the same steps for any number of series: remove a trend, taper,
+# transform, multiply and smooth. It differs in one detail. Removing the mean empties frequency 0,
+# so the library fills that value from its neighbours, which affects the first 30 frequencies here.
 
 # %%
 spectrum = ns.smoothed_periodogram(np.column_stack([x, y]), spans=60, taper=0.1)
 assert np.allclose(spectrum.density[30:, 0, 1], fxy[31 : T // 2])
 assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 
+# We removed no trend from the three series, so these agree closely but not exactly.
+of_trio = ns.smoothed_periodogram(trio, spans=60, taper=0).partial_coherence()
+assert np.allclose(of_trio[100:, 0, 1], partial[101 : T // 2], atol=0.005)
+
 # %% [markdown]
-# You now have all that [chapter 5](05_spectra.ipynb) needs.
+# ## Summary
 #
+# - A spectrum splits a series' variance by frequency, and holds the same information as its
+#   autocovariance.
+# - The periodogram estimates it only after smoothing, and a taper stops strong cycles from burying
+#   weak ones.
+# - Coherence says how closely two series move together at each frequency, phase which is ahead, and
+#   partial coherence what the other series leave unexplained.
+
+# %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# **1.** Take the log volatility of one fictional bank from `ns.sample_banks()`, and draw its
-# periodogram, raw and smoothed. Where does its variance lie?
+# **1.** Draw the smoothed periodogram of Google's daily returns. Do they persist as volatility
+# does?
 #
 # <details><summary>Solution</summary>
 #
-# Slow cycles have about ten times the power of fast ones, since volatility persists. Part of the
-# flat floor is the white noise in the estimate of volatility. Any column of your own data can take
-# the bank's place.
+# No. The curve is nearly flat, like that of white noise.
 #
 # ```python
-# bank = ns.log_volatility(ns.garman_klass(ns.sample_banks().prices))["ALDER"].ffill().to_numpy()
-# power = abs(transform(bank - bank.mean(), taper(len(bank), 0.1))) ** 2
-# grid, part = np.fft.fftfreq(len(bank)), slice(1, len(bank) // 2)
-# ax = plt.figure().add_subplot(xlabel="Frequency (cycles per day)", ylabel="Power", yscale="log")
-# ax.plot(grid[part], power[part], ".", color="0.7", markersize=3)
-# curve = ax.plot(grid[part], smooth(power, 60)[part])
+# series = np.diff(np.log(google["close"]))
+# flat = smooth(abs(transform(series - series.mean(), taper(len(series), 0.1))) ** 2, 60)
+# ax = plt.figure().add_subplot(xlabel="Frequency (cycles per day)", ylabel="Power")
+# ax.plot(np.fft.fftfreq(len(series))[1:500], flat[1:500])
+# limits = ax.set_ylim(bottom=0)
 # ```
 #
 # </details>
@@ -392,24 +458,6 @@ assert np.allclose(spectrum.coherence()[30:, 0, 1], coherence[31 : T // 2])
 # ```python
 # aliased = abs(np.fft.rfft(np.cos(2 * np.pi * t / 1.25)))
 # print("The spike stands at", np.fft.rfftfreq(200)[aliased.argmax()])
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **4.** Derive the spectrum of the differences $u_t - u_{t-1}$ of white noise from their
-# autocovariance, and check it by simulation. What does differencing do to slow cycles?
-#
-# <details><summary>Solution</summary>
-#
-# They have $\gamma(0) = 2$ and $\gamma(1) = -1$, so $f(\omega) = 2 - 2\cos(2\pi\omega)$.
-# Differencing removes slow cycles and amplifies fast ones.
-#
-# ```python
-# changes, grid = np.diff(rng.standard_normal((400, 501))), np.fft.rfftfreq(500)
-# ax = plt.figure().add_subplot(xlabel="Frequency (cycles per step)", ylabel="Power")
-# ax.plot(grid, (abs(np.fft.rfft(changes)) ** 2 / 500).mean(axis=0), ".")
-# curve = ax.plot(grid, spectrum_of([2, -1], grid), color="black")
 # ```
 #
 # </details>
