@@ -17,18 +17,18 @@
 #
 # **At which periods do two series move together, which moves first, and is the tie direct?**
 #
-# Any stationary series is a sum of cycles of all lengths. The spectrum says how much variance each
-# length carries, and for two series, how much of it they share. If that is new to you, read
-# [the primer](11_primer.ipynb) first. This chapter turns the GNAR fit into the paper's four plots,
-# puts error bands on them, and says whether the bands can be believed.
+# If spectra are new to you, read [the primer](11_primer.ipynb) first. The spectrum says how much
+# variance lies in cycles of each length, and how much of it two series share. This chapter turns
+# the GNAR fit of [chapter 4](04_gnar.ipynb) into the paper's four plots, and asks how sure they
+# are.
 #
-# The parameter `pairs` chooses the pairs that are drawn, and `resamples` sets the work that goes
-# into the bands.
+# The parameter `pairs` chooses the pairs that are drawn, and `resamples` sets the size of the
+# bootstrap.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 pairs = []  # as in "jpm.us:bac.us,bnp.fr:aca.fr"
-resamples = 200  # for error bands and checks
+resamples = 200  # for confidence bands and checks
 
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
@@ -76,42 +76,38 @@ from netspec.book import Book, workload
 
 book = Book.open(globals())
 series, graph, unit, seed = book.series, book.graph, book.unit, book.p.seed
-fit, check = book.fit, book.check  # the model of chapter 4, and ns.check_fit(fit)
+fit = book.fit  # the model of chapter 4
 pairs, chosen = book.pair_list, book.pairs
 frequencies, slow_grid = book.frequencies, book.slow_frequencies()  # even, and even in log period
-resamples, band_grid = workload.resamples(book)
+resamples, confidence_grid = workload.resamples(book)
 
 # %% [markdown]
 # ## Four readings of one matrix
 #
-# The spectrum is the Fourier transform of the autocovariance, as [the primer](11_primer.ipynb)
-# shows: $f(\omega) = \sum_h \mathrm{Cov}(X_{t+h}, X_t)\, e^{-2\pi i h\omega}$. For an
-# autoregression, that sum has a closed form.
+# The spectrum is the Fourier transform of the autocovariance
+# $\Gamma(h) = \mathrm{Cov}(X_{t+h}, X_t)$. For an autoregression it has a closed form. Write the
+# model as $X_t - \sum_k \Phi_k X_{t-k} = u_t$. For a cycle of frequency $\omega$, a delay of $k$
+# steps is a multiplication by $e^{-2\pi i k\omega}$, so the left side becomes $U(\omega)$ times the
+# cycle of $X$. The shocks have the covariance $V$ at every frequency. Solving for $X$ gives
 #
-# Write the model as $X_t - \sum_k \Phi_k X_{t-k} = u_t$. For a cycle of frequency $\omega$, a delay
-# of $k$ steps is a multiplication by $e^{-2\pi i k\omega}$, so the left side becomes $U(\omega)$
-# times the cycle of $X$. The shocks have the covariance $V$ at every frequency. Solving for $X$
-# gives the spectral matrix
+# $$f(\omega) = U(\omega)^{-1}\, V\, \left(U(\omega)^{-1}\right)^*, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega}, \qquad (5.1)$$
 #
-# $$f(\omega) = U(\omega)^{-1} V U(\omega)^{-H}, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega},$$
-#
-# where $H$ is the conjugate transpose. The frequency $\omega$ runs from 0 to ½ cycles per step, and
-# $1/\omega$ is the period. The diagonal of $f$ holds each series' own spectrum, or *power*. With
-# $S = f^{-1}$, the other entries are read in four ways:
+# where the star is the conjugate transpose. The diagonal of $f$ holds each series' own spectrum, or
+# *power*. With the *precision matrix* $P = f^{-1}$, the other entries are read in four ways:
 #
 # | Reading | Formula | Says |
 # |---|---|---|
 # | Modulus | $\lvert f_{ij} \rvert$ | How much variance the two share, in their own units |
 # | Phase | $\mathrm{arg}\, f_{ij}$ | The shift between their cycles: positive if $i$ is ahead, $\pm\pi$ if opposite |
 # | Squared coherence | $\lvert f_{ij} \rvert^2 / (f_{ii} f_{jj})$ | How strong the tie is, from 0 to 1 |
-# | Squared partial coherence | $\lvert S_{ij} \rvert^2 / (S_{ii} S_{jj})$ | What remains when all other series are allowed for |
+# | Squared partial coherence | $\lvert P_{ij} \rvert^2 / (P_{ii} P_{jj})$ | What remains when all other series are allowed for |
 #
 # ## By hand, on a case with a known answer
 #
 # A is white noise. B is the last value of A plus noise of equal variance, and C is the last value
 # of B plus the same again. So A and B have a squared coherence of ½, and A and C of ⅓. A delay of
 # $k$ steps gives a phase of $2\pi\omega k$. And all that ties A to C passes through B, so their
-# partial coherence is zero. Here is the formula at one frequency.
+# partial coherence is zero. Here is (5.1) at one frequency.
 
 # %%
 Phi, V, omega = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0]]), np.eye(3), 0.1
@@ -122,6 +118,10 @@ relay = ns.Model([Phi], V, nodes=["A", "B", "C"])
 assert np.allclose(f, relay.spectrum([omega]).density[0])
 assert np.isclose(abs(f[0, 2]) ** 2 / (f[0, 0] * f[2, 2]), 1 / 3)
 assert np.isclose(np.angle(f[0, 2]), 2 * np.pi * omega * 2)
+
+# %% [markdown]
+# The library agrees. Any model has a `spectrum()`, whose `pairs` gives the four readings at every
+# frequency.
 
 # %%
 known = relay.spectrum().pairs([("A", "B"), ("A", "C")])
@@ -155,11 +155,9 @@ book.explore(explore.model_explorer)
 # %% [markdown]
 # ## One series
 #
-# Before the pairs, look at the power of a single series: the fitted model's curve, and the raw
-# periodogram, which is the same quantity measured without a model. Each dot is very noisy, but if
-# the model is right, the dots scatter around the curve at every period, with about 63% of them
-# below it. A stretch in which they run above or below the curve is one that the model gets wrong.
-# Both axes are logarithmic.
+# Before the pairs, look at the power of one series in the fitted model and in the raw periodogram.
+# Each dot is very noisy, but if the model is right, the dots scatter around the curve at every
+# period, with about 63% of them below it.
 
 # %%
 node, spectrum = pairs[0][0], fit.spectrum(frequencies)
@@ -172,12 +170,25 @@ power_plot = ns.plots.power(power, unit)
 book.figure(power_plot, "5_power", f"The power of {book.name(node)}, with and without the model.")
 
 # %% [markdown]
+# Averaging removes most of that noise. A *band* is a range of periods, and in each band the
+# periodogram divided by the model should average about 1. The slowest band has few frequencies, so
+# it strays most by chance.
+
+# %%
+ratio = power["Raw periodogram"] / power["Model"]
+band = pd.cut(1 / frequencies, [2, 5, 20, 100, np.inf])
+ratio.groupby(band, observed=True).agg(["mean", "count"]).rename_axis(f"period in {unit}s")
+
+# %% [markdown] tags=["banks"]
+# Among the paper's 57 banks, JPMorgan Chase has 0.4 times the model's power at periods of 20 to 100
+# days, and 3.7 times at longer ones. So the curves below describe the model, and only roughly the
+# banks. [Chapter 10](10_fit.ipynb) makes a test of this comparison.
+
+# %% [markdown]
 # ## The pairs
 #
-# On the paper's data these are its nine pairs. On other data they are those that `pairs` names, or
-# else the strongest edges within and between groups and a pair from each of the deepest stages. A
-# pair's *stage* $r$ is the number of hops between its ends in this run's network, so it may differ
-# from the paper's label.
+# By default these are the paper's nine pairs on its data, and otherwise some strong edges and some
+# distant pairs. A pair's *stage* $r$ is the number of hops between its ends in this run's network.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 names = book.nodes["name"]
@@ -186,8 +197,7 @@ book.table(named[["first", "second", "stage", "kind"]], "pairs")
 
 # %% [markdown]
 # Here is the paper's figure. Where the kinds of pair have colours, red is an adjacent pair within a
-# country or group, blue another adjacent pair, and grey a distant one. The table gives the mean
-# squared coherence of each kind.
+# country or group, blue another adjacent pair, and grey a distant one.
 
 # %%
 values = spectrum.pairs(pairs)
@@ -197,6 +207,9 @@ pairs_plot = ns.plots.pair_spectra(values, chosen["kind"], chosen["label"], unit
 book.save(values.to_dataframe().drop(columns=["row", "col"]), "spectra")
 alt = "Modulus, phase, coherence and partial coherence of the chosen pairs; r counts the hops."
 book.figure(pairs_plot, "5_pairs", alt)
+
+# %% [markdown]
+# The table gives the mean squared coherence of each kind of pair, at the two ends of the axis.
 
 # %%
 coherence = values["coherence"].to_pandas()
@@ -209,22 +222,18 @@ ends.groupby(chosen["kind"], sort=False).mean()
 # distant ones. In the fastest it is 0.20, 0.09 and 0.002.
 
 # %% [markdown]
-# That figure has the paper's linear axis of frequency, which gives all periods over 20 steps a
-# tenth of the width. The figures that follow use a logarithmic axis of period.
-#
 # Be careful with the phase. It is faded where coherence is near zero, because the angle of a number
-# near zero means nothing. And even a clear phase need not mean that one series drives the other. In
-# a GNAR the node with more neighbours tends to lead by construction, and a series that is recorded
-# later in each step seems to lead one that is recorded earlier. [Chapter 10](10_fit.ipynb) shows
-# both effects.
+# near zero means nothing. Even a clear phase need not mean that one series drives the other, and
+# nor does high coherence. [Chapter 12](12_spillover.ipynb) shows how much of this picture shared
+# news alone can give, and how to test for a lead.
 #
 # ## The most distant pairs
 #
-# Weak ties are lost at the bottom of those panels, so the three pairs of the highest stages get
-# their own. Beyond the model's deepest stage, two nodes share only what comes along paths, or from
-# shocks that hit both at once. $V$ is estimated from $T$ rows, so even unrelated series show a
-# squared coherence of about $1/T$. That is the *noise floor*. Chance gives four times the floor in
-# one pair of twenty, and the shape of a curve that stays below that is only noise.
+# Weak ties are lost at the bottom of those panels, so the three most distant pairs get their own,
+# on a logarithmic axis of period that gives slow cycles more room. $V$ is estimated from $T$ rows,
+# so even unrelated series show a squared coherence of about $1/T$. That is the *noise floor*.
+# Chance gives four times the floor in one pair of twenty, and the shape of a curve that stays below
+# that is only noise.
 
 # %%
 slow, floor = fit.spectrum(slow_grid), 1 / len(series)
@@ -254,57 +263,51 @@ if graph.number_of_edges():
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the model's mean squared coherence in the slowest cycle falls from 0.69
-# at stage 1 to 0.38 at stage 2 and 0.06 at stage 3. In the data it falls much less, as [chapter
-# 10](10_fit.ipynb) shows.
+# at stage 1 to 0.38 at stage 2 and 0.06 at stage 3. [Chapter 6](06_estimators.ipynb) sets these
+# curves beside estimates that use no model.
 
 # %% [markdown]
 # ## How sure is it?
 #
-# The paper shows that this estimate is *consistent*: with enough data it converges to the true
-# spectrum at every frequency. That needs a stationary process that really follows the model, on a
-# fixed and known network, with independent shocks of finite fourth moment. The proof is for
-# coefficients estimated by GLS, while the fit here uses OLS. It says nothing about a model that is
-# wrong, or about the error in a sample of a given size.
+# The paper shows that this estimate, with coefficients from GLS, is *consistent*: with enough data
+# it converges to the true spectrum. That needs a stationary process that really follows the model
+# on a known network, with independent shocks of finite fourth moment. It says nothing about the
+# error in a sample of a given size.
 #
-# To get that error, draw whole vectors of residuals at random, which keeps the correlation between
-# nodes. If calm and rough times cluster, draw them in blocks. Run the fitted model on them, fit it
-# again, and see how far the curves move. A *pointwise* band aims to cover the truth at any one
-# frequency 95% of the time, and a *simultaneous* band to cover the whole curve. Mind that each
-# panel has its own scale.
+# The *residual bootstrap* measures that error. Draw whole rows of residuals at random, which keeps
+# the correlation between nodes. If calm and rough times cluster, draw blocks of rows, which is a
+# *block bootstrap*. Run the fitted model on them, fit it again, and see how far the curves move.
 
 # %%
-bands = ns.bootstrap_bands(fit, pairs, resamples, frequencies=band_grid, seed=seed)
-threes = [slice(first, first + 3) for first in range(0, len(pairs), 3)]
-band_plots = [
-    ns.plots.bands(bands.isel(pair=three), chosen["label"].iloc[three], unit, log=True)
-    for three in threes
-]
+confidence = ns.bootstrap_bands(fit, pairs, resamples, frequencies=confidence_grid, seed=seed)
+
+# %% [markdown]
+# A *pointwise* confidence band aims to cover the truth at any one frequency 95% of the time, and a
+# *simultaneous* one to cover the whole curve. Each figure has three pairs, and each panel its own
+# scale.
+
+# %%
+confidence_plots = []
+for first in range(0, len(pairs), 3):
+    three = slice(first, first + 3)
+    titles = chosen["label"].iloc[three]
+    confidence_plots.append(ns.plots.bands(confidence.isel(pair=three), titles, unit, log=True))
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(bands.to_dataframe().drop(columns=["row", "col"]), "spectra_bands")
-for number, (three, band_plot) in enumerate(zip(threes, band_plots, strict=True), 1):
-    alt = f"Bands from {bands.attrs['resamples']} resamples for {', '.join(chosen.index[three])}."
-    book.figure(band_plot, f"5_bands_{number}", alt)
+book.save(confidence.to_dataframe().drop(columns=["row", "col"]), "spectra_bands")
+for number, confidence_plot in enumerate(confidence_plots, 1):
+    drawn = ", ".join(chosen.index[3 * number - 3 : 3 * number])
+    alt = f"Confidence bands from {confidence.attrs['resamples']} resamples for {drawn}."
+    book.figure(confidence_plot, f"5_bands_{number}", alt)
 
 # %% [markdown]
-# These bands take the model and the network to be right. So read them together with the check of
-# [chapter 10](10_fit.ipynb), which is repeated below. At periods where it rejects the model, a band
-# shows only how precisely the model's curve is estimated, and the data's curve may lie far outside
-# it. The [overview](00_overview.ipynb) has the estimate to use then.
-
-# %%
-check.loc[check["verdict"] != "", ["power_ratio", "coherency_error", "verdict"]]
-
-# %% [markdown] tags=["banks"]
-# On the paper's 57 banks the model is rejected in every band, so the narrowness of these bands is
-# no reason to trust its curves.
-
-# %% [markdown]
+# These confidence bands take the model and the network to be right. If the model is wrong, they
+# show only how precisely its curve is estimated, and the true curve may lie far outside them.
+#
 # ## Any two nodes
 #
-# In JupyterLab, pick any two nodes to see a shortest path between them and their four panels. The
-# curves are smooth because the model has few parameters. All pairs share them, and differ only by
-# their place in the network and by $V$.
+# In JupyterLab, pick any two nodes to see a shortest path between them and their four panels. All
+# pairs share the model's few parameters, and differ only by their place in the network and by $V$.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 pair_plot = explore.draw_pair(slow, graph, book.groups, *pairs[-1], unit)
@@ -313,30 +316,24 @@ credit = f"Data: {book.source.credit}"
 book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], unit, credit))
 
 # %% [markdown]
+# ## Summary
+#
+# - A model's lag matrices and the covariance of its shocks give the whole spectrum, by (5.1).
+# - Coherence measures a tie at each period, phase its delay, and partial coherence the part that no
+#   other series accounts for.
+# - The bootstrap shows how precisely the model's curves are estimated, but not whether the model is
+#   right.
+#
 # ## Exercises
 
 # %% [markdown]
-# **1.** In the relay, recover the delay from A to C from the phase.
-#
-# <details><summary>Solution</summary>
-#
-# The slope of the unwrapped phase against frequency is $2\pi$ times the delay.
-#
-# ```python
-# phase = np.unwrap(known["phase"].sel(pair="A–C"))
-# print(f"{np.polyfit(known['frequency'], phase, 1)[0] / (2 * np.pi):.2f} steps")
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **2.** On a path with independent shocks, why is the partial coherence of nodes two hops apart not
+# **1.** On a path with independent shocks, why is the partial coherence of nodes two hops apart not
 # zero?
 #
 # <details><summary>Solution</summary>
 #
 # Both feed the node between them. Once that node is known, learning about one says something about
-# the other. In $S = U^H U$ two one-hop terms multiply, so the zeros begin at three hops.
+# the other. In $P = U^* U$ two one-hop terms multiply, so the output is zero only at three hops.
 #
 # ```python
 # print(along["partial_coherence"].max("frequency").to_pandas().round(6))
@@ -345,12 +342,13 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], 
 # </details>
 
 # %% [markdown]
-# **3.** The paper's simulations take $V$ to be the identity. How much of the first pair's coherence
+# **2.** The paper's simulations take $V$ to be the identity. How much of the first pair's coherence
 # in `series` is left if the shocks are uncorrelated?
 #
 # <details><summary>Solution</summary>
 #
-# Keep the coefficients, and only the diagonal of $V$. What is left has travelled along the edges.
+# Keep the coefficients, and only the diagonal of $V$. The second curve is the part that the model
+# puts down to $\beta$, which need not be anything that passes between the series.
 #
 # ```python
 # apart = ns.Model(fit.coefs, np.diag(np.diag(fit.covariance)), series.columns)
@@ -362,19 +360,19 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], 
 # </details>
 
 # %% [markdown]
-# **4.** Four times the data should halve the width of a band. Does it? And what happens to the
-# band's coverage if the model is wrong?
+# **3.** Four times the data should halve the width of a confidence band. Does it? And what happens
+# to its coverage if the model is wrong?
 #
 # <details><summary>Solution</summary>
 #
-# It about halves, as standard errors fall with $\sqrt{T}$. The band of a wrong model shrinks just
-# as fast, but around the wrong curve, so more data make its coverage worse.
+# The width about halves, as standard errors fall with $\sqrt{T}$. That of a wrong model shrinks
+# just as fast, but around the wrong curve, so more data make its coverage worse.
 #
 # ```python
 # for length in (400, 1600):
 #     fitted = ns.fit_gnar(path.simulate(length, seed=1), nx.path_graph(6), stages=[1])
-#     band = ns.bootstrap_bands(fitted, [(0, 1)], 200, frequencies=[0.1])["coherence"]
-#     print(f"{length} rows: {(band.sel(bound='upper') - band.sel(bound='lower')).item():.3f}")
+#     ends = ns.bootstrap_bands(fitted, [(0, 1)], 200, frequencies=[0.1])["coherence"]
+#     print(f"{length} rows: {(ends.sel(bound='upper') - ends.sel(bound='lower')).item():.3f}")
 # ```
 #
 # </details>

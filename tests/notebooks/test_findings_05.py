@@ -1,5 +1,8 @@
+import numpy as np
 from notebooks.findings import hold, table
 from support import summary
+
+import netspec as ns
 
 
 def test_findings(bank_report):
@@ -8,9 +11,19 @@ def test_findings(bank_report):
     slow, fast = (by_kind.iloc[::-1, end].to_list() for end in (0, -1))
     assert list(by_kind.index[::-1]) == ["same country", "distant", "cross-country"]
     stages = table(bank_report, "coherence_by_stage")["coherence"].to_list()
-    assert len(summary(bank_report)["misfit_periods"]) == 5
+
+    series = table(bank_report, "series")[summary(bank_report)["analysed"]].reset_index(drop=True)
+    series -= series.mean()
+    fit = ns.fit_gnar(series, ns.read_network(bank_report / "tables/network.graphml"))
+    cycles, at = np.arange(1, len(series) // 20 + 1), series.columns.get_loc("jpm.us")
+    raw = abs(np.fft.rfft(series["jpm.us"])[cycles]) ** 2 / len(series)
+    ratio = raw / fit.density(cycles / len(series))[:, at, at].real
+    slowest = len(series) / cycles > 100
+
     hold(
         5,
+        f"JPMorgan Chase has {ratio[~slowest].mean():.1f} times the model's power at periods of 20 "
+        f"to 100 days, and {ratio[slowest].mean():.1f} times",
         f"{slow[0]:.2f} for the pairs within a country, {slow[2]:.2f} across countries and "
         f"{slow[1]:.3f} for the distant",
         f"it is {fast[0]:.2f}, {fast[2]:.2f} and {fast[1]:.3f}",
