@@ -23,7 +23,7 @@
 # `replications` sets how often each experiment is repeated.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 replications = 10  # the paper has 500
 
 # Shared with other chapters
@@ -34,12 +34,14 @@ out = "output"  # folder for figures, tables and the cache
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 import netspec as ns
 from netspec.book import Book, say
 
 book = Book.open(globals(), needs="nothing")
 replications, seed, checkpoints = book.p.replications, book.p.seed, book.cache / "study"
+workers = 1 if replications < 50 else None  # None takes every core
 
 # %% [markdown]
 # ## The design
@@ -57,25 +59,31 @@ pd.DataFrame(ns.study.MODELS, index=["α by lag", "β by lag and stage"]).T.map(
 book.figure(graphs_plot, "7_graphs", "The paper's networks of five and of ten nodes.", example=True)
 
 # %% [markdown]
-# The paper calls its estimation methods EM1 to EM7. A constraint of *reach* $k$ allows a partial
-# coherence only between nodes at most $k$ hops apart, and $r^*$ is the model's deepest stage.
-#
-# | Method | Starts from | Constraint |
-# |---|---|---|
-# | EM1 | GNAR of the true order | |
-# | EM2, EM3, EM4 | VAR of the true lag | None, reach $2r^*$, reach 1 |
-# | EM7, EM5, EM6 | Smoothed periodogram | None, reach $2r^*$, reach 1 |
-#
+# The estimators are those of chapter 6, and both models are given the true order. A constraint of
+# *reach* $r$ allows a partial coherence only between nodes at most $r$ hops apart, and $r^*$ is the
+# model's deepest stage.
+
+# %%
+methods = {
+    "EM1": "EM1 GNAR",
+    "EM2": "EM2 VAR",
+    "EM3": "EM3 VAR, reach 2r*",
+    "EM4": "EM4 VAR, reach 1",
+    "EM5": "EM5 smoothed, reach 2r*",
+    "EM6": "EM6 smoothed, reach 1",
+    "EM7": "EM7 smoothed",
+}
+
+# %% [markdown]
 # Let $g(\omega)$ be the $n \times n$ matrix of the spectrum, the squared coherence or the squared
 # partial coherence of $n$ nodes, and $\hat g(\omega)$ an estimate. Its error is the root mean
 # square over the entries, averaged over $L$ frequencies and $R$ replications:
 #
 # $$\mathrm{RMSE} = \frac{1}{RL} \sum_{\mathrm{replications}} \sum_{\omega} \sqrt{\frac{1}{n^2} \sum_{i,j} \left| \hat g_{ij}(\omega) - g_{ij}(\omega) \right|^2}.$$
 #
-# This is what the paper's tables hold, times 100. The formula printed in the paper does not divide
-# by $n^2$, and takes the root last; the saved tables give that too, as `rmse_printed`. The
-# published tables also use the true $V = I$ in the parametric spectra, and so does this chapter
-# unless it says otherwise.
+# This is what the paper's tables hold, times 100. The formula printed in the paper differs
+# (exercise 3). The published tables also use the true $V = I$ in the parametric spectra, and so
+# does this chapter unless it says otherwise.
 #
 # ## By hand, on a case with a known answer
 #
@@ -104,13 +112,11 @@ by_hand.agg(["mean", "sem"]).add_prefix("T = ")
 #
 # ## The whole study
 #
-# `ns.run_study` does the same for every model, network, length and method. Finished parts are kept
-# in the folder `checkpoints`, so a second run is instant, and `netspec study` runs the same code
-# from the command line. Its result for the case above must agree with ours, up to Monte Carlo
+# `ns.run_study` does the same for every model, network, length and method, and keeps finished parts
+# in the folder `checkpoints`. Its result for the case above must agree with ours, up to Monte Carlo
 # error.
 
 # %%
-workers = 1 if replications < 50 else None  # None takes every core
 study = ns.run_study(replications, checkpoints, seed=seed, workers=workers)
 
 same = study.rmse.query("nodes == 5 and model == 'M1' and T == 200 and method == 'EM1'")
@@ -127,65 +133,74 @@ say(
 )
 
 # %% [markdown]
-# A few replications keep the run quick, and make it noisy; use `-p replications 500` for a real
-# comparison with the paper. In the figures, each length has a grey strip, across which a method's
-# line is level. Bars reach two standard errors either way, and marks are the published figures.
+# For a real comparison with the paper, use `-p replications 500`. The figure follows one setting,
+# M1 on ten nodes, as the sample grows. Both axes are logarithmic, so an error that falls as a power
+# of $T$ is a straight line, and one that meets a bias levels off. The table has all ten settings at
+# $T$ = 1,000.
 
 # %%
-names = ["GNAR", "VAR", "VAR, reach 2r*", "VAR, reach 1"]
-names += ["smoothed, reach 2r*", "smoothed, reach 1", "smoothed"]
-results = study.rmse.assign(
-    size=study.rmse["nodes"].astype(str) + " nodes",
-    estimator=study.rmse["method"].map({f"EM{k}": f"EM{k} {n}" for k, n in enumerate(names, 1)}),
-)
+settings = ["quantity", "nodes", "model", "T"]
+errors = study.rmse.pivot(index=settings, columns="method", values="rmse")
 
 
-def draw(quantity):
-    """Draw the errors in one quantity."""
-    table = results[results["quantity"] == quantity]
-    label = f"RMSE of the {quantity.replace('_', ' ')} × 100"
-    return ns.plots.error_curves(table, "model", "size", "estimator", label=label)
+def draw(table, quantity):
+    """Draw each column of errors against the length T, on logarithmic axes."""
+    ax = ns.plots.lines(table, "Length T (rows)", f"RMSE of the {quantity} × 100")
+    ax.set(xscale="log", yscale="log")
+    ax.set_xticks(table.index, map(str, table.index))
+    ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 3, 5)), major_formatter="{x:g}")
+    ax.minorticks_off()
+    return ax
 
 
-spectrum_plot = draw("spectrum")
+# %%
+spectrum_plot = draw(errors.loc["spectrum", 10, "M1"].rename(columns=methods), "spectrum")
+errors.loc["spectrum"].xs(1000, level="T")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alt = "Error of the spectrum against length, by method, model and network."
+alt = "Error of the spectrum against length for each method, for M1 on ten nodes."
 book.figure(spectrum_plot, "7_spectrum", alt, example=True)
 
 # %% [markdown]
-# An error that keeps falling from strip to strip belongs to an estimator that converges, and one
-# that levels off has met its bias. The same for squared coherence and squared partial coherence:
+# GNAR lies far below the rest, and the VARs below the smoothed periodograms in the longest samples.
+# Here is the same for squared coherence.
 
 # %%
-coherence_plot = draw("coherence")
+coherence_plot = draw(errors.loc["coherence", 10, "M1"].rename(columns=methods), "coherence")
+errors.loc["coherence"].xs(1000, level="T")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alt = "Error of the coherence against length, by method, model and network."
+alt = "Error of the coherence against length for each method, for M1 on ten nodes."
 book.figure(coherence_plot, "7_coherence", alt, example=True)
 
+# %% [markdown]
+# And here is squared partial coherence, which the constraints set to zero for distant pairs.
+
 # %%
-partial_plot = draw("partial_coherence")
+partial = errors.loc["partial_coherence"]
+partial_plot = draw(partial.loc[10, "M1"].rename(columns=methods), "partial coherence")
+partial.xs(1000, level="T")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alt = "Error of the partial coherence against length, by method, model and network."
+alt = "Error of the partial coherence against length for each method, for M1 on ten nodes."
 book.figure(partial_plot, "7_partial_coherence", alt, example=True)
 
 # %% [markdown]
-# Two numbers sum up each method: in how many of the 120 settings it has the least error, and the
+# Two numbers sum up each method: in how many of the 120 comparisons it has the least error, and the
 # power of $T$ at which its error falls on average.
 
 # %%
-wide = results.pivot(index=["quantity", "nodes", "model", "T"], columns="estimator", values="rmse")
-rate = np.log10(wide.xs(1000, level="T") / wide.xs(100, level="T")).mean()
-pd.DataFrame({"least error": wide.eq(wide.min(axis=1), axis=0).sum(), "power of T": rate})
+wins = errors.eq(errors.min(axis=1), axis=0).sum()
+rate = np.log10(errors.xs(1000, level="T") / errors.xs(100, level="T")).mean()
+pd.DataFrame({"least error": wins, "power of T": rate}).rename(methods)
 
 # %% [markdown]
 # GNAR wins almost everywhere, and its error falls about as $1/\sqrt{T}$. The data come from a GNAR,
 # so this shows what a correct model is worth. It does not show that the model is correct for any
 # real data. The VAR's error falls faster, but from far higher: many true coherences are near zero,
 # where an estimate is squared noise, which shrinks as $1/T$. A reach of 1 is too short for these
-# models, yet it usually helps at these lengths, because it removes more noise than it adds bias.
+# models, yet it usually helps, because it removes more noise than it adds bias. The tables at $T$ =
+# 1,000 show that bias on five nodes, where EM4 mostly loses to EM2.
 #
 # ## Beside the published tables
 #
@@ -193,50 +208,31 @@ pd.DataFrame({"least error": wide.eq(wide.min(axis=1), axis=0).sum(), "power of 
 # few replications, chance alone puts some outside.
 
 # %%
-agreement = results.assign(close=(results["published"] / results["rmse"] - 1).abs() <= 0.1)
-100 * agreement.pivot_table("close", ["size", "quantity"], "method")
+close = (study.rmse["published"] / study.rmse["rmse"] - 1).abs() <= 0.1
+100 * study.rmse.assign(close=close).pivot_table("close", ["nodes", "quantity"], "method")
 
 # %% [markdown]
-# And this is one slice in full, M1 at $T$ = 500. `tables/study_rmse.csv` has every cell.
-
-# %%
-one = results.query("model == 'M1' and T == 500").rename(columns={"rmse": "here"})
-one = one.melt(["size", "quantity", "method"], ["here", "published"], "source")
-one.pivot(index=["size", "quantity", "source"], columns="method", values="value")
-
-# %% [markdown]
-# Five nodes agree better than ten. Three causes of difference are known. For five-node M3 to M5 the
-# authors' script skips the reach-1 constraint, which is why the published EM4 and EM6 often equal
-# EM2 and EM7 there. Their script also conjugates the constrained spectrum, which affects the
-# spectrum's error under EM3 to EM6, but not the coherences. Finally, a taper lowers the variance of
-# a series, and the smoothed periodogram here is scaled up to correct for that; this changes the
-# spectrum and leaves the coherences alone. Nothing here was tuned towards the published figures.
+# Five nodes agree better than ten; `tables/study_rmse.csv` has every cell. Three causes of
+# difference are known. The authors' script skips the reach-1 constraint for five-node M3 to M5. It
+# also conjugates the constrained spectrum, which affects the spectrum's error under EM3 to EM6.
+# Finally, the smoothed periodogram here is scaled up for the variance that its taper removes.
+# Nothing was tuned towards the published figures.
 #
-# For most of the remaining cells, chiefly those with ten nodes, the cause is not known, but the
-# published tables hold two clues. First, with ten nodes, M3 to M5 have a reach $2r^*$ of 6, which
-# allows every pair. So EM5 must equal EM7, and here it does. In the published tables the two differ
-# in 25 of 36 cells. The second clue comes with the next experiment.
+# For most other cells the cause is not known, but the published tables hold two clues. First, with
+# ten nodes, M3 to M5 have a reach $2r^*$ of 6, which allows every pair. So EM5 must equal EM7, and
+# here it does. In the published tables the two differ in 25 of 36 cells. The second clue comes with
+# the next experiment.
 #
 # ## When the order is not known
 #
-# Now the Bayesian information criterion (BIC) must choose GNAR's order, among lags 1 to 4 and
-# stages 1 to 5 as far as the network has them, on the same samples.
+# Now BIC must choose GNAR's order, among lags 1 to 4 and stages 1 to 5, on the same samples. Here
+# is the error of coherence, averaged over models and networks, and how often BIC found the exact
+# order.
 
 # %%
 known = study.rmse.query("method == 'EM1'").assign(order="Order known")
 both = pd.concat([study.bic.assign(order="Chosen by BIC"), known]).query("quantity == 'coherence'")
-both["size"] = both["nodes"].astype(str) + " nodes"
-label = "RMSE of the coherence × 100"
-bic_plot = ns.plots.error_curves(both, "model", "size", "order", label=label)
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-alt = "Error of GNAR's coherence against length, with the order known and with it chosen by BIC."
-book.figure(bic_plot, "7_bic", alt, example=True)
-
-# %% [markdown]
-# Here are those errors averaged over models and networks, and how often BIC found the exact order.
-
-# %%
 cost = both.pivot_table("rmse", "T", "order")
 cost["Exact order found (%)"] = 100 * study.bic.groupby("T")["true_order"].mean()
 cost
@@ -245,33 +241,39 @@ cost
 # In short samples BIC usually misses the exact order, yet the error rises only by a fifth or so.
 # The terms that it drops are those too small to estimate well.
 #
-# Now look at ten nodes and the longest samples.
+# Now set one setting, M2 on ten nodes, beside the published figures.
 
 # %%
-longest = both.query("nodes == 10 and T == 1000").rename(columns={"rmse": "here"})
-longest.pivot(index="model", columns="order", values=["here", "published"])
+m2 = both.query("nodes == 10 and model == 'M2'")
+here = m2.pivot(index="T", columns="order", values="rmse")
+published = m2.pivot(index="T", columns="order", values="published")
+bic_plot = draw(here.join(published, rsuffix=", published"), "coherence")
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+alt = "Error of GNAR's coherence for M2 on ten nodes, with the order known and chosen by BIC."
+book.figure(bic_plot, "7_bic", alt, example=True)
 
 # %% [markdown]
-# The published errors with the order known level off, and end far *above* the published ones with
-# BIC: for M2, at 0.35 against 0.16. Knowing the true order cannot cost that much, and the error of
-# a correct model has no floor. So those cells seem to carry a bias that the paper's own second
-# experiment does not have, as if estimate and truth had not been computed from quite the same
-# model. That is a guess, and has not been confirmed.
+# The published error with the order known ends far *above* the published one with BIC, at 0.35
+# against 0.16, and the other four models show the same. Knowing the true order cannot cost that
+# much. So those cells seem to carry a bias, as if estimate and truth had not come from quite the
+# same model. That is a guess, and has not been confirmed.
 #
 # ## When the model is wrong
 #
 # The last experiment builds the data from Haar wavelets at four scales, not from an autoregression.
 # At scale $m$ the wavelet has the Fourier transform $\psi_m$, and its random coefficients have the
-# covariance $S_m$, whose inverse is $-0.3$ on the edges. So the spectrum is
+# covariance $\Sigma_m$, whose inverse is $-0.3$ on the edges. So the spectrum is
 #
-# $$f(\omega) = \sum_m S_m\, |\psi_m(\omega)|^2.$$
+# $$f(\omega) = \sum_m \Sigma_m\, |\psi_m(\omega)|^2.$$
 #
-# The paper gives neither its network nor its scales, so the published figures can be compared in
-# pattern only. Here the network is the one of ten nodes, and the fits have two lags. U stands for
-# unconstrained, C for constrained to reach 1, and NP for the smoothed periodogram.
+# The paper gives neither its network nor its scales, so its figures (the marks) can be compared
+# with ours (the lines) in pattern only. Here the network has ten nodes, and the fits have two lags.
+# U stands for unconstrained, C for constrained to reach 1, and NP for nonparametric, the smoothed
+# periodogram.
 #
-# If every scale has the *same* $S_m$, all dependence between nodes is instantaneous and lives in
-# $V$. A model forced to use $V = I$ cannot see it, while one that estimates $V$ is hardly
+# If every scale has the *same* $\Sigma_m$, all dependence between nodes is instantaneous and lives
+# in $V$. A model forced to use $V = I$ cannot see it, while one that estimates $V$ is hardly
 # misspecified at all. A fair test also needs edges that *vary*: in the second design, half of them
 # act at the two fine scales and the rest at the two coarse ones.
 
@@ -287,19 +289,26 @@ alt = "Error of partial coherence against length for wavelet processes, by desig
 book.figure(wavelet_plot, "7_wavelets", alt, example=True)
 
 # %% [markdown]
-# Who is still improving? Divide the error at $T$ = 1,024 by that at 256. A correct model would give
-# 0.5, and one that has met its bias gives 1.
+# Who is still improving? Divide the error at $T$ = 1,024 by that at 256. An error that falls as
+# $1/\sqrt{T}$ gives 0.5, and one that has met its bias gives 1. Squared noise falls as $1/T$ and
+# gives 0.25, so a noisy VAR can come out under 0.5 although it is the wrong model.
 
 # %%
-errors = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rmse")
-(errors[1024] / errors[256]).unstack()
+by_length = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rmse")
+(by_length[1024] / by_length[256]).unstack()
 
 # %% [markdown]
-# With the same edges and $V = I$ the models stall, as in the paper, while the estimates without a
-# model go on. But on real data $V$ is always estimated, and then the picture changes. In the fair
-# test, with edges that vary, only GNAR levels off; it must treat all edges alike. Both VARs are
-# wrong too, yet they go on improving, and the constrained one ends as the best of all. A wrong
-# model must meet its bias in the end, but a flexible one may not do so at any usual length.
+# With the same edges and $V = I$ the models stall, as in the paper, while the nonparametric
+# estimates go on. But on real data $V$ is always estimated. Then, in the fair test, only GNAR
+# levels off, since it must treat all edges alike. Both VARs are wrong too, yet they go on
+# improving, and the constrained one ends as the best of all.
+#
+# ## Summary
+#
+# - On data from a GNAR, fitting a GNAR is by far the most accurate, and a network constraint
+#   usually helps the other estimators.
+# - The published errors are mostly reproduced with five nodes, and often not with ten.
+# - On data from another process GNAR meets its bias early, and a constrained VAR can overtake it.
 #
 # ## Exercises
 
@@ -325,7 +334,7 @@ errors = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rm
 #
 # <details><summary>Solution</summary>
 #
-# No. The error levels off at the bias of the short model.
+# No. The short model's line levels off at its bias, while the other goes on falling.
 #
 # ```python
 # lengths, orders = [250, 1000, 4000, 16_000], {"One lag": (1,), "Two lags": (1, 1)}
@@ -339,12 +348,12 @@ errors = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rm
 # </details>
 
 # %% [markdown]
-# **3.** How do the printed formula and the tables' version relate?
+# **3.** The formula printed in the paper does not divide by $n^2$, and takes the root last. How
+# does it, `rmse_printed`, relate to the tables' version?
 #
 # <details><summary>Solution</summary>
 #
-# The printed one is at least $n$ times larger: it does not divide by $n^2$ under the root, and a
-# root of a mean exceeds a mean of roots.
+# The printed one is at least $n$ times larger, since a root of a mean exceeds a mean of roots.
 #
 # ```python
 # ratio = study.rmse["rmse_printed"] / study.rmse["rmse"]
@@ -360,5 +369,6 @@ errors = wavelets.pivot(index=["design", "V", "method"], columns="T", values="rm
 #   network-structured dependence](https://arxiv.org/abs/2510.06157), for the published tables.
 # - Morris, White and Crowther (2019), [Using simulation studies to evaluate statistical
 #   methods](https://doi.org/10.1002/sim.8086), *Statistics in Medicine* 38(11).
-# - Nason, von Sachs and Kroisandt (2000), Wavelet processes and adaptive estimation of the
-#   evolutionary wavelet spectrum, *Journal of the Royal Statistical Society B* 62(2).
+# - Nason, von Sachs and Kroisandt (2000), [Wavelet processes and adaptive estimation of the
+#   evolutionary wavelet spectrum](https://hdl.handle.net/2078.1/91343), *Journal of the Royal
+#   Statistical Society B* 62(2). The link is to the preprint.

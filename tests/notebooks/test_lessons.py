@@ -24,7 +24,7 @@ def test_the_two_clues_in_the_published_tables():
     known = known.query("method == 'EM1'")
     known, chosen = (one.query(longest).set_index("model")["published"] for one in (known, chosen))
     assert (known > 1.5 * chosen).all()
-    assert f"for M2, at {known['M2']:.2f} against {chosen['M2']:.2f}" in text_of(7)
+    assert f"with BIC, at {known['M2']:.2f} against {chosen['M2']:.2f}" in text_of(7)
 
 
 def test_what_the_study_is_said_to_show(sample_report):
@@ -35,6 +35,12 @@ def test_what_the_study_is_said_to_show(sample_report):
     wide = rmse.pivot_table("rmse", ["quantity", "nodes", "model", "T"], "method")
     assert (wide.idxmin(axis=1) == "EM1").mean() > 0.95
     assert min((wide["EM4"] < wide["EM2"]).mean(), (wide["EM6"] < wide["EM7"]).mean()) > 0.75
+    longest = wide.xs(1000, level="T")
+    on_five = longest.xs(5, level="nodes")
+    assert (on_five["EM4"] > on_five["EM2"]).mean() > 0.5
+    drawn = longest.loc["spectrum", 10, "M1"]
+    assert 2 * drawn["EM1"] < drawn["EM2":"EM4"].min()
+    assert drawn["EM2":"EM4"].max() < drawn["EM5":].min()
     assert bic.query("T == 100")["true_order"].mean() < 0.5
     assert 1.05 < bic["rmse"].mean() / wide["EM1"].mean() < 1.35
 
@@ -44,4 +50,5 @@ def test_what_the_study_is_said_to_show(sample_report):
     assert left["identity", "same"][["GNAR", "UVAR", "CVAR"]].min() > 0.85
     fair = left["estimated", "varying"]
     assert fair["GNAR"] > 0.7 > fair.drop("GNAR").max()
+    assert fair["UVAR"] < 0.5
     assert errors[1024]["estimated", "varying"].idxmin() == "CVAR"
