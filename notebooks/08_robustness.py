@@ -17,18 +17,18 @@
 #
 # **Which of the paper's findings belong to the data, and which to the choices made on the way?**
 #
-# Between the data and the spectra lie a dozen decisions, each with a defensible alternative. This
-# chapter puts the findings to four tests. Do they survive other choices? Would unrelated series
-# give them too? Would another sample give the same network? And does the model forecast better on
-# that network than on a wrong one, or on none?
+# Between the data and the spectra lie a dozen decisions, each with a defensible alternative. Would
+# unrelated series give the same findings? Do they survive other choices? Would another sample give
+# the same network? And does the model forecast better on that network than on a wrong one, or on
+# none?
 #
 # The parameter `effort` decides how many choices and resamples are tried, and `resamples` is their
 # number at full effort.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 effort = "light"  # light or full
-resamples = 200  # for error bands and checks
+resamples = 200  # for confidence bands and checks
 
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
@@ -66,55 +66,60 @@ seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
-from contextlib import suppress
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, claims, robustness, say, workload
+from netspec.book import Book, claims, robustness, say
+from netspec.workflow import refits
 
 book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
-pairs, labels, estimated = book.pair_list, list(book.pairs["label"]), book.estimated
-stages, memory = book.fit.stages, book.p.windows or book.step.windows
-windows, common = book.model_options["windows"], book.model_options["common"]
-lags, first_step = (book.var.lags, book.first_step) if estimated else (1, book.p.first_step)
-horizon, folds, threshold, weights = book.p.horizon, book.p.folds, book.p.threshold, book.p.weights
-resamples = workload.networks(book) if estimated else 0
+fit, pairs, labels = book.fit, book.pair_list, list(book.pairs["label"])
+windows = book.p.windows or book.step.windows
+
+rules = pd.Series(claims.RULES, name="Holds if")
+if book.source.name != "ddly":
+    rules = rules.drop(list(claims.OF_THE_STUDY))
+varied = robustness.vary(book)  # the whole analysis again, under each other choice
+judge_panels = partial(robustness.control, book)  # the same for other series
 affordable = book.p.effort == "full" or len(graph) <= robustness.LIGHT_SERIES
-omitted = [] if book.source.name == "ddly" else list(claims.OF_THE_STUDY)
-rules = pd.Series(claims.RULES, name="Holds if").drop(omitted)
+panel_count = 5 if affordable else 0
+grid = np.linspace(0.005, 0.495, 50 if affordable else 10)
+
+doubt, resampled_fits = refits.resampled(book)  # ns.bootstrap_network(series), if it applies
+contest = refits.contest(book)  # the training rows, and their network
 
 # %% [markdown]
 # ## One claim, by hand
 #
 # The paper says that neighbours move in phase. A program cannot check that until it becomes a rule.
 # Ours is that a pair is *in phase* if the size of its phase, averaged over frequencies, is under
-# $\pi/8$, and that the claim holds if 90% of the neighbours are. Judge it for this run's model, and
-# again after one other choice: a model with a single lag.
+# $\pi/8$, and that the claim holds if 90% of the neighbours are.
 
 # %%
-fit = ns.fit_gnar(series, graph, stages=stages, windows=windows, common=common)
-one_lag = ns.fit_gnar(series, graph, stages=stages[:1])
+adjacent = np.triu(nx.to_numpy_array(graph, series.columns, weight=None), 1) > 0
+phase = fit.spectrum(grid).phase().data[:, adjacent]  # frequency × pair of neighbours
+in_phase = abs(phase).mean(axis=0) < np.pi / 8
+print(f"{in_phase.sum()} of {in_phase.size} pairs of neighbours are in phase.")
 
-grid = np.linspace(0.005, 0.495, 50 if affordable else 10)
-adjacent = nx.to_numpy_array(graph, series.columns, weight=None) > 0
-for model in (fit, one_lag):
-    if adjacent.any() and model.is_stable():
-        in_phase = abs(model.spectrum(grid).phase().data[:, adjacent]).mean(axis=0) < np.pi / 8
-        print(f"Under {model.name}, {in_phase.mean():.0%} of the neighbours are in phase.")
-    else:
-        print(f"{model.name} has no neighbours, or is unstable and has no spectrum.")
+# %% [markdown]
+# Here are all the rules. The cut-offs are ours, and on other data than the paper's they merely
+# describe what you have.
+
+# %%
+rules.to_frame()
 
 # %% [markdown]
 # ## Would unrelated series do as well?
 #
-# A claim that survives every choice may still say nothing about a network. To find out, make series
-# that are like the data one by one, but have no ties. Turn each Fourier coefficient of each series
-# by an independent random angle. That keeps every series' periodogram, and destroys the relations
-# between series. Such panels are called *surrogates*.
+# A claim says nothing about a network if series without ties earn it too. To make such series, turn
+# each Fourier coefficient of each series by an independent random angle. That keeps every series'
+# periodogram, and destroys the relations between series. Such panels are called *surrogates*
+# (Theiler and others, 1992).
 
 
 # %%
@@ -125,43 +130,14 @@ def surrogate(rng):
     return pd.DataFrame(np.fft.irfft(waves, len(series), axis=0), series.index, series.columns)
 
 
-unrelated = surrogate(np.random.default_rng(seed))
-assert np.allclose(unrelated.std(), series.std())
+rng = np.random.default_rng(seed)
+surrogates = [surrogate(rng) for _ in range(panel_count)]
+assert all(np.allclose(one.std(), series.std()) for one in surrogates)
 
 # %% [markdown]
-# The paper finds that the modulus of the cross-spectrum decays with frequency. Fit the same model
-# to the surrogates, and divide each drawn pair's modulus at periods over 20 by that at periods
-# under 5. The claim holds if every ratio is above 1.
-
-
-# %%
-def decay(model):
-    """Return each drawn pair's modulus in slow cycles, divided by that in fast ones."""
-    modulus = model.spectrum(grid).pairs(pairs, partial=False)["modulus"].data
-    return modulus[grid < 1 / 20].mean(axis=0) / modulus[grid > 1 / 5].mean(axis=0)
-
-
-ratios = pd.DataFrame({"Data": decay(fit)}, labels)
-with suppress(ns.NetspecError):  # series that wander can give a model without a spectrum
-    control = ns.fit_gnar(unrelated, graph, stages=stages, windows=windows, common=common)
-    ratios["Unrelated series"] = decay(control)
-ratios
-
-# %% [markdown]
-# If the series are persistent, the claim holds for the surrogates too. The squared modulus is the
-# squared coherence times the power of both series. So it falls wherever their own power falls,
-# however little they have in common.
-#
 # ## Every claim, under every choice
 #
-# Here are all the rules. The cut-offs are ours. The paper makes its claims about its own data, and
-# on other data the same rules merely describe what you have.
-
-# %%
-rules.to_frame()
-
-# %% [markdown]
-# And here are the choices. Each is changed alone, as far as it applies to these data.
+# Each of these choices is changed alone, as far as it applies to the data.
 #
 # | Choice | Why it is open |
 # |---|---|
@@ -169,31 +145,29 @@ rules.to_frame()
 # | Folds | Cross-validation is noisy, and so are the penalties that it picks. |
 # | First step | The paper leaves out the immediate response, which most of the literature counts. |
 # | Threshold | τ* depends on one edge, the weakest bridge. |
-# | Weights | Neighbours may count equally or by strength, and their weights need not sum to one. The authors' script fits with equal weights, then builds the spectrum with raw ones. |
-# | Model | The order could be shorter, longer or deeper, or have the long memory of [chapter 10](10_fit.ipynb). |
+# | Weights | The authors' script fits with equal weights, then builds the spectrum with raw ones. |
+# | Model | The order could be shorter, longer or deeper. |
 # | Screen | Dropping the series that fail changes who is in the network. |
 
 # %% [markdown] tags=["finance"]
-# For prices and variances there is one more choice. The repeated values of holidays can be
-# interpolated, or the days on which a tenth of the series repeat can be removed.
-# `netspec run -f authors` writes a whole report with the authors' lag and threshold.
+# For prices and variances, the repeated values of holidays are also interpolated, or removed.
 
 # %% [markdown]
-# The next cell repeats the whole analysis for each choice, and for five panels of surrogates, which
-# get a network of their own if this run's is estimated. A choice counts for a claim only if it
-# changes what the claim is about: another order of the model is no test of the network's diameter.
-# In brackets is the figure that decides, such as the share that the rule names.
+# The table counts how often each claim holds, under the choices that change what it is about and on
+# the surrogates. In brackets is the figure that decides, and a dash means that the claim never
+# applied.
+
 
 # %%
-varied = robustness.vary(book)
-rng = np.random.default_rng(seed)
-controls = robustness.control(book, [surrogate(rng) for _ in range(5 if affordable else 0)])
+def count(holds):
+    """Say of each claim in how many cases it holds, out of those in which it applies."""
+    words = holds.sum().astype(int).astype(str) + " of " + holds.count().astype(str)
+    return words.where(holds.count() > 0)
+
 
 tally = varied.verdicts.T.reindex(rules.index, columns=["This run"])
-others = varied.holds.drop("This run", errors="ignore")
-for name, holds in {"Holds under other choices": others, "For unrelated series": controls}.items():
-    counts = holds.sum().astype(int).astype(str) + " of " + holds.count().astype(str)
-    tally[name] = counts.where(holds.count() > 0)
+tally["Holds under other choices"] = count(varied.holds[varied.holds.index != "This run"])
+tally["For unrelated series"] = count(judge_panels(surrogates))
 tally
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -204,24 +178,20 @@ for name, cause in varied.failures.items():
     say(f"{name}: not computed. {cause}", note=True)
 
 # %% [markdown]
-# A dash means that the claim never applied. A verdict is evidence about the ties between series
-# only if it survives most choices *and* unrelated series do not earn it. One that flips with the
-# weights, the threshold or the order describes the model. One that unrelated series earn is built
-# into the method. For example, an estimated network joins the pairs that happen to move together,
-# so its neighbours are bound to cohere most. Then only the size of their coherence is a finding.
+# A verdict that flips with the choices describes the model, and one that unrelated series earn is
+# built into the method. The modulus, for example, falls wherever each series' own power falls,
+# however little two series have in common.
 #
-# `varied.verdicts` and `tables/claims.csv` have every verdict, and `varied.networks` the size of
-# every network. The light setting tries fewer lags and levels, and keeps this run's VAR lag when
-# something else changes. With over 150 series, it fits no further VAR and no surrogates. To try
-# combinations of choices, use `netspec batch`.
+# Surrogates are easy to beat, since they share nothing at all. A claim that they fail shows that
+# the series are related, and not that anything passes between them.
+# [Chapter 12](12_spillover.ipynb) has a harder control, in which the series share their news and
+# nothing else.
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the regional clusters are a finding: they survive all choices but one,
-# and none of the five unrelated panels has them. So is the decay of coherence with frequency, since
-# no drawn pair of unrelated series coheres enough to be judged. The decay of the modulus is not,
-# nor the order of same-country, cross-country and distant pairs: both hold in all five unrelated
-# panels. The count of 57 banks and the five stages change under most of the choices that can touch
-# them.
+# On the paper's 57 banks, the regional clusters survive all choices but one, and the decay of
+# coherence with frequency survives all. No surrogate has the clusters, or enough coherence to
+# judge, but chapter 12's control gives both findings. The decay of the modulus and the order of
+# same-country, cross-country and distant pairs hold even in all five surrogates.
 #
 # The claims about phase fare worst. Only 74% of the neighbours are in phase, and the claim holds
 # under one choice alone, that of the authors' script with its two kinds of weights. No choice gives
@@ -230,19 +200,13 @@ for name, cause in varied.failures.items():
 # %% [markdown]
 # ## How sure is the network?
 #
-# The paper treats its estimated graph as a fact. To see how another sample might have changed it,
-# draw blocks of consecutive rows at random, each row with its own lags, and repeat the Lasso, the
-# shares and the threshold. An edge's *support* is the share of these *resamples* that have it, and
-# we call it *firm* from 90% on. A network that was given has no such error, and the light setting
-# leaves out very large ones.
+# The paper treats its estimated graph as a fact. `ns.bootstrap_network(series)` shows how another
+# sample might have changed it, by a *block bootstrap*: it draws blocks of consecutive rows at
+# random, and repeats the Lasso, the shares and the threshold. An edge's *support* is the share of
+# these resamples that have it, and we call it *firm* from 90% on. A given network is not resampled,
+# and nor is a very large one at light effort.
 
 # %%
-recipe, doubt = {"horizon": horizon, "folds": folds, "threshold": threshold}, None
-if resamples:
-    try:
-        doubt = ns.bootstrap_network(series, lags, first_step, resamples, seed, **recipe)
-    except ns.NetspecError as error:
-        print(f"The network is too fragile to resample. {error}")
 if doubt:
     support_plot = ns.plots.network(graph, groups, support=doubt.support)
     firm = sum(doubt.support.at[edge] >= 0.9 for edge in graph.edges)
@@ -258,183 +222,186 @@ if doubt:
     book.save(100 * doubt.stages(pairs).round(2), "stage_spread")
 
 # %% [markdown]
-# A resample is noisier than the data, so its networks need not centre on the estimate. Read the
-# spread. `doubt.intervals` has intervals for each node's from, to and net. They count from the same
-# step as the network, so from step 1 they are shares of the delayed response, not of variance.
-#
-# Does that doubt reach the spectra? Fit the model to the same data on ten of the resampled graphs,
-# and follow each drawn pair's squared coherence at period 20. The error bands of
+# A resample is noisier than the data, so its networks need not centre on the estimate. Does their
+# spread matter for the spectra? Fit the model on ten resampled graphs, and follow the drawn pairs'
+# squared coherence at period 20 in each fit that is stable. The confidence bands of
 # [chapter 5](05_spectra.ipynb) leave this movement out.
 
 
 # %%
-def fit_on(rows, other):
-    """Fit this run's model to some rows on another graph, as deep as that graph allows."""
-    other = other if weights == "edge" else nx.to_pandas_adjacency(other, weight=None)
-    depths = np.minimum(stages, int(ns.stage_table(other).replace(np.inf, 0).max(axis=None)))
-    return ns.fit_gnar(rows, other, stages=depths, windows=windows, common=common)
+def coherence(model):
+    """Return the squared coherence of the drawn pairs at period 20."""
+    return model.spectrum([1 / 20]).pairs(pairs, partial=False)["coherence"].data[0]
 
 
-moves = pd.DataFrame(index=labels)
-for k in range(min(10, len(doubt.draws)) if doubt else 0):
-    with suppress(ns.NetspecError):  # the model may be unstable on a resampled graph
-        spectrum = fit_on(series, doubt.graph(k)).spectrum([1 / 20])
-        moves[k] = spectrum.pairs(pairs, partial=False)["coherence"].data[0]
-own = fit.spectrum([1 / 20]).pairs(pairs, partial=False)["coherence"].data[0]
-moved = pd.DataFrame({"This graph": own, "Lowest": moves.min(axis=1), "Highest": moves.max(axis=1)})
+others = pd.DataFrame([coherence(one) for one in resampled_fits], columns=labels)
+moved = pd.DataFrame({"This graph": coherence(fit)}, labels)
+moved["Lowest"], moved["Highest"] = others.min(), others.max()
 moved
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(moved, "coherence_spread")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, only about half of the 506 edges are firm, and the diameter ranges from
-# 4 to at least 8. The edges that tie Japan and China to the rest are not among the firm ones, so a
-# distant pair's stage is largely chance. Coherence is much steadier than the graph: that of
-# JPMorgan Chase and Bank of America moves by under 0.02.
+# On the paper's 57 banks, fewer than half of the 506 edges are firm, and the diameter ranges from 4
+# to at least 8. No edge that ties Japan or China to the rest is firm, so a distant pair's stage is
+# largely chance. Coherence is much steadier than the graph: that of JPMorgan Chase and Bank of
+# America moves by under 0.02.
 
 # %% [markdown]
-# ## Does the network earn its place?
+# ## Does the network help to forecast?
 #
-# A model that has found something real should predict rows that it has not seen. Split the rows in
-# time, and take the means, the network and every coefficient from the first 70% alone. Only the
-# choice of series has seen the rest. A series that hardly moves in those early rows, or copies
-# another there, cannot be fitted and sits this out.
+# A useful model should predict rows that it has not seen. Take the means, the network and every
+# coefficient from the first 70% of the rows, and keep the rest as a *test set*. Only the choice of
+# series has seen it. The paper's model, GNAR(2,[1,1]), forecasts
+# $\hat X_{t+1} = \Phi_1 X_t + \Phi_2 X_{t-1}$. Here is its first forecast by hand, and from
+# `ns.forecast_errors`, which does the same for every later row.
 
 # %%
-split = int(0.7 * len(series))
-before = series.iloc[:split]
-copies = np.tril(before.corr().abs() > 0.999999, -1).any(axis=1)
-usable = ((before.diff().abs() > 0).sum() > 2) & ~copies
-centred = (series - before.mean()).loc[:, usable]
-early = centred.iloc[:split]
-print(f"{usable.sum()} of {len(usable)} series are fitted to {split:,} of {len(series):,} rows.")
+centred, early, early_graph = contest.centred, contest.early, contest.graph
+split = len(early)
+paper = ns.fit_gnar(early, early_graph)
+
+forecast = paper.coefs[0] @ early.iloc[-1] + paper.coefs[1] @ early.iloc[-2]
+error = centred.iloc[split] - forecast
+assert np.allclose(error, ns.forecast_errors(paper, centred, first=split).iloc[0])
 
 # %% [markdown]
-# The contest is for the paper's model, on the network that a VAR with one lag gives at the
-# threshold $\tau^*$. A given network is kept, unless it has no edges.
+# An error means little until it is set beside a rival's. The first rival asks whether *these*
+# neighbours matter. It is the same model with *permuted labels*: the graph keeps its shape, but the
+# series are assigned to its nodes at random. The errors of five permutations are averaged.
 
 # %%
-early_var = ns.fit_var(early, lags=1, folds=min(folds, split // 2))
-early_graph = graph.subgraph(early.columns)
-if estimated or not early_graph.edges:
-    responds = early_var.coefs[0].any(axis=1).all()  # if not, only step 0 has anything to share
-    early_shares = ns.gfevd(early_var, horizon=horizon, first_step=first_step if responds else 0)
-    early_graph = ns.spillover_network(early_shares)
-gnar = ns.fit_gnar(early, early_graph, stages=(1, 1))
+shuffler, permuted = np.random.default_rng(seed), []
+for _ in range(5):
+    new_labels = dict(zip(early.columns, shuffler.permutation(early.columns), strict=True))
+    permuted.append(ns.fit_gnar(early, nx.relabel_nodes(early_graph, new_labels)))
 
 # %% [markdown]
-# Make the first forecast by hand. With $X_t$ the values of all $n$ series at time $t$, and $\Phi_1$
-# and $\Phi_2$ the model's matrices at the two lags, it is
-#
-# $$\hat X_{t+1} = \Phi_1 X_t + \Phi_2 X_{t-1}.$$
-#
-# `ns.forecast_errors` does that for every later row, without fitting again, and subtracts each
-# forecast from what came. To look further ahead, it feeds forecasts in for the values not yet seen.
+# The next rivals need no network: an autoregression (AR) with two lags for each series, and the
+# Lasso VAR of [chapter 3](03_network.ipynb) with one lag or two.
 
 # %%
-forecast = gnar.coefs[0] @ early.iloc[-1] + gnar.coefs[1] @ early.iloc[-2]
-first = pd.DataFrame({"Came": centred.iloc[split], "Forecast": forecast})
-first["Error"] = first["Came"] - first["Forecast"]
-
-assert np.allclose(first["Error"], ns.forecast_errors(gnar, centred, first=split).iloc[0])
-first.head(3)
+rivals = {"AR": ns.fit_gnar(early, early_graph, stages=(0, 0), alpha="local")}
+rivals |= contest.rivals
 
 # %% [markdown]
-# An error means little until it is set beside a rival's. Each rival takes one thing away from the
-# paper's model, or adds one.
+# The last three look further back. Corsi's heterogeneous autoregression (HAR) cuts the past into
+# *lag windows*, and uses only the mean $\bar X^k_t$ of each window $k$:
 #
-# | Rival | What it tests |
-# |---|---|
-# | GNAR, rewired | The graph keeps its shape, and the series are dealt to its nodes at random, five times. Any neighbours give a glimpse of a common trend, so this tests whether *these* neighbours matter. |
-# | AR | An autoregression for each series has no network at all. |
-# | Lasso VAR | It may use any series, with no structure. It has one lag, or GNAR's two. |
-# | HAR, no network | The heterogeneous autoregression uses means of the series' own past over longer and longer windows, which end at the lags in `memory`. It tests whether memory matters more than neighbours. |
-# | HAR with the network | It adds the neighbours' means over the same windows, and tests what they add to memory. |
+# $$X_t = \sum_k \left(\alpha_k I + \beta_k W_1 + \gamma_k M\right) \bar X^k_t + u_t. \qquad (8.1)$$
+#
+# With `windows=(1, 5, 22, 66)`, these are the last value and the means of lags 2–5, 6–22 and 23–66.
+# $W_1$ takes the mean of a node's neighbours, and $M$ that of *all other* series, which is the
+# *common term*. *Windows alone* has only the $\alpha$ of (8.1), *Windows and network* adds the
+# $\beta$, and *Memory* has all three.
 
 # %%
-models = {"GNAR": gnar, "AR": ns.fit_gnar(early, early_graph, stages=(0, 0), alpha="local")}
-models["Lasso VAR"] = early_var
-if affordable:
-    models["Lasso VAR, GNAR's lags"] = ns.fit_var(early, lags=2, folds=min(folds, split // 2))
-models["HAR, no network"] = ns.fit_gnar(early, early_graph, [0] * len(memory), windows=memory)
-models["HAR with the network"] = ns.fit_gnar(early, early_graph, [1] * len(memory), windows=memory)
-if fit.name != gnar.name or weights != "edge":
-    try:
-        models["This run's model"] = fit_on(early, early_graph)
-    except ns.NetspecError as error:
-        print(f"This run's own model cannot take part. {error}")
-
-dealer, names = np.random.default_rng(seed), early.columns
-deals = [dict(zip(names, dealer.permutation(names), strict=True)) for _ in range(5)]
-rewired = [ns.fit_gnar(early, nx.relabel_nodes(early_graph, deal), stages=(1, 1)) for deal in deals]
+no_neighbours = [0] * len(windows)
+rivals |= {
+    "Windows alone": ns.fit_gnar(early, early_graph, stages=no_neighbours, windows=windows),
+    "Windows and network": ns.fit_gnar(early, early_graph, windows=windows),
+    "Memory": ns.fit_gnar(early, early_graph, windows=windows, common=contest.common),
+}
 
 # %% [markdown]
-# The score is the mean squared error (MSE) over all series and all later rows, one step and five
-# steps ahead. Errors on nearby rows are alike, so the standard error (SE) of a difference comes
-# from its means over long blocks of rows. With fewer than a hundred later rows, it is rough.
+# Collect every model's squared errors on the test set, one step and five steps ahead.
 
 
 # %%
 def squared_errors(steps):
-    """Return the squared errors of every model, as time × (model, node)."""
-    found = {name: ns.forecast_errors(m, centred, split, steps) ** 2 for name, m in models.items()}
-    wrong = sum(ns.forecast_errors(m, centred, split, steps) ** 2 for m in rewired) / len(rewired)
-    return pd.concat({"GNAR": found.pop("GNAR"), "GNAR, rewired": wrong, **found}, axis=1)
+    """Return a table of squared errors, time × series, for each model."""
+
+    def of(model):
+        return ns.forecast_errors(model, centred, split, steps) ** 2
+
+    found = {"Paper's model": of(paper), "Permuted labels": sum(map(of, permuted)) / 5}
+    return found | {name: of(model) for name, model in rivals.items()}
 
 
-def score(squares):
-    """Return each model's MSE, its excess over GNAR's, and the standard error of that."""
-    by_row = squares.T.groupby(level=0, sort=False).mean().T
-    excess = 100 * by_row.sub(by_row["GNAR"], axis=0) / by_row["GNAR"].mean()
-    blocks = np.arange(len(excess)) * int(np.sqrt(len(excess))) // len(excess)
-    error = excess.groupby(blocks).mean().sem()
-    return pd.DataFrame({"MSE": by_row.mean(), "% above GNAR": excess.mean(), "SE": error})
+squares = {1: squared_errors(1), 5: squared_errors(5)}
+
+# %% [markdown]
+# Their mean is the mean squared error (MSE). Errors on nearby rows are alike, so the standard error
+# (SE) of a difference comes from its means over long blocks of rows.
 
 
 # %%
-squares = {steps: squared_errors(steps) for steps in (1, 5)}
-scores = pd.concat({h: score(one) for h, one in squares.items()}, axis=1, names=["steps ahead"])
-forecasts_plot = ns.plots.differences(scores.drop("GNAR"), unit)
+def compare(squared):
+    """Return each model's MSE, its excess over that of the paper's model, and the SE of that."""
+    by_row = pd.DataFrame({name: one.mean(axis=1) for name, one in squared.items()})
+    reference = by_row["Paper's model"]
+    excess = 100 * by_row.sub(reference, axis=0) / reference.mean()
+    rows = len(excess)
+    block = np.arange(rows) * int(np.sqrt(rows)) // rows  # about √rows blocks
+    block_means = excess.groupby(block).mean()
+    return pd.DataFrame({"MSE": by_row.mean(), "% above": excess.mean(), "SE": block_means.sem()})
+
+
+# %%
+scores = pd.concat({1: compare(squares[1]), 5: compare(squares[5])}, axis=1, names=["steps ahead"])
+forecasts_plot = ns.plots.differences(scores.drop("Paper's model"), unit)
+for ax in forecasts_plot:
+    ax.set_xlabel("MSE above that of the paper's model (%)")
 scores
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(scores, "forecasts")
-book.figure(forecasts_plot, "8_forecasts", "Each rival's forecast error above that of GNAR.")
+saved_as = {
+    "Paper's model": "GNAR",
+    "Permuted labels": "GNAR, rewired",
+    "Windows alone": "HAR, no network",
+    "Windows and network": "HAR with the network",
+    "Lasso VAR, two lags": "Lasso VAR, GNAR's lags",
+}
+book.save(scores.rename(index=saved_as, columns={"% above": "% above GNAR"}), "forecasts")
+book.figure(forecasts_plot, "8_forecasts", "Each rival's MSE above that of the paper's model.")
 
 # %% [markdown]
-# A rival to the right of the line forecasts worse than GNAR. Its bar spans two standard errors
-# either way, so one that crosses the line is a tie.
-#
-# A mean over series can be decided by one of them. So look at the contest with the autoregression
-# series by series. Where the median and the overall figure disagree, trust neither alone.
+# A rival to the left of the line forecasts better than the paper's model. Its bar spans two
+# standard errors either way, so one that crosses the line is a tie. But one wild series can decide
+# a mean, so look at the median series too, and at the AR series by series.
+
 
 # %%
-each = squares[1].mean().unstack(0, sort=False).rename_axis("node")
-by_series = 100 * (each.drop(columns="GNAR").div(each["GNAR"], axis=0) - 1)
-series_plot = ns.plots.ranking(by_series["AR"], "AR's one-step error above GNAR's (%)", groups)
-pd.DataFrame({"Series that it wins": (by_series < 0).sum(), "Median % above": by_series.median()})
+def by_series(squared):
+    """Return by how many percent each rival's MSE exceeds the paper's model's, in each series."""
+    mse = pd.DataFrame({name: one.mean() for name, one in squared.items()}).rename_axis("node")
+    reference = mse.pop("Paper's model")
+    return 100 * (mse.div(reference, axis=0) - 1)
+
+
+one_ahead, five_ahead = by_series(squares[1]), by_series(squares[5])
+series_plot = ns.plots.ranking(one_ahead["AR"], "AR: MSE above the paper's model (%)", groups)
+pd.DataFrame({"Median % above, 1 ahead": one_ahead.median(), "5 ahead": five_ahead.median()})
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(by_series, "forecasts_by_series")
-book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, for each series.")
+book.save(one_ahead.rename(columns=saved_as), "forecasts_by_series")
+book.figure(series_plot, "8_by_series", "The AR against the paper's model, one step ahead.")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the neighbours matter a little: a wrong network adds 2.4% to the error
-# one day ahead, over three standard errors. GNAR also beats both VARs. It loses to the plain
-# autoregression by 2.5%, although it wins for 41 of the 57 banks; Dexia alone, whose error the
-# autoregression cuts by 55%, turns the result.
+# On the paper's 57 banks, the choice of neighbours matters a little: permuted labels add 2.4% to
+# the MSE one day ahead, over three standard errors. The paper's model beats both VARs. One day
+# ahead it loses to the AR by 2.5%, although it wins for 41 of the 57 banks, because Dexia alone
+# turns the result.
 #
-# Memory matters far more than any of that. Without a network, HAR cuts the error by 15% one day
-# ahead and by 35% five days ahead, and it beats GNAR one day ahead for every bank. Adding the
-# network to it changes either figure by under half a point.
+# Looking further back matters far more. Memory cuts the MSE five days ahead by 35%, and the median
+# bank's by 21%. Windows alone cut it by 35% too, without the network or the common term.
 
 # %% [markdown]
+# ## Summary
+#
+# - A finding should survive other choices and fail on surrogates, and even then it shows only that
+#   the series are related.
+# - An estimated network has sampling error, which the bootstrap shows edge by edge.
+# - A network earns its place in a forecast only if it beats permuted labels, and adds to what each
+#   series' own past predicts.
+#
 # ## Exercises
 
 # %% [markdown]
 # **1.** Did the network help throughout, or only in one episode? For the later rows of `series`,
-# add up over time by how much the rewired graphs' squared error exceeds that of the real one.
+# add up over time by how much the squared error with permuted labels exceeds that with the real
+# ones.
 #
 # <details><summary>Solution</summary>
 #
@@ -442,8 +409,8 @@ book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, 
 # episode makes the whole gain, the standard error above deserves less trust.
 #
 # ```python
-# gain = (squares[1]["GNAR, rewired"] - squares[1]["GNAR"]).sum(axis=1) / series.shape[1]
-# ax = ns.plots.lines(gain.cumsum().to_frame("Rewired − real"), "", "Summed squared error")
+# gain = (squares[1]["Permuted labels"] - squares[1]["Paper's model"]).sum(axis=1) / series.shape[1]
+# ax = ns.plots.lines(gain.cumsum().to_frame(), "", "Summed squared error, permuted − real")
 # ```
 #
 # </details>
@@ -453,7 +420,7 @@ book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, 
 #
 # <details><summary>Solution</summary>
 #
-# Here, about a quarter of the error. That is what a network that matters looks like.
+# Here it adds about a quarter to the MSE. That is what a network that matters looks like.
 #
 # ```python
 # ring = nx.cycle_graph(12)
@@ -484,18 +451,6 @@ book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, 
 # </details>
 
 # %% [markdown]
-# **4.** A resample holds some rows more than once. Why must all copies of a row stay in one fold of
-# the cross-validation?
-#
-# <details><summary>Answer</summary>
-#
-# Otherwise the Lasso is tested on rows that it was trained on. Overfitting then looks like skill,
-# the chosen penalty is too small, and the resampled networks differ from the estimate for a reason
-# that has nothing to do with the data.
-#
-# </details>
-
-# %% [markdown]
 # ## Read on
 #
 # - Steegen, Tuerlinckx, Gelman and Vanpaemel (2016), [Increasing transparency through a multiverse
@@ -503,9 +458,9 @@ book.figure(series_plot, "8_by_series", "The one-step error of AR above GNAR's, 
 #   11(5).
 # - Künsch (1989), [The jackknife and the bootstrap for general stationary
 #   observations](https://doi.org/10.1214/aos/1176347265), *Annals of Statistics* 17(3).
-# - Diebold and Mariano (1995), [Comparing predictive
-#   accuracy](https://doi.org/10.1080/07350015.1995.10524599), *Journal of Business and Economic
-#   Statistics* 13(3).
+# - Theiler, Eubank, Longtin, Galdrikian and Farmer (1992), [Testing for nonlinearity in time
+#   series: the method of surrogate data](https://doi.org/10.1016/0167-2789%2892%2990102-S),
+#   *Physica D* 58.
 # - Corsi (2009), [A simple approximate long-memory model of realized
 #   volatility](https://doi.org/10.1093/jjfinec/nbp001), *Journal of Financial Econometrics* 7(2),
 #   on the HAR model.
