@@ -18,14 +18,14 @@
 # **What does knowing the network buy, when a spectrum has to be estimated?**
 #
 # GNAR is precise because it assumes a great deal. The periodogram assumes almost nothing, and is
-# noisy. Between the two lies the paper's main idea: keep an estimate that has no model, but force
-# to zero the partial coherences that the network rules out. This chapter builds all seven of the
-# paper's estimators, and then asks whether the data agree with the GNAR curves.
+# noisy. Between the two lies the paper's main idea: keep a *nonparametric* estimate, one without a
+# model, but force to zero the partial coherences that the network rules out. This chapter builds
+# all seven of the paper's estimators, and scores them on the data.
 #
-# The parameter `pairs` chooses the pairs that are drawn, and `seed` the simulated sample.
+# The parameter `pairs` chooses the pairs that are drawn, and `seed` the simulated samples.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 pairs = []  # as in "jpm.us:bac.us,bnp.fr:aca.fr"
 seed = 0  # of everything random
 
@@ -63,6 +63,7 @@ common = "none"  # a term for the mean of other series: none, all or groups
 out = "output"  # folder for figures, tables and the cache
 
 # %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -79,40 +80,94 @@ scores = book.scores  # ns.score_estimators(series, graph), which other chapters
 # %% [markdown]
 # ## Without a model
 #
-# Take the Fourier transform $J(\omega_l)$ of the detrended, tapered data at $\omega_l = l/T$, as in
-# [the primer](11_primer.ipynb). The periodogram matrix $J J^H$ has about the right mean, but rank
-# one and an error that never shrinks. So average it over neighbouring frequencies, with weights
-# $k_m$:
+# Take the Fourier transform $J(\omega_l)$ of the data at $\omega_l = l/T$, as in [the
+# primer](11_primer.ipynb). The periodogram matrix $J J^*$ has about the right mean, but an error
+# that never shrinks. So average it over neighbouring frequencies, with weights $\kappa_m$:
 #
-# $$\tilde f(\omega_l) = \sum_m k_m\, J(\omega_{l+m})\, J(\omega_{l+m})^H.$$
+# $$\tilde f(\omega_l) = \sum_m \kappa_m\, J(\omega_{l+m})\, J(\omega_{l+m})^*.$$
 #
-# Wider *spans* give less variance and more bias. Partial coherence needs the inverse of this
-# matrix, and so needs clearly more frequencies in the average than there are nodes.
+# The number of frequencies in the average is the *span*, or *bandwidth*. Try three spans on one
+# series whose true spectrum has two peaks.
+
+# %%
+peaked = ns.Model([[[0.95]], [[-0.72]], [[0.68]]])  # an AR(3)
+x = peaked.simulate(2000, seed=seed).to_numpy()
+
+
+def power(spectrum):
+    """Return the power of a single series, by frequency."""
+    return pd.Series(spectrum.density.data[:, 0, 0].real, spectrum.frequencies)
+
+
+smoothed = {width: power(ns.smoothed_periodogram(x, spans=width)) for width in (4, 40, 400)}
+true_power = power(peaked.spectrum(smoothed[4].index))
+
+# %%
+spans_plot, axes = plt.subplots(1, 3, sharey=True, figsize=(9, 2.8))
+for ax, (width, curve) in zip(axes, smoothed.items(), strict=True):
+    ax.semilogy(curve, label="Estimate")
+    ax.semilogy(true_power, "k--", label="Truth")
+    ax.set(title=f"Span {width}", xlabel="Frequency (cycles per step)")
+ax.yaxis.set_major_formatter("{x:g}")
+ax.minorticks_off()
+axes[0].set_ylabel("Power")
+legend = ax.legend()
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.figure(spans_plot, "6_spans", "Too little, enough and too much smoothing.", example=True)
+
+# %% [markdown]
+# The narrow span leaves noise, and the wide one flattens both peaks. Smoothing harms a flat
+# spectrum least, which suggests *prewhitening*: fit a simple model, smooth the periodogram of its
+# residuals, and multiply by the model's spectrum. Try it with the widest span and an AR(1), on a
+# persistent series that is really an AR(2).
+
+# %%
+persistent = ns.Model([[[0.75]], [[0.2]]])
+y = persistent.simulate(2000, seed=seed).to_numpy()
+
+ar1 = ns.fit_var(y, lags=1, penalty=None)
+flat = power(ns.smoothed_periodogram(ar1.residuals, spans=400))
+prewhitened = flat * power(ns.Model(ar1.coefs).spectrum(flat.index))
+
+# %%
+mended = pd.DataFrame(
+    {
+        "Truth": power(persistent.spectrum(flat.index)),
+        "Span 400": power(ns.smoothed_periodogram(y, spans=400)),
+        "Prewhitened": prewhitened,
+    }
+)
+prewhitened_plot = ns.plots.power(mended, "step", log=False)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.figure(prewhitened_plot, "6_prewhitening", "A wide span after prewhitening.", example=True)
+
+# %% [markdown]
+# Although its model is wrong, the prewhitened estimate follows the slow peak far better.
 #
 # ## With the network
 #
-# The paper's *Assumption A* is that the process is Gaussian, and that its autocovariances are
-# absolutely summable, which rules out long memory. In a long sample, the $J(\omega_l)$ are then
-# independent complex normal vectors with covariance $f(\omega_l)$. At one frequency their log
-# likelihood, the *Whittle likelihood*, is up to constants
+# The paper's *Assumption A* is that the process is Gaussian and has no long memory: its
+# autocovariances are absolutely summable. In a long sample, the $J(\omega_l)$ are then independent
+# complex normal vectors with covariance $f(\omega_l)$. At one frequency their log likelihood, the
+# *Whittle likelihood*, is up to constants
 #
-# $$\log\det f^{-1} - \operatorname{tr}\left(f^{-1} \tilde f\right).$$
+# $$\log\det f^{-1} - \operatorname{tr}\left(f^{-1} \tilde f\right). \qquad (6.1)$$
 #
-# With no restriction, $\tilde f$ itself maximises it. Now choose a *reach*, and allow a direct tie
-# only to pairs at most that many hops apart. The maximum $\hat f$ under that rule is fixed by two
-# conditions:
+# Unconstrained, it is largest at $\tilde f$ itself. Now choose a *reach*, and allow a direct tie
+# only to pairs at most that many hops apart. The maximum $\hat f$ is then fixed by two conditions:
 #
 # $$\hat f_{ij} = \tilde f_{ij} \quad \text{within reach}, \qquad (\hat f^{-1})_{ij} = 0 \quad \text{beyond it}.$$
 #
-# The paper proves that $\hat f$ is consistent under Assumption A. This needs a smoother that takes
-# in more frequencies as the sample grows, but a smaller share of them, and it needs the zeros to be
-# true. A false zero leaves a bias that no amount of data removes.
+# The paper proves that $\hat f$ is consistent if those zeros are true, and the span grows with the
+# sample but more slowly.
 #
 # ## By hand, on three nodes
 #
-# On the path 0–1–2 with reach 1, the only forbidden pair is 0–2. The entry of the inverse vanishes
-# when all that ties 0 to 2 passes through 1, that is, when
-# $\hat f_{02} = \tilde f_{01} \tilde f_{12} / \tilde f_{11}$. Everything else stays as it is.
+# On the path 0–1–2 with reach 1, the only forbidden pair is 0–2. Its entry in the precision matrix
+# $f^{-1}$ vanishes when $\hat f_{02} = \tilde f_{01} \tilde f_{12} / \tilde f_{11}$. Everything
+# else stays as it is.
 
 # %%
 path = pd.DataFrame([[0, 1, 0], [1, 0, 1], [0, 1, 0]])  # an adjacency matrix
@@ -127,27 +182,16 @@ assert np.isclose(np.linalg.inv(f)[0, 2], 0)
 assert np.allclose(f, estimate.constrain(path, reach=1).density[0])
 
 # %% [markdown]
-# A larger graph has no such formula. The library regresses each node on its allowed partners in
-# turn, until nothing moves.
+# A larger graph has no such formula, so `constrain` regresses each node on its allowed partners in
+# turn, until nothing moves. The paper solves the same problem in a real matrix of twice the size.
 #
-# The paper states the problem in real numbers, so that software for real matrices can solve it. It
-# splits $f = C + iQ$ and works with a symmetric matrix of size $2n \times 2n$, for $n$ nodes. That
-# matrix is inverted just as $f$ is, so each forbidden pair gives a zero in all four blocks, and
-# both forms have the same solution.
-
-# %%
-real = np.block([[f.real, -f.imag], [f.imag, f.real]])
-S = np.linalg.inv(f)
-assert np.allclose(np.linalg.inv(real), np.block([[S.real, -S.imag], [S.imag, S.real]]))
-
-# %% [markdown]
 # ## Why the zeros follow 2r*
 #
-# For a GNAR whose deepest stage is $r^*$, the matrix $U$ links nodes up to $r^*$ hops apart. With
-# independent shocks, $f^{-1} = U^H U$, and entry $(i, j)$ sums over the nodes that respond to both
-# $i$ and $j$. There are such nodes exactly when $i$ and $j$ are at most $2r^*$ hops apart. Reach
-# $2r^*$ is the paper's $A_{HO}$, and reach 1 its $A_1$. Model M1 of the paper has $r^* = 1$, and
-# runs on this network:
+# For a GNAR whose deepest stage is $r^*$, the matrix $U$ of (5.1) links nodes up to $r^*$ hops
+# apart. With independent shocks of variance one, $f^{-1} = U^* U$, and entry $(i, j)$ sums over the
+# nodes that respond to both $i$ and $j$. There are such nodes only if $i$ and $j$ are at most
+# $2r^*$ hops apart. Reach $2r^*$ is the paper's $A_{HO}$, and reach 1 its $A_1$. Its model M1 has
+# $r^* = 1$, and runs on this network:
 
 # %%
 ten, model = ns.study.study_graph(10), ns.study.study_model("M1", 10)
@@ -168,7 +212,8 @@ pd.Series(by_hops, name="largest partial coherence").rename_axis("hops").to_fram
 #
 # ## Seven estimators against a known truth
 #
-# The paper calls them EM1 to EM7. Each is one line, and all return the same kind of `Spectrum`.
+# The paper calls them EM1 to EM7. The models have two lags, and the periodogram is smoothed twice
+# with the span $\sqrt{T}$.
 
 # %%
 toy = model.simulate(500, seed=seed)
@@ -196,9 +241,8 @@ alt = "True partial coherence and its estimates from models, at one, two and thr
 book.figure(models_plot, "6_parametric", alt, example=True)
 
 # %% [markdown]
-# The models give smooth curves. They estimate $V$ as well, and its noise is why even GNAR shows
-# some partial coherence at three hops. The constraint removes that. The estimates without a model
-# are rougher, so the constraint has more noise to remove:
+# Beyond one hop the truth is nearly zero, so what the estimates show there is mostly noise. The
+# nonparametric ones have far more of it for the constraint to remove:
 
 # %%
 rough_plot = ns.plots.compare(
@@ -213,8 +257,7 @@ book.figure(rough_plot, "6_smoothed", alt, example=True)
 # ## What reach does
 #
 # Each zero removes the noise of one entry, and adds bias if that entry was not truly zero. Here is
-# the root mean square error (RMSE) of partial coherence for each estimator on this one sample, and
-# then for the smoothed estimate as its reach grows.
+# the root mean square error (RMSE) of the smoothed partial coherence as its reach grows.
 
 
 # %%
@@ -224,9 +267,6 @@ def error(estimate):
     return 100 * float((miss**2).mean()) ** 0.5
 
 
-pd.Series({name: error(one) for name, one in seven.items()}, name="RMSE × 100").to_frame()
-
-# %%
 by_reach = pd.Series({reach: error(smooth.constrain(ten, reach)) for reach in range(7)})
 reach_plot = ns.plots.lines(by_reach.to_frame(), "Reach (hops)", "RMSE × 100")
 
@@ -241,9 +281,8 @@ book.figure(reach_plot, "6_reach", alt, example=True)
 #
 # ## The data: with and without a model
 #
-# Now set the GNAR curves beside the smoothed periodogram, free and constrained. A periodogram can
-# be inverted only for a limited number of series, so on a wide panel this section uses those
-# nearest to the drawn pairs.
+# Now set the GNAR curves beside the smoothed periodogram, unconstrained and constrained. On a wide
+# panel, this section uses only the series nearest to the drawn pairs.
 
 # %%
 grid = np.geomspace(1 / len(series), 0.5, 48)
@@ -258,7 +297,7 @@ print(f"{some_series.shape[1]} of {series.shape[1]} series, smoothed twice with 
 
 # %%
 chosen = list(zip(shown["row"], shown["col"], strict=True))
-drawn = {name: one.pairs(chosen) for name, one in estimates.items()}
+drawn = {name: one.pairs(chosen, partial=False) for name, one in estimates.items()}
 line = free.coherence_threshold()
 free_plot = ns.plots.compare(drawn, "coherence", shown["label"], line, unit, log=True)
 
@@ -266,16 +305,17 @@ free_plot = ns.plots.compare(drawn, "coherence", shown["label"], line, unit, log
 book.figure(free_plot, "6_data_coherence", "GNAR and smoothed coherence for a pair of each kind.")
 
 # %% [markdown]
-# Within reach, the constrained coherence *is* the free one, so their curves coincide. The smoother
-# has one width in frequency, so on the left it blurs all slow cycles into one value. The dotted
-# line is the value that the free estimate of two unrelated series exceeds at 5% of frequencies. It
-# assumes that the spectrum is nearly flat across the smoother. With long memory that fails at the
-# longest periods, where a few large cycles dominate the average and unrelated series cross the line
-# far more often (exercise 3).
+# Within reach, the constrained coherence *is* the unconstrained one, so their curves coincide. Two
+# unrelated series exceed the dotted line at 5% of frequencies, if their spectra are nearly flat
+# across the span. With long memory that fails at the longest periods, where they cross it far more
+# often (exercise 2).
 #
-# Partial coherence has its own, higher line, since each further series uses up a degree of freedom.
+# Partial coherence inverts the matrix, and so needs clearly more frequencies (*ordinates*) in the
+# average than there are series. If it has too few, a warning says so, and the estimate is mostly
+# noise.
 
 # %%
+drawn = {name: one.pairs(chosen) for name, one in estimates.items()}
 line = free.coherence_threshold(partial=True)
 partial_plot = ns.plots.compare(drawn, "partial_coherence", shown["label"], line, unit, log=True)
 
@@ -283,11 +323,9 @@ partial_plot = ns.plots.compare(drawn, "partial_coherence", shown["label"], line
 book.figure(partial_plot, "6_data_partial_coherence", "The same estimates of partial coherence.")
 
 # %% [markdown]
-# A free estimate that stays under that line is noise, whatever its shape. The next table has the
-# mean squared coherence of all pairs, by stage and by period. Smoothing adds a little coherence
-# everywhere, so a small gap to the model means nothing. A large gap between the free and the
-# constrained estimate for distant pairs says that they share more than the network's paths can
-# carry.
+# The next table has the mean squared coherence of all pairs, by stage and by period. Smoothing adds
+# some coherence everywhere, and most at long periods, so only a large gap to the model means
+# anything.
 
 
 # %%
@@ -308,33 +346,44 @@ book.save(compared, "estimators_compared")
 # ## Which estimate is best? A score by hand
 #
 # Real data have no truth to measure an error against. But a good spectrum should make *new* rows
-# likely. So fit each estimator to 70% of the rows, take the Fourier transform $J$ of the rest, and
-# compute minus the Whittle likelihood for each of the $n$ series:
+# likely. So fit each estimator to the first 70% of the rows, and take the Fourier transform $J$ of
+# the held-out rest, the *test set*. The *score* is minus (6.1) on those rows, the out-of-sample
+# *Whittle loss*:
 #
-# $$\text{loss} = \frac{100}{n} \times \text{mean over } \omega \text{ of } \left[\log\det f(\omega) + J(\omega)^H f(\omega)^{-1} J(\omega)\right].$$
+# $$\text{loss} = \frac{100}{n} \times \text{mean over } \omega \text{ of } \left[\log\det f(\omega) + J(\omega)^* f(\omega)^{-1} J(\omega)\right].$$
 #
 # The first term punishes an estimate that expects too much variation, and the second one that
-# expects too little. The true spectrum has the least expected loss, and a *point* is about 1% of
-# the variance of one-step forecast errors. Each part is centred and scaled by itself, so that a
-# calm or a wild stretch does not decide. Then the ends change places, and the two losses are
-# averaged.
-#
-# On the ten nodes, GNAR is the truth, and the VAR has 196 coefficients too many.
+# expects too little. Its unit is the *point*, and for small differences a point is about 1% of the
+# variance of one-step forecast errors. Each part is centred and scaled by itself, so that a calm or
+# a wild stretch does not decide.
 
 
 # %%
-def loss(estimator, training, held_out):
-    """Fit on some rows, and return Whittle's loss on others."""
-    training, held_out = ((x - x.mean()) / np.diff(x, axis=0).std() for x in (training, held_out))
-    rows, n = held_out.shape
+def standardise(part):
+    """Centre some rows, and divide them by the spread of their changes."""
+    return (part - part.mean()) / np.diff(part, axis=0).std()
+
+
+def taper(rows):
+    """Return weights of 1 that fade to zero over a tenth of the rows at each end."""
     edge = np.minimum(np.arange(rows), np.arange(rows)[::-1]) + 0.5
-    taper = np.sin(np.pi / 2 * np.minimum(edge / (rows // 10), 1)) ** 2  # a tenth at each end
+    return np.sin(np.pi / 2 * np.minimum(edge / (rows // 10), 1)) ** 2
+
+
+def loss(estimator, training, test):
+    """Fit on some rows, and return the Whittle loss on others."""
+    rows, n = test.shape
+    fade = taper(rows)[:, None]
     cycles = np.arange(1, (rows + 1) // 2)
-    J = np.fft.rfft(held_out.T * taper).T[cycles] / np.linalg.norm(taper)
-    f = estimator(training).spectrum(cycles / rows).density.data
+    J = np.fft.rfft(standardise(test) * fade, axis=0)[cycles] / np.linalg.norm(fade)
+    f = estimator(standardise(training)).spectrum(cycles / rows).density.data
     quadratic = np.einsum("li,lij,lj->l", J.conj(), np.linalg.inv(f), J).real
     return 100 / n * np.mean(np.linalg.slogdet(f)[1] + quadratic)
 
+
+# %% [markdown]
+# Do it again with the first 30% as the test set, and average the two losses. On the ten nodes, GNAR
+# is the truth, and the VAR has 196 coefficients too many.
 
 # %%
 splits = [(toy[:350], toy[350:]), (toy[150:], toy[:150])]
@@ -348,86 +397,75 @@ print(f"The VAR loses {of_var - of_gnar:.1f} points, with a standard error of {l
 # %% [markdown]
 # ## The scores on the data
 #
-# `ns.score_estimators(series, graph)` does this for the paper's seven estimators and six more. If
-# the network was estimated, each training part estimates its own, so nothing has seen the rows that
-# score it.
+# `ns.score_estimators(series, graph)` does this on the data. If the network was estimated, each
+# training part estimates its own. Beside the paper's seven estimators, the table has two more.
+# *Smoothed, tuned span* chooses its span on the training rows. *No coherence* gives each series an
+# autoregression with a long memory, and sets all coherences to zero. [Chapter 10](10_fit.ipynb) has
+# further rivals.
 #
-# | Estimator | What it is |
-# |---|---|
-# | Memory | A GNAR on the means of ever longer stretches of the past, with a term for the mean of all series ([chapter 10](10_fit.ipynb)). It is also scored without the network. |
-# | Local memory | The same, with each series' own $\alpha$ |
-# | Factor V | The paper's model, with only those principal components of $V$ that stand out of the noise |
-# | No coherence | Each series by itself. If this wins, no tie that one part of the rows shows holds in the other. |
-# | Blend | A mixture of six of the others, with weights that vary by period ([chapter 10](10_fit.ipynb)) |
-#
-# Every loss is a difference from the paper's model. Its standard error covers the chance in the
-# held-out rows, but not all of that in the fit, so take a gap of under three standard errors
-# lightly.
+# Every loss is a difference from the paper's model, GNAR(2,[1,1]), and lower is better. Take a gap
+# of under three standard errors lightly.
 
 # %%
-scores[["paper", "loss", "se"]]
+extra = scores.index.isin(["Smoothed, tuned span", "No coherence"])
+ranked = scores[(scores["paper"] != "") | extra]
+ranked[["paper", "loss", "se"]]
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-say(*(f"{name} has no score. {note}" for name, note in scores["note"].items() if note))
+say(*(f"{name} has no score. {note}" for name, note in ranked["note"].items() if note))
 say(*scores.attrs["notes"])
 
 # %% [markdown]
-# An overall loss weighs all frequencies alike, and most frequencies belong to short periods. So
-# look at it band by band too. The slowest band rests on few frequencies, and is the least sure.
-
-# %%
-scores.filter(regex="^loss ").dropna().rename(columns=lambda name: name[5:])
-
-# %% [markdown]
-# ## What does knowing the network buy?
-#
-# Compare each estimator that uses the network with its twin that does not. A negative number is a
-# gain.
-
-# %%
-twins = {
-    "Smoothed, reach 1": "Smoothed",
-    "Smoothed, reach 2": "Smoothed",
-    "VAR, reach 1": "VAR",
-    "VAR, reach 2": "VAR",
-    "Paper's model": "VAR",
-    "Memory": "Memory, no network",
-}
-bought = pd.DataFrame({"without the network": twins})
-bought["change in loss"] = [scores["loss"][a] - scores["loss"][b] for a, b in twins.items()]
-bought.dropna()
-
-# %% [markdown]
-# The first five rows mix two things. Any rule that removes parameters removes noise, whether or not
-# its edges mean anything (exercise 1). The last row is the fairer test: two models of nearly the
-# same size, which differ only in whether a series listens to its neighbours.
+# To see what the network buys, compare each constrained estimator with its unconstrained twin. But
+# any rule that removes parameters removes noise, whether or not its edges mean anything (exercise
+# 1), and so does a wider span. An overall loss of hundreds of points usually comes from inverting a
+# nearly singular matrix.
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the paper's model is the best of its seven estimators, although the check
-# rejects it. The constraint helps just as the paper says: reach 1 takes 7 points off the VAR's
-# loss, and 345 off the smoothed periodogram's. But memory gains 7 points over the paper's model, in
-# every band, and once it is there the network adds 0.1. So the network is a good way to save
-# parameters, and says little about tomorrow that the mean of all banks does not.
+# On the paper's 57 banks, its model is the best of these estimators, and reach 1 takes 7 points off
+# the VAR's loss. At the paper's span the smoothed periodogram loses by 361 points, and reach 1
+# brings that down to 15. But a tuned span brings it down to 9 with no network at all. So nearly all
+# of that gap is the cost of too narrow a span.
 
 # %% [markdown]
+# Most frequencies belong to short periods, which therefore decide the overall loss. So look at it
+# band by band too. The slowest band rests on few frequencies, and is the least sure.
+
+# %%
+ranked.filter(regex="^loss ").rename(columns=lambda name: name.removeprefix("loss "))
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, No coherence loses to the paper's model in every band but the slowest,
+# where it wins by 192 points. The score there mostly judges each bank's own power, and is weak
+# evidence for any curve of coherence. The tuned span flattens that power, and loses heavily there.
+
+# %% [markdown]
+# ## Summary
+#
+# - A smoothed periodogram trades noise against bias through its span, and prewhitening lessens the
+#   bias.
+# - A network constraint sets the partial coherence of distant pairs to zero, which removes noise
+#   and adds bias if the zeros are false.
+# - The Whittle loss on a test set ranks estimators when the truth is unknown, and a fair ranking
+#   tunes the span too.
+#
 # ## Exercises
 
 # %% [markdown]
-# **1.** Deal the series to the nodes of `graph` at random, and score again. How much of the gain
-# belongs to *this* network?
+# **1.** Permute the labels of `graph`, so that it keeps its shape but joins other series, and score
+# again. How much of the gain belongs to *this* network?
 #
 # <details><summary>Solution</summary>
 #
-# The free VAR uses no network, so it is the fixed point of comparison. What a shuffled graph also
-# gains comes from having fewer parameters. `subgraph` hands both graphs over as they are, so an
-# estimated one has the advantage of having seen all rows.
+# What the permuted graph also gains over the VAR comes from having fewer parameters. `subgraph`
+# hands both graphs over as they are, so an estimated one has seen the test set.
 #
 # ```python
 # import networkx as nx
 #
 # order = np.random.default_rng(1).permutation(len(graph))
-# shuffled = nx.relabel_nodes(graph, dict(zip(series.columns, series.columns[order], strict=True)))
-# for name, one in {"This network": graph, "Shuffled": shuffled}.items():
+# permuted = nx.relabel_nodes(graph, dict(zip(series.columns, series.columns[order], strict=True)))
+# for name, one in {"This network": graph, "Permuted": permuted}.items():
 #     found = ns.score_estimators(series, one.subgraph, estimators=["VAR", "VAR, reach 1"])["loss"]
 #     print(name, (found - found["VAR"]).round(1).to_dict())
 # ```
@@ -435,22 +473,7 @@ bought.dropna()
 # </details>
 
 # %% [markdown]
-# **2.** Constrain the *true* spectrum of M1 to reach 2, and to reach 1. Predict which comes back
-# unchanged.
-#
-# <details><summary>Solution</summary>
-#
-# Reach 2 does, since the truth already has those zeros. The change under reach 1 is its bias.
-#
-# ```python
-# for reach in (2, 1):
-#     print(f"Reach {reach}: RMSE × 100 is {error(true.constrain(ten, reach)):.3f}")
-# ```
-#
-# </details>
-
-# %% [markdown]
-# **3.** Simulate forty independent series with long memory, $d = 0.45$. How often do pairs of them
+# **2.** Simulate forty independent series with long memory, $d = 0.45$. How often do pairs of them
 # cross the 5% line at a long period, and at a short one?
 #
 # <details><summary>Solution</summary>
@@ -470,13 +493,13 @@ bought.dropna()
 # </details>
 
 # %% [markdown]
-# **4.** The NAR model of [chapter 4](04_gnar.ipynb) gives each node its own $\alpha$ and $\beta$.
+# **3.** The NAR model of [chapter 4](04_gnar.ipynb) gives each node its own $\alpha$ and $\beta$.
 # Where does it rank on M1?
 #
 # <details><summary>Solution</summary>
 #
-# Between GNAR and the VAR. It is correct too, with 40 coefficients against their 4 and 200. The
-# function `loss` can score any model.
+# It ranks between GNAR and the VAR. It is correct too, with 40 coefficients against their 4 and
+# 200.
 #
 # ```python
 # of_nar = np.mean([loss(lambda x: ns.fit_nar(x, ten, (2, 2)), *split) for split in splits])

@@ -77,9 +77,9 @@ methods = {
 # %% [markdown]
 # Let $g(\omega)$ be the $n \times n$ matrix of the spectrum, the squared coherence or the squared
 # partial coherence of $n$ nodes, and $\hat g(\omega)$ an estimate. Its error is the root mean
-# square over the entries, averaged over $L$ frequencies and $R$ replications:
+# square over the entries, averaged over frequencies and replications:
 #
-# $$\mathrm{RMSE} = \frac{1}{RL} \sum_{\mathrm{replications}} \sum_{\omega} \sqrt{\frac{1}{n^2} \sum_{i,j} \left| \hat g_{ij}(\omega) - g_{ij}(\omega) \right|^2}.$$
+# $$\mathrm{RMSE} = \text{mean of } \sqrt{\frac{1}{n^2} \sum_{i,j} \left| \hat g_{ij}(\omega) - g_{ij}(\omega) \right|^2}.$$
 #
 # This is what the paper's tables hold, times 100. The formula printed in the paper differs
 # (exercise 3). The published tables also use the true $V = I$ in the parametric spectra, and so
@@ -262,10 +262,10 @@ book.figure(bic_plot, "7_bic", alt, example=True)
 # ## When the model is wrong
 #
 # The last experiment builds the data from Haar wavelets at four scales, not from an autoregression.
-# At scale $m$ the wavelet has the Fourier transform $\psi_m$, and its random coefficients have the
+# At scale $m$ the wavelet has the Fourier transform $\xi_m$, and its random coefficients have the
 # covariance $\Sigma_m$, whose inverse is $-0.3$ on the edges. So the spectrum is
 #
-# $$f(\omega) = \sum_m \Sigma_m\, |\psi_m(\omega)|^2.$$
+# $$f(\omega) = \sum_m \Sigma_m\, |\xi_m(\omega)|^2.$$
 #
 # The paper gives neither its network nor its scales, so its figures (the marks) can be compared
 # with ours (the lines) in pattern only. Here the network has ten nodes, and the fits have two lags.

@@ -4,12 +4,18 @@ from notebooks.findings import hold, table
 def test_findings(bank_report):
     scores = table(bank_report, "scores")
     loss = scores["loss"]
-    assert scores.dropna(subset="paper")["loss"].idxmin() == "Paper's model"
-    assert (scores.filter(like="loss").loc["Memory"] < 0).all()
+    shown = [*scores.dropna(subset="paper").index, "Smoothed, tuned span", "No coherence"]
+    assert loss[shown].idxmin() == "Paper's model"
+    *faster, slowest = scores.filter(like="loss ").loc["No coherence"]
+    assert min(faster) > 0
+    # The power alone gives most of what the best estimator gains in that band.
+    assert slowest < 0.5 * scores["loss over 250"].min()
+    assert scores["loss over 250"]["Smoothed, tuned span"] > 500
     hold(
         6,
         f"reach 1 takes {loss['VAR'] - loss['VAR, reach 1']:.0f} points off",
-        f"{loss['Smoothed'] - loss['Smoothed, reach 1']:.0f} off the smoothed",
-        f"memory gains {-loss['Memory']:.0f} points",
-        f"the network adds {loss['Memory, no network'] - loss['Memory']:.1f}",
+        f"loses by {loss['Smoothed']:.0f} points",
+        f"reach 1 brings that down to {loss['Smoothed, reach 1']:.0f}",
+        f"span brings it down to {loss['Smoothed, tuned span']:.0f}",
+        f"wins by {-slowest:.0f} points",
     )

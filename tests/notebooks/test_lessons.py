@@ -1,14 +1,37 @@
 """What chapters say in plain Markdown of simulations and of the published tables."""
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
+import pytest
 from notebooks.findings import table
 from support import ROOT
 
+import netspec as ns
 from netspec.runner.chapters import select
 
 
 def text_of(number):
     return " ".join(" ".join(cell.source for cell in select()[number].read().cells).split())
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_what_the_span_and_prewhitening_are_said_to_do(seed):
+    cells = select()[6].read().cells
+    first, last = (
+        next(at for at, cell in enumerate(cells) if heading in cell.source)
+        for heading in ("## Without a model", "## With the network")
+    )
+    lesson = {"np": np, "pd": pd, "plt": plt, "ns": ns, "seed": seed}
+    for cell in cells[first:last]:
+        if cell.cell_type == "code" and "prose" not in cell.metadata.get("tags", ()):
+            exec(cell.source, lesson)
+    plt.close("all")
+
+    misses = np.log(pd.DataFrame(lesson["smoothed"]).div(lesson["true_power"], axis=0)).abs()
+    assert 2 * misses[40].mean() < misses[[4, 400]].mean().min()
+    slow = np.log(lesson["mended"].sort_index().loc[:0.1]).mean()
+    assert 5 * abs(slow["Prewhitened"] - slow["Truth"]) < abs(slow["Span 400"] - slow["Truth"])
 
 
 def test_the_two_clues_in_the_published_tables():
