@@ -7,12 +7,14 @@ Each stage is computed when it is first read, from the parameters and from these
     graph     shares, or else the given network
     fit       series, graph
     check     fit
+    controls  series, and the given network
     scores    series, graph
     blend     series, graph; its weights are chosen with the scores, from the same fits
     pairs     graph, nodes
-    blend_bands    blend, pairs
 
-The check, the scores, the blend and its bands never fail: `extras` has what stands in for them.
+`blend_bands` comes from the blend and the pairs. It never fails, and nor do the check, the scores
+and the blend: `extras` has what stands in for them.
+
 One step looks ahead: `preparation`, and so `panel`, depends on a trial fit. It says why.
 """
 
@@ -45,11 +47,13 @@ from netspec.selection.scoring import score
 from netspec.selection.weights import Weights
 from netspec.series.preparation import prepare
 from netspec.spectra.spectrum import fourier_frequencies
+from netspec.spillovers.direction import lead_lag
 from netspec.spillovers.shares import connectedness, gfevd, spillover_network
 from netspec.stages import diameter
 from netspec.workflow import advice, extras, verdict
 from netspec.workflow import pairs as pairing
 from netspec.workflow.cache import Entry, fingerprint, remembered
+from netspec.workflow.controls import compared
 from netspec.workflow.dataset import Dataset, Known
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import side_files
@@ -310,6 +314,12 @@ class Analysis(Dataset):
         except NetspecError as error:
             return extras.no_interval(self.blend, self.pair_list, str(error))
 
+    @cached_property
+    def controls(self) -> pd.DataFrame:
+        """The paper's findings in the data, in the data backwards, and in controls."""
+        given = None if self.estimated else self.graph
+        return compared(self.series, given, self.p.seed, self.cache)
+
     @property
     def ranking(self) -> str:
         """What scored best, in words."""
@@ -417,6 +427,9 @@ class Analysis(Dataset):
                 **{name: _as_lists(curves[name]) for name in curves},
                 "notes": [*self.blend.notes, *curves.attrs["notes"]],
             },
+            "controls": json.loads(self.controls.to_json(orient="index")),
+            "control_notes": self.controls.attrs["notes"],
+            "leads": lead_lag(self.series).attrs,
         }
 
 

@@ -37,6 +37,21 @@ def test_counts_that_are_zero_for_the_first_third_get_the_papers_model_and_notes
     assert np.isfinite(run.blend.observed(run.pair_list)["coherence"]).all()
 
 
+def test_an_impossible_check_and_interval_are_notes_and_can_be_drawn(own, monkeypatch):
+    real = own(PANEL, **SMALL).check
+    monkeypatch.setattr(analysis, "check_fit", refuse)
+    monkeypatch.setattr(analysis, "bootstrap_bands", refuse)
+    run = own(PANEL, seed=1, **SMALL)
+    summary = json.loads(json.dumps(run.summary(), allow_nan=False))
+    assert set(run.check) == set(real)
+    assert (summary["outcome"], summary["fits"], summary["check"]) == ("not checked", None, {})
+    assert summary["verdict"].endswith("could not be checked against the data. It is impossible.")
+    assert summary["blend"]["notes"][-1].endswith("no confidence interval. It is impossible.")
+    assert {None} == set(next(iter(summary["blend"]["coherence_lower"].values())))
+    assert "could be checked" in ns.plots.adequacy(run.check)[0].texts[0].get_text()
+    assert not ns.plots.compare({"Blend": run.blend_bands})[0].collections
+
+
 def test_the_score_and_the_blend_share_their_fits_and_a_later_chapter_repeats_none(
     own, monkeypatch
 ):
