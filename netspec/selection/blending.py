@@ -15,6 +15,7 @@ from netspec._checks import Array, Pair, PanelLike, complain, coverage, position
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError, listing
 from netspec.inference.sampling import as_block, circular_blocks
+from netspec.selection.departures import Departure, departures
 from netspec.selection.holdout import NetworkRule, Problem, quiet
 from netspec.selection.intervals import coherence_interval
 from netspec.selection.mixture import Mixture
@@ -163,8 +164,9 @@ class Blend(Spectrum):
         xarray.Dataset
             `coherence`, `coherence_lower` and `coherence_upper`, as (frequency, pair), at each
             band's mean frequency; its periods run from `shortest` to `longest`. `blend` is the
-            blend's coherence, averaged in the same way. `apart` is true where the two differ by
-            more than chance, in size or in phase, and ``attrs["note"]`` says so in words.
+            blend's coherence, averaged in the same way. `apart` is true if, at some of the band's
+            periods, the data part from the blend by more than chance, in size or in phase.
+            ``attrs["note"]`` names those pairs and periods, and is empty if there are none.
 
         References
         ----------
@@ -181,7 +183,12 @@ class Blend(Spectrum):
         mixture, places, labels = self._read(pairs)
         with threadpool_limits(1):
             own = observed_coherence(mixture, places, coverage(level)).assign_coords(labels)
-        return own.assign_attrs(level=level, note=_departures_in_words(own))
+            parting = departures(mixture, places)
+        own["apart"] = xr.zeros_like(own["blend"], dtype=bool)
+        for pair, shortest, longest in parting:
+            overlaps = (own["shortest"].data <= longest) & (own["longest"].data >= shortest)
+            own["apart"].data[overlaps, pair] = True
+        return own.assign_attrs(level=level, note=_in_words(parting, labels))
 
     def _confidence_bands(
         self,
@@ -219,8 +226,11 @@ class Blend(Spectrum):
 
     def _warn_of_departures(self, pairs: Sequence[Pair]) -> None:
         """Warn if the data of any of these pairs part from the blend."""
-        if note := self.observed(pairs).attrs["note"]:
-            complain(note)
+        mixture, places, labels = self._read(pairs)
+        with threadpool_limits(1):
+            parting = departures(mixture, places)
+        if parting:
+            complain(_in_words(parting, labels))
 
     def _thinned(self) -> Array:
         """Return the blend's frequencies; if they are many, 65 that lie closer near zero."""
@@ -245,21 +255,18 @@ def interval_dataset(bounds: Array, frequencies: Array, labels: xr.Coordinates) 
     return xr.Dataset(variables, coords).assign_coords(labels)
 
 
-def _departures_in_words(own: xr.Dataset) -> str:
-    """Name the pairs and periods at which a result of `observed` is `apart`, if there are any."""
-    places = []
-    for at, pair in enumerate(own["pair"].data):
-        bands = own.isel(pair=at, frequency=own["apart"].data[:, at])
-        ends = zip(bands["shortest"].data, bands["longest"].data, strict=True)
-        periods = [f"{shortest:.1f} to {longest:.1f}" for shortest, longest in ends]
-        if periods:
-            places.append(f"{pair} at periods of {' and '.join(periods[::-1])} rows")
-    if not places:
+def _in_words(parting: list[Departure], labels: xr.Coordinates) -> str:
+    """Name the pairs and the periods at which data part from the blend, if there are any."""
+    periods: dict[str, list[str]] = {}
+    for pair, shortest, longest in parting:
+        periods.setdefault(labels["pair"].data[pair], []).append(f"{shortest:.1f} to {longest:.1f}")
+    if not periods:
         return ""
+    places = [f"{pair} (periods of {listing(runs, 3)} rows)" for pair, runs in periods.items()]
     return (
         "The data of some pairs part from the blend, in the size or the phase of their coherency: "
         f"{listing(places, 6)}. All pairs share the blend's weights, so it can miss what belongs "
-        "to one of them. There, rely on the data's own estimate, which `observed` gives."
+        "to one of them. At those periods, trust the pair's own smoothed periodogram more."
     )
 
 

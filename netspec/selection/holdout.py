@@ -117,10 +117,10 @@ def completed(series: pd.DataFrame) -> pd.DataFrame:
     series = series - series.mean()
     if series.notna().all(axis=None):
         return series
+    with quiet():
+        fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
     try:
-        with quiet():
-            fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
-            values = filled(fit, np.random.default_rng(0))
+        values = filled(fit, np.random.default_rng(0))
     except NetspecError:
         raise NetspecError(
             f"{len(series)} rows are too few to fill the gaps of {series.shape[1]} series. Fill "

@@ -14,31 +14,24 @@ from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import fourier_frequencies
 
 FEWEST_FREQUENCIES = 10  # in a band
-# An estimate may lie this far from the data, on Fisher's scale, before any chance is counted.
-ALLOWANCE = 0.1
-FALSE_ALARMS = 0.05  # over all the pairs and bands of one call
 _TAPER = 0.1
+_TAPER_LOSS = 1.116  # the factor by which that taper raises an average's variance
 _EXPONENTS = np.linspace(-3, 3, 25)  # of the power laws that are tried within a band
-_ALMOST_ONE = 1 - 1e-9
+_ALMOST_ONE = 1 - 1e-9  # keeps a coherency of 1 finite on Fisher's scale
 
 
 class Octave(NamedTuple):
     """One band of the periodogram of some pairs.
 
     The `weights` of its `frequencies` make each pair's spectrum nearly flat, so that no few of
-    them decide. Each pair has a complex `coherency`, and the number of independent `ordinates`
-    that it is worth.
+    them decide. Each pair has a complex `coherency`, and a `standard_error` on Fisher's scale,
+    which is arctanh |coherency|.
     """
 
     frequencies: Array
     weights: Array
     coherency: Array
-    ordinates: Array
-
-    @property
-    def standard_error(self) -> Array:
-        """That of arctanh |coherency|, which is Fisher's scale (Brillinger, 1981, chapter 8)."""
-        return 1 / np.sqrt(2 * np.maximum(self.ordinates - 1, 0.5))
+    standard_error: Array
 
     def interval(self, level: float) -> tuple[Array, Array]:
         """Return confidence limits of squared coherence, which are symmetric on Fisher's scale.
@@ -54,38 +47,23 @@ class Octave(NamedTuple):
 
     def expected(self, mixture: Mixture, places: Array) -> Array:
         """Return the coherency that a blend gives, when it is averaged as the data were."""
-        count = min(len(self.frequencies), 12, affordable(mixture.seen.shape[1]) // 4)
+        count = min(len(self.frequencies), 10, affordable(mixture.seen.shape[1]) // 4)
         groups = np.array_split(np.arange(len(self.frequencies)), count)
         centres = np.array([self.frequencies[group].mean() for group in groups])
         weights = np.array([self.weights[group].sum(axis=0) for group in groups])
-        mean = np.einsum("fp,fpij->pij", weights, mixture.matrices(places, centres))
-        return _ALMOST_ONE * pair_coherency(mean)
-
-    def pvalue(self, expected: Array) -> Array:
-        """Return the chance of data so far from an `expected` coherency, in size and in phase.
-
-        The distance is hyperbolic, and for equal phases is the difference on Fisher's scale.
-        In standard errors, its square is about χ² with two degrees of freedom.
-        """
-        unexplained = (1 - np.abs(self.coherency) ** 2) * (1 - np.abs(expected) ** 2)
-        cosh = (1 - (self.coherency * expected.conj()).real) / np.sqrt(unexplained)
-        excess = np.maximum(np.arccosh(np.maximum(cosh, 1)) - ALLOWANCE, 0)
-        return np.exp(-((excess / self.standard_error) ** 2) / 2)
+        return pair_coherency(np.einsum("fp,fpij->pij", weights, mixture.matrices(places, centres)))
 
 
 def observed_coherence(mixture: Mixture, places: Array, level: float) -> xr.Dataset:
-    """Return the values of `Blend.observed`, without the pairs' labels."""
+    """Return the coherences of `Blend.observed`, without the pairs' labels."""
     values = mixture.candidates.series.to_numpy()
     bands = octaves(values[:, places], mixture.share_seen(places))
-    expected = [band.expected(mixture, places) for band in bands]
-    pvalues = np.array([band.pvalue(one) for band, one in zip(bands, expected, strict=True)])
     limits = np.array([band.interval(level) for band in bands])
     tables = {
         "coherence": np.abs([band.coherency for band in bands]) ** 2,
         "coherence_lower": limits[:, 0],
         "coherence_upper": limits[:, 1],
-        "blend": np.abs(expected) ** 2,
-        "apart": pvalues < FALSE_ALARMS / pvalues.size,  # Bonferroni's correction
+        "blend": np.abs([band.expected(mixture, places) for band in bands]) ** 2,
     }
     coords = {
         "frequency": [band.frequencies.mean() for band in bands],
@@ -101,38 +79,23 @@ def octaves(values: Array, seen: Array) -> list[Octave]:
     `seen` is the share of each pair's rows at which neither value had to be filled in.
     """
     frequencies = fourier_frequencies(len(values))
-    fourier, gain = _prewhitened_transform(values, frequencies)
-    taper = split_cosine(len(values), _TAPER)
-    taper_loss = np.mean(taper**4) / np.mean(taper**2) ** 2
+    fourier, gain = prewhitened_transform(values)
     bands = []
-    for start, stop in pairwise(_edges(len(frequencies))):
+    for start, stop in pairwise(_octave_edges(len(frequencies))):
         inside = slice(start, stop)
         slope = _flattening(frequencies[inside], fourier[inside])
-        flat = fourier[inside] * np.sqrt(slope)[:, :, None]
-        flat /= np.linalg.norm(flat, axis=0)
-        coherency = _ALMOST_ONE * (flat[:, :, 0] * flat[:, :, 1].conj()).sum(axis=0)
-        loss = np.maximum(taper_loss, _clustering(flat, coherency))
-        ordinates = seen * (stop - start) / loss
-        bands.append(Octave(frequencies[inside], gain[inside] * slope, coherency, ordinates))
+        coherency, error = averaged(fourier[inside] * np.sqrt(slope)[:, :, None], seen)
+        bands.append(Octave(frequencies[inside], gain[inside] * slope, coherency, error))
     return bands
 
 
-def _edges(count: int) -> list[int]:
-    """Return where the bands of `count` Fourier frequencies start, and where the last one ends."""
-    edges, edge = [0], FEWEST_FREQUENCIES
-    while 1.5 * edge <= count:
-        edges.append(edge)
-        edge *= 2
-    return [*edges, count]
-
-
-def _prewhitened_transform(values: Array, frequencies: Array) -> tuple[Array, Array]:
+def prewhitened_transform(values: Array) -> tuple[Array, Array]:
     """Return the tapered Fourier transform of x_t − ρ x_(t−1), and that filter's squared gain.
 
     The filter keeps slow power from leaking into other frequencies. The two series of a pair share
     one ρ, so their coherency does not change.
     """
-    scaled = values / values.std(axis=0)
+    frequencies, scaled = fourier_frequencies(len(values)), values / values.std(axis=0)
     rho = (scaled[1:] * scaled[:-1]).mean(axis=(0, 2))
     filtered = scaled[1:] - rho[:, None] * scaled[:-1]
     filtered -= filtered.mean(axis=0)
@@ -140,6 +103,27 @@ def _prewhitened_transform(values: Array, frequencies: Array) -> tuple[Array, Ar
     fourier = np.fft.rfft(tapered, len(values), axis=0)[1 : len(frequencies) + 1]
     gain = np.abs(1 - rho * np.exp(-2j * np.pi * frequencies[:, None])) ** 2
     return fourier, gain
+
+
+def averaged(fourier: Array, seen: Array) -> tuple[Array, Array]:
+    """Return each pair's coherency over some frequencies, and its error on Fisher's scale.
+
+    For m independent ordinates that is 1/√(2(m − 1)). The taper, gaps and rough times that the two
+    series share all make m smaller than the number of frequencies.
+    """
+    unit = fourier / np.linalg.norm(fourier, axis=0)
+    coherency = _ALMOST_ONE * (unit[:, :, 0] * unit[:, :, 1].conj()).sum(axis=0)
+    ordinates = seen * len(fourier) / np.maximum(_TAPER_LOSS, _clustering(unit, coherency))
+    return coherency, 1 / np.sqrt(2 * np.maximum(ordinates - 1, 0.5))
+
+
+def _octave_edges(count: int) -> list[int]:
+    """Return where the bands of `count` Fourier frequencies start, and where the last one ends."""
+    edges, edge = [0], FEWEST_FREQUENCIES
+    while 1.5 * edge <= count:
+        edges.append(edge)
+        edge *= 2
+    return [*edges, count]
 
 
 def _flattening(frequencies: Array, fourier: Array) -> Array:

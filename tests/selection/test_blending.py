@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -96,6 +97,28 @@ def test_it_warns_where_the_ties_reverse():
         ns.blend(panel, RING)
 
 
+@pytest.mark.parametrize(("step", "won"), [(1, "first"), (-1, "last")])
+def test_where_it_wins_one_fold_it_says_which(step, won):
+    panel = ns.Model([0.3 * np.eye(8)], 0.95 + 0.05 * np.eye(8)).simulate(600, 0)
+    panel.iloc[420:, ::2] *= -1
+    with pytest.warns(ns.NetspecWarning, match=f"predicts the {won} 30% of the rows better"):
+        ns.blend(panel[::step].reset_index(drop=True), RING)
+
+
+@pytest.mark.parametrize("estimate", [ns.blend, partial(ns.score_estimators, estimators=[])])
+def test_unlike_units_get_their_warning(estimate):
+    panel = MODEL.simulate(200, 0) * [1, 1, 1, 1, 1, 1, 1, 40]
+    with pytest.warns(ns.NetspecWarning) as caught:
+        estimate(panel, RING)
+    assert sum("differ widely in scale" in str(one.message) for one in caught) == 1
+
+
+def test_a_rule_that_uses_the_lasso_never_sees_a_gap():
+    panel = MODEL.simulate(120, 0)[[0, 1, 2]]
+    panel = panel.mask(np.random.default_rng(0).random(panel.shape) < 0.1)
+    assert np.isfinite(ns.blend(panel, holdout.estimated_network, GRID).coherence()).all()
+
+
 def real_panel(name):
     panel = pd.read_csv(real(f"panels/{name}.csv"), index_col=0, parse_dates=True)
     return ns.prepare(panel), ns.read_network(real(f"panels/{name}_edges.csv"))
@@ -109,3 +132,9 @@ def test_real_panels():
         scores = quietly(ns.score_estimators, *real_panel(name), estimators=[*MEMBERS, "Blend"])
         assert scores.index[0] == "Blend"
         assert trial - 2 < scores["loss"].iloc[0] < trial + 0.5  # it had no "Factor V"
+
+
+@pytest.mark.slow
+def test_an_unstable_fold_costs_the_hospitals_no_member():
+    best = quietly(ns.blend, *real_panel("nhs"), [0.1])
+    assert {"Paper's model", "Factor V", "Memory", "Local memory"} <= set(best.weights)

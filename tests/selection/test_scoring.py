@@ -6,7 +6,7 @@ from support import close, quietly, refused
 
 import netspec as ns
 from netspec.selection import holdout
-from netspec.selection.candidates import MEMBERS, PAPER
+from netspec.selection.candidates import MEMBERS, PAPER, TUNED
 
 RING = nx.cycle_graph(8)
 SHORT = ns.gnar_model(RING, [0.3, 0.1], [[0.35], [0.1]], 0.2 + 0.8 * np.eye(8))
@@ -96,6 +96,16 @@ def test_what_cannot_be_scored_has_a_note():
     assert list(scores["loss"].isna()) == [False, True, True]
     assert "needs at least" in scores.loc["VAR", "note"]
     assert "singular" in scores.loc["Smoothed", "note"]
+
+
+def test_the_tuned_span_is_wide_for_a_flat_spectrum_and_narrow_for_a_peak():
+    flat = ns.Model([np.zeros((8, 8))], 0.4 + 0.6 * np.eye(8)).simulate(600, 0)
+    cycle = ns.Model([[[1.96 * np.cos(1.5)]], [[-0.96]]], [[1]])
+    peaked = pd.concat([cycle.simulate(600, seed) for seed in range(8)], axis=1, ignore_index=True)
+    wide, narrow = (ns.score_estimators(x, RING, [], ["Smoothed", TUNED]) for x in (flat, peaked))
+    assert (wide.attrs["spans"], narrow.attrs["spans"]) == ([160, 160], [20, 20])
+    assert wide.loc[TUNED, "loss"] < wide.loc["Smoothed", "loss"] / 3
+    close(narrow.loc[TUNED, "loss"], narrow.loc["Smoothed", "loss"])
 
 
 def test_an_unstable_fit_is_scored_and_blended_all_the_same():

@@ -229,3 +229,12 @@ def test_partial_coherence_has_its_own_line_of_significance():
     values = estimate.partial_coherence().data[:, *np.triu_indices(12, 1)]
     close((values > estimate.coherence_threshold(partial=True)).mean(), 0.05, 0.02)
     assert (values > estimate.coherence_threshold()).mean() > 0.075
+
+
+@pytest.mark.parametrize("spans", [1, (1, 1), []])
+def test_a_span_that_makes_every_coherence_one_gets_a_warning(spans):
+    noise = np.random.default_rng(0).standard_normal((50, 2))
+    with pytest.warns(ns.NetspecWarning, match="every coherence is 1"):
+        close(ns.smoothed_periodogram(noise, spans).coherence(), np.ones((24, 2, 2)))
+    assert ns.smoothed_periodogram(noise, (1, 2)).coherence().min() < 0.5
+    ns.smoothed_periodogram(noise[:, 0], spans)  # one series has no coherence
