@@ -132,8 +132,8 @@ def _estimates(summary: Mapping[str, Any]) -> dict[str, Any]:
     if "scores" not in summary:
         return {}
     ratios = [band["power_ratio"] for band in summary["check"].values()]
-    row = {"check": summary["outcome"], "least power ratio": min(ratios)}
-    row |= {"greatest power ratio": max(ratios), "best": summary["best"]}
+    row = {"check": summary["outcome"], "least power ratio": min(ratios, default=None)}
+    row |= {"greatest power ratio": max(ratios, default=None), "best": summary["best"]}
     row |= {f"loss of {name}": summary["scores"][name]["loss"] for name in ("Blend", "Memory")}
     return row | {f"weight of {k}": fmean(w) for k, w in summary["blend"]["weights"].items()}
 
