@@ -24,7 +24,7 @@ seed = 7  # as a user might have saved it
 # %%
 import json, os, pathlib, time
 staging = pathlib.Path(globals().get("NETSPEC_STAGING") or os.environ["NETSPEC_STAGING"])
-with open(pathlib.Path(out).parent / "started", "a") as log:
+with open(pathlib.Path(out).parent / ".started", "a") as log:
     print({number}, os.getpid(), file=log)
 
 # %%

@@ -15,7 +15,6 @@ import pytest
 from support import ring_panel, snapshot, summary, wait_for
 
 import netspec as ns
-from netspec.runner import chapters
 from netspec.workflow import folders
 from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import NAMES
@@ -39,7 +38,7 @@ def earlier(stand_ins, tmp_path):
 
 def started():
     """Return the numbers of the chapters that began, and their kernels' process ids."""
-    return np.loadtxt("started", int, ndmin=2).T.tolist()
+    return np.loadtxt(".started", int, ndmin=2).T.tolist()
 
 
 def ended(pid):
@@ -55,15 +54,17 @@ def shown(notebook):
 
 @pytest.mark.slow
 def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, main, monkeypatch):
-    stand_ins(dict.fromkeys((1, 5, 8, 11), ""))
+    stand_ins(dict.fromkeys((1, 5, 8, 11, 12), ""))
     monkeypatch.setattr(Dataset, "preflight", lambda self: [f"{self.panel.shape[1]} are left"])
     console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", console)
-    printed = main(*RUN, "--workers", 1, "--out", "報告")
+    with tempfile.TemporaryDirectory(prefix="時") as folder, monkeypatch.context() as patch:
+        patch.setattr(tempfile, "tempdir", folder)  # the kernel's sockets go there
+        printed = main(*RUN, "--workers", 1, "--out", "報告")
     assert printed.index("6 are left") < printed.index("Chapter 8")
     assert rb"\u5831\u544a" in console.buffer.getvalue()
     order, kernels = started()
-    assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 0, 1, 11], 1, True)
+    assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 0, 12, 1, 11], 1, True)
     assert (summary(Path("報告"))["seed"], summary(Path("報告"))["end"]) == (0, None)
     notebook = nbformat.read("報告/notebooks/01_part.ipynb", 4)
     nbformat.validate(notebook)
@@ -146,8 +147,8 @@ def test_a_kernel_that_cannot_start_is_a_short_message(stand_ins, main, tmp_path
 @pytest.mark.parametrize(
     ("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
 )
-def test_concurrent_and_killed_runs_corrupt_nothing(earlier, stand_ins, main, how, status):
-    stand_ins({1: FOREVER})
+def test_concurrent_and_killed_runs_corrupt_nothing(earlier, in_process, main, how, status):
+    in_process({1: FOREVER})  # only the process that is killed has a kernel
     before = snapshot(earlier)
     program = (
         "import pathlib, signal, sys; from netspec import cli; from netspec.runner import chapters;"
@@ -203,45 +204,47 @@ def test_a_refusal_waits_for_no_heavy_import(tmp_path):
 
 
 @pytest.mark.slow
-def test_real_chapters_inside_the_folder_of_prices_show_what_a_fresh_kernel_does(
-    main, tmp_path, monkeypatch
+def test_a_book_inside_the_folder_of_prices_shows_the_same_in_a_used_kernel(
+    stand_ins, main, tmp_path, monkeypatch
 ):
-    monkeypatch.chdir(tmp_path)
+    lesson = """
+        import warnings, netspec as ns
+        from netspec.book import Book
+        book = Book.open(globals(), needs="data")
+        warnings.warn("shown as a note")
+        book.panel.head(2)
+        # %%
+        series_plot = ns.plots.series(book.panel.iloc[:, :1], "Log volatility")
+        # %%
+        book.figure(series_plot, "1_series", "A series.")
+        book.save(book.panel, "series")
+        book.save(book.quality.table(), "data_quality")
+    """
+    stand_ins({1: lesson, 2: lesson})
+    (tmp_path / "prices").mkdir()
+    monkeypatch.chdir(tmp_path / "prices")
     prices = ns.simulate_bars(0.01 * np.exp(ring_panel()[0]))
     for ticker in prices["Close"]:
         prices.xs(ticker, axis=1, level=1).to_csv(f"{ticker}.csv")
-    (tmp_path / "nodes.csv").write_text("node,group\ns0,A\ns1,B\n")
-    quick = ("-p", "screening", "report", "-p", "lags", 1, "-p", "resamples", 40)
-    main("run", "--data", ".", "--nodes", "nodes.csv", *quick, "--chapters", 1, "--workers", 1)
-    report = tmp_path / "report"
-    assert summary(report)["nodes"] == 6
-    assert list(pd.read_csv(report / "tables/data_quality.csv")["series"]) == [
-        "s2",
-        "s3",
-        "s4",
-        "s5",
-    ]
-
-    later = chapters.select([1])[-1]
-    second = nbformat.read(report / "notebooks" / f"{later.source.stem}.ipynb", 4)
-    values = dict(second.metadata.papermill.parameters)
-    environment = {folders.STAGING: str(report / "again")}
-    again = chapters.execute(later.read(), report / "again.ipynb", values, environment)
-    again.cells = [cell for cell in again.cells if "banks" not in cell.metadata.get("tags", ())]
-    assert shown(again) == shown(second)
+    Path("nodes.csv").write_text("node,group\ns0,A\ns1,B\n")
+    main("run", "--data", ".", "--nodes", "nodes.csv", "-p", "screening", "report", "--workers", 1)
+    assert list(ns.read_panel("report/tables/series.csv")) == list(prices["Close"])
+    assert list(pd.read_csv("report/tables/data_quality.csv")["series"]) == ["s2", "s3", "s4", "s5"]
+    first, second = (nbformat.read(path, 4) for path in Path().glob("report/notebooks/0[12]*"))
+    assert shown(first) == shown(second)
+    assert "image/png" in second.cells[-1].outputs[0].data
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("letters", [2, 36])  # of three bytes; a socket's path holds about 100
 def test_kernels_ignore_the_working_folders_modules_and_start_in_any_temporary_folder(
-    stand_ins, main, tmp_path, monkeypatch, letters
+    stand_ins, main, tmp_path, monkeypatch
 ):
     for name in ("netspec", "numpy", "ipykernel_launcher", "networkx", "joblib"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the user has a script so named')")
     child = "subprocess.run([sys.executable, '-c', 'import joblib'], check=True)"
     stand_ins({1: f"import networkx, subprocess, sys; {child}"})
     with (
-        tempfile.TemporaryDirectory(prefix="時" * letters) as folder,
+        tempfile.TemporaryDirectory(prefix="時" * 36) as folder,  # too long for a socket's path
         monkeypatch.context() as patch,
     ):
         patch.setattr(tempfile, "tempdir", folder)
