@@ -13,7 +13,7 @@ run: .venv/runtime  # make run ARGS="--data ddly"
 	$(BIN)/netspec run $(ARGS)
 
 lab: .venv/runtime  # make lab ARGS="--allow-root --port 8890"
-	$(BIN)/jupyter lab notebooks $(ARGS)
+	$(BIN)/netspec lab $(ARGS)
 
 test: lint
 	$(BIN)/pytest $(WORKERS) $(ARGS)

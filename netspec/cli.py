@@ -13,7 +13,7 @@ from typing import Any
 from netspec import __version__
 from netspec.errors import NetspecError, listing
 from netspec.io.files import explained
-from netspec.runner.chapters import select, shipped_presets
+from netspec.runner.chapters import Chapter, edited_alone, select, shipped_presets
 
 _SHORTCUTS = {
     "data": "auto (default), sample, ddly, chickenpox, or a file or folder of your own",
@@ -78,7 +78,10 @@ def _parser() -> argparse.ArgumentParser:
     lab = command("lab", "Copy the chapters to a folder of yours, and open JupyterLab there.", _lab)
     lab.epilog = "Other options go to JupyterLab, as in: netspec lab --allow-root --port 8890"
     lab.add_argument(
-        "folder", nargs="?", default="chapters", metavar="DIR", help="default: chapters"
+        "folder", nargs="?", metavar="DIR", help="default: chapters, or handout without solutions"
+    )
+    lab.add_argument(
+        "--no-solutions", action="store_true", help="put empty cells in place of the solutions"
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
@@ -111,8 +114,17 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return argparse.Namespace(**vars(args), further=further)
 
 
-def _run(args: argparse.Namespace) -> int:
+def _chapters(args: argparse.Namespace) -> list[Chapter]:
+    """Return the chapters to run, and warn of edits that they will not show."""
     chapters = select(args.chapters, args.skip)
+    for script in filter(edited_alone, (chapter.source for chapter in chapters)):
+        remedy = f"`jupytext --sync {script}` brings them in"
+        print(f"{script.name} is run without the edits in its .ipynb; {remedy}.", file=sys.stderr)
+    return chapters
+
+
+def _run(args: argparse.Namespace) -> int:
+    chapters = _chapters(args)
     from netspec.runner.presets import read_preset
     from netspec.runner.run import run
 
@@ -131,7 +143,7 @@ def _run(args: argparse.Namespace) -> int:
 def _batch(args: argparse.Namespace) -> int:
     from netspec.runner.batch import run_batch
 
-    page, failed = run_batch(args.file, args.out, select(args.chapters, args.skip), args.workers)
+    page, failed = run_batch(args.file, args.out, _chapters(args), args.workers)
     print(f"The comparison is at {page}")
     if failed:
         raise NetspecError(f"These runs failed: {', '.join(failed)}")
@@ -139,10 +151,13 @@ def _batch(args: argparse.Namespace) -> int:
 
 
 def _lab(args: argparse.Namespace) -> int:
-    from netspec.runner.lab import copy_chapters, start_lab
+    from netspec.runner.lab import copy_chapters, renew_scripts, start_lab
 
-    folder = Path(args.folder).expanduser()
-    print(f"{copy_chapters(folder)} files were added to {folder}, and none was replaced.")
+    folder = Path(args.folder or ("handout" if args.no_solutions else "chapters")).expanduser()
+    added = copy_chapters(folder, solutions=not args.no_solutions)
+    print(f"{added} files were added to {folder}.")
+    for script in renew_scripts(folder):
+        print(f"{script} now has the edits that were made in its .ipynb half alone.")
     if not args.copy_only:
         start_lab(folder, args.further)
     return 0

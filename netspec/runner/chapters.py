@@ -51,6 +51,20 @@ def select(only: Collection[int] | None = None, skip: Collection[int] = ()) -> l
     return [chapter for chapter in found if chapter.number in wanted]
 
 
+def edited_alone(script: Path) -> bool:
+    """Whether a script's .ipynb half was saved after it, with other text or code."""
+    pair = (script, script.with_suffix(".ipynb"))
+    try:
+        if pair[1].stat().st_mtime <= script.stat().st_mtime + 1:  # jupytext's own margin
+            return False
+        import jupytext
+
+        first, second = ([cell.source for cell in jupytext.read(half).cells] for half in pair)
+    except (OSError, ValueError):  # a half is absent or damaged
+        return False
+    return first != second
+
+
 def shipped_presets() -> dict[str, Path]:
     """Return the presets that come with the chapters, by name."""
     return {path.stem: path for path in sorted((NOTEBOOKS / "presets").glob("*.yml"))}

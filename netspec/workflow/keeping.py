@@ -80,8 +80,7 @@ class Keeper:
                 copies.append(copy.relative_to(self.folder).as_posix())
         if copies:
             self.tell(
-                "Files that you changed or added, or that an earlier netspec wrote without a "
-                f"checksum, were in the way. They are kept in {self.folder}: {listing(copies, 6)}."
+                f"Files that may hold your changes are kept in {self.folder}: {listing(copies, 6)}."
             )
 
     @contextmanager

@@ -45,11 +45,12 @@ def test_wheel_is_whole_and_runs_from_any_folder(stand_ins, tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         names = set(wheel.namelist())
-    assert not [name for name in names if name.endswith((".ipynb", ".nbi", "-data.csv"))]
+    assert not [name for name in names if name.endswith((".nbi", "-data.csv"))]
     for pattern in (
         "netspec/**/*.py*",
         "netspec/resources/**/*.*",
         "notebooks/*.py",
+        "notebooks/*.ipynb",
         "notebooks/presets/*",
     ):
         files = [file for file in ROOT.glob(pattern) if "__pycache__" not in file.parts]

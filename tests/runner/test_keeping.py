@@ -119,7 +119,7 @@ def test_the_report_of_an_earlier_release_is_kept_once(tmp_path, release):
     edit(out / "index.html", "mine")
     before = snapshot(out)
     del before[Path("netspec.json")]
-    assert "without a checksum" in report(out, {"index.html": "1"})
+    assert "may hold your changes are kept" in report(out, {"index.html": "1"})
     assert report(out, {"index.html": "2"}) == ""
     assert snapshot(out / "kept") == before
 

@@ -1,34 +1,62 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
-import sys
-from urllib.request import urlopen
+from pathlib import Path
+from urllib.request import Request, urlopen
 
-import jupytext
+import jupytext.cli
 import nbformat
+import papermill.cli
 import pytest
 from support import ROOT, command, snapshot, wait_for
 
-from netspec.runner import lab
+from netspec.runner import chapters, lab
 
+OPEN_BANKS = "--LabApp.default_url=/lab/tree/banks.ipynb"
 SOURCES = sorted((ROOT / "notebooks").glob("*.py"))
 
 
-def test_every_notebook_comes_paired_and_no_edit_is_lost(main, tmp_path):
+@pytest.fixture
+def few(tmp_path_factory, monkeypatch):
+    """Ship only four of the notebooks, and return their scripts' names."""
+    folder = tmp_path_factory.mktemp("shipped")
+    names = ["01_volatility.py", "05_spectra.py", "09_horizons.py", "banks.py"]
+    for name in names:
+        shutil.copy(ROOT / "notebooks" / name, folder)
+    shutil.copytree(ROOT / "notebooks/presets", folder / "presets")
+    for module in (lab, chapters):
+        monkeypatch.setattr(module, "NOTEBOOKS", folder)
+    return names
+
+
+def texts(path):
+    return [cell.source for cell in jupytext.read(path).cells]
+
+
+def pictures(path):
+    outputs = (o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", ()))
+    return [output.data["image/png"] for output in outputs if "image/png" in output.get("data", ())]
+
+
+def test_every_notebook_comes_paired_and_banks_with_its_figures(main, tmp_path):
     main("lab", tmp_path, "--copy-only")
     assert snapshot(tmp_path / "presets") == snapshot(ROOT / "notebooks/presets")
     for source in SOURCES:
-        assert (tmp_path / source.name).read_text("utf-8") == source.read_text("utf-8")
-        twin = nbformat.read(tmp_path / f"{source.stem}.ipynb", 4)
-        assert twin.metadata.jupytext.formats == "ipynb,py:percent"
-        assert [c.source for c in twin.cells] == [c.source for c in jupytext.read(source).cells]
+        twin = tmp_path / f"{source.stem}.ipynb"
+        assert texts(tmp_path / source.name) == texts(twin) == texts(source)
+    assert pictures(tmp_path / "banks.ipynb") == pictures(ROOT / "notebooks/banks.ipynb") != []
 
-    both, script, notebook, gone = (tmp_path / source.name for source in SOURCES[:4])
+
+def test_a_second_copy_adds_what_is_missing_and_loses_no_edit(few, main, tmp_path):
+    main("lab", tmp_path, "--copy-only")
+    both, script, notebook, gone = (tmp_path / name for name in few)
     for path in (both, script, tmp_path / "presets/full.yml"):
         path.write_text(path.read_text("utf-8") + "\n# %%\n# mine\n", "utf-8")
-    os.utime(script, (1e9, 1e9))
+    for path in (both, script):
+        os.utime(path, (1e9, 1e9))
     for path in (both, notebook):
         path.with_suffix(".ipynb").write_text("mine")
     for path in (script.with_suffix(".ipynb"), notebook, gone, gone.with_suffix(".ipynb")):
@@ -41,6 +69,46 @@ def test_every_notebook_comes_paired_and_no_edit_is_lost(main, tmp_path):
     assert added == {f"{script.stem}.ipynb", gone.name, f"{gone.stem}.ipynb"}
     assert "# mine" in script.with_suffix(".ipynb").read_text("utf-8")
     assert script.with_suffix(".ipynb").stat().st_mtime <= script.stat().st_mtime
+
+
+def edit_the_notebook_alone(script):
+    notebook = jupytext.read(script)
+    notebook.cells.append(nbformat.v4.new_code_cell("mine = 1"))
+    nbformat.write(notebook, script.with_suffix(".ipynb"))
+    os.utime(script, (1e9, 1e9))
+
+
+def test_an_edit_of_the_notebook_alone_reaches_the_script(few, main, tmp_path):
+    main("lab", tmp_path, "--copy-only")
+    script, before = tmp_path / "banks.py", (tmp_path / "banks.py").read_bytes()
+    edit_the_notebook_alone(script)
+    os.utime(tmp_path / few[0], (1e9, 1e9))  # older too, but the same
+    assert "kept/banks.py" in main("lab", tmp_path, "--copy-only")
+    assert texts(script)[-1] == "mine = 1"
+    assert snapshot(tmp_path / "kept") == {Path("banks.py"): before}
+
+
+def test_a_run_warns_of_an_edit_that_it_will_not_show(in_process, main, tmp_path):
+    edit_the_notebook_alone(tmp_path / "chapters/00_part.py")
+    printed = main("run", "--data", "a.csv", "-p", "screening", "report")
+    assert "00_part.py is run without the edits in its .ipynb" in printed
+
+
+def test_the_handout_has_an_empty_cell_for_each_solution(main, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    main("lab", "--no-solutions", "--copy-only")
+    for source in SOURCES:
+        whole, script = source.read_text("utf-8"), tmp_path / "handout" / source.name
+        cells = texts(script.with_suffix(".ipynb"))
+        assert cells == texts(script)
+        assert cells.count("") - texts(source).count("") == whole.count("<details>")
+        unsolved = re.sub("<details>.*?</details>", "", " ".join(texts(source)), flags=re.DOTALL)
+        assert " ".join(cells).split() == unsolved.split()
+
+
+def test_a_handout_is_not_added_to_a_folder_with_solutions(few, main, tmp_path):
+    main("lab", tmp_path, "--copy-only")
+    assert "has solutions" in main("lab", tmp_path, "--no-solutions", "--copy-only", status=1)
 
 
 @pytest.mark.parametrize(
@@ -56,9 +124,9 @@ def test_further_options_go_to_jupyterlab(main, tmp_path, monkeypatch, words, fo
     monkeypatch.chdir(tmp_path)
     given = []
     monkeypatch.setattr(lab.LabApp, "launch_instance", given.extend)
-    monkeypatch.setattr(lab, "copy_chapters", lambda folder: 0)
+    monkeypatch.setattr(lab, "copy_chapters", lambda folder, solutions: 0)
     main("lab", *words.split())
-    assert given == [str(tmp_path / folder), *options.split()]
+    assert given == [str(tmp_path / folder), *options.split(), OPEN_BANKS]
 
 
 @pytest.mark.parametrize("words", ["lab one two", "lab --copy-only --port 1", "run --allow-root"])
@@ -68,15 +136,19 @@ def test_arguments_that_nothing_would_use_are_refused(main, words):
 
 
 @pytest.mark.slow
-def test_the_documented_commands_run_an_edit_of_the_script(main, tmp_path):
+def test_the_documented_commands_run_an_edit_of_the_script(few, main, tmp_path, monkeypatch):
     main("lab", tmp_path, "--copy-only")
     half = tmp_path / "05_spectra.py"
     notebook = jupytext.read(half)
     notebook.cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
     jupytext.write(notebook, half)
     manual = (ROOT / "docs/running.md").read_text("utf-8")
-    for line in re.findall(r"^(?:jupytext|papermill) .*", manual, re.MULTILINE):
-        subprocess.run([sys.executable, "-m", *line.split()], cwd=tmp_path, check=True)
+    sync, run = (
+        line.split()[1:] for line in re.findall(r"(?m)^[jp]\w+ \S* ?05_spectra.ipynb.*", manual)
+    )
+    monkeypatch.chdir(tmp_path)
+    jupytext.cli.jupytext(sync)
+    papermill.cli.papermill(run, standalone_mode=False)
     assert nbformat.read(tmp_path / "out.ipynb", 4).cells[-1].outputs[0].text == "42\n"
 
 
@@ -86,17 +158,22 @@ def listening(port):
 
 
 @pytest.mark.slow
-def test_jupyterlab_serves_the_copy_and_shows_an_edit_of_the_script(tmp_path):
+def test_jupyterlab_opens_banks_saves_it_unchanged_and_shows_an_edit_of_a_script(tmp_path):
     words = command("lab", "--allow-root", "--no-browser", "--ip", "127.0.0.1", "--port", "0")
     folders = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), str(tmp_path))
     with subprocess.Popen(words, cwd=tmp_path, env=os.environ | folders) as process:
         try:
             wait_for(lambda: process.poll() is not None or list(tmp_path.glob("jpserver-*.html")))
             server = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())
-            with (tmp_path / "chapters" / SOURCES[0].name).open("a") as script:
-                script.write("\n# %%\nmine = 1\n")
-            address = f"{server['url']}api/contents/{SOURCES[0].stem}.ipynb?token={server['token']}"
             wait_for(lambda: listening(server["port"]))
+            assert "/lab/tree/banks.ipynb" in next(tmp_path.glob("jpserver-*.html")).read_text()
+            address = f"{server['url']}api/contents/banks.ipynb?token={server['token']}"
+            before = snapshot(tmp_path / "chapters")
+            with urlopen(address) as answer:
+                urlopen(Request(address, answer.read(), method="PUT")).close()
+            assert snapshot(tmp_path / "chapters") == before
+            with (tmp_path / "chapters/banks.py").open("a") as script:
+                script.write("\n# %%\nmine = 1\n")
             with urlopen(address) as answer:
                 assert json.load(answer)["content"]["cells"][-1]["source"] == "mine = 1"
         finally:
