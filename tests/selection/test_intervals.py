@@ -44,7 +44,7 @@ def test_the_interval_follows_its_arguments(best):
     with refused("There is no node 8"):
         ns.bootstrap_bands(best, [(0, 8)])
     with refused("Give pairs as a list"):
-        best.observed((0, 1))
+        best.observed([(0, 1, 2)])
 
 
 def test_unrelated_series_keep_zero_in_their_interval():
