@@ -124,17 +124,18 @@ def as_series(
     There is one too if the series should be `centred`, or `alike` in scale, and are not.
     """
     frame = as_panel(panel, gaps=gaps)
-    off_centre, unlike = (
-        _off_centre(frame) if centred else "",
-        unlike_scales(frame) if alike else "",
-    )
-    for doubt in filter(None, (_uneven(frame.index), off_centre, unlike)):
-        complain(doubt)
+    off_centre = _off_centre(frame) if centred else ""
+    unlike = unlike_scales(frame) if alike else ""
+    for warning in filter(None, (_uneven(frame.index), off_centre, unlike)):
+        complain(warning)
     return frame
 
 
 def unlike_scales(frame: pd.DataFrame) -> str:
-    """A series with √(d − 1) times the others' standard deviation weighs as much as all of them."""
+    """Return a warning if one series is so large that it would decide a network model.
+
+    Among n series, one with √(n − 1) times the others' standard deviation weighs as much as all.
+    """
     deviation = frame.std()
     usual = deviation.quantile(0.25, interpolation="lower")
     if not deviation.max() > np.clip(np.sqrt(len(deviation) - 1), 3, 10) * usual:
@@ -148,6 +149,7 @@ def unlike_scales(frame: pd.DataFrame) -> str:
 
 
 def _uneven(index: pd.Index) -> str:
+    """Return a warning if dates are repeated, or if over a tenth of them are missing."""
     index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 3:
         return ""
@@ -175,7 +177,10 @@ def _uneven(index: pd.Index) -> str:
 
 
 def _off_centre(frame: pd.DataFrame) -> str:
-    """Persistent series stray from zero by chance, so the means of five parts give the measure."""
+    """Return a warning if the series' means are far from zero.
+
+    Persistent series stray from zero by chance, so the means of five parts give the measure.
+    """
     if len(frame) < 10:
         return ""
     values = frame.to_numpy()
@@ -197,8 +202,8 @@ def copies(panel: pd.DataFrame) -> list[Pair]:
     values = panel.to_numpy()
     values = np.nan_to_num(values - np.nanmean(values, axis=0))
     values /= np.linalg.norm(values, axis=0)
-    found = np.argwhere(np.tril(np.abs(values.T @ values) > 1 - 1e-12, -1))
-    return [(panel.columns[i], panel.columns[j]) for i, j in found if len(panel) > 2]
+    pairs = np.argwhere(np.tril(np.abs(values.T @ values) > 1 - 1e-12, -1))
+    return [(panel.columns[i], panel.columns[j]) for i, j in pairs if len(panel) > 2]
 
 
 def refuse_copies(panel: pd.DataFrame) -> None:

@@ -29,6 +29,7 @@ def _lengths(network: GraphLike, nodes: pd.Index) -> Array:
 
 
 def _count_hops(lengths: Array) -> Array:
+    """Return the fewest edges on a path between each two nodes."""
     return shortest_path(np.isfinite(lengths).astype(float), unweighted=True)
 
 
@@ -52,7 +53,7 @@ def stage_weights(
     neighbours = [np.flatnonzero(np.isfinite(row)) for row in lengths]
     path = lengths
     for r in range(1, min(len(weights), deepest) + 1):
-        if r > 1:
+        if r > 1:  # a path of r hops is one edge, and then a neighbour's path of r − 1
             steps = [
                 (path[near] + lengths[j, near, None]).min(axis=0, initial=np.inf)
                 for j, near in enumerate(neighbours)
@@ -89,6 +90,11 @@ def stage_table(graph: GraphLike) -> pd.DataFrame:
     DataFrame
         Node × node, infinite where there is no path. In a directed graph, the hops lead from the
         column's node to the row's.
+
+    References
+    ----------
+    Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
+    GNAR package, Journal of Statistical Software 96(5).
 
     Examples
     --------

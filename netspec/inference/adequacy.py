@@ -20,7 +20,7 @@ from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import band_edges, fourier_frequencies
 
 FEWEST_FREQUENCIES = 3
-_CALIBRATIONS = 20
+_CALIBRATIONS = 20  # simulated paths that measure what gaps and removed terms do
 
 
 def check_fit(
@@ -65,6 +65,11 @@ def check_fit(
         - `verdict` is "rejected" if that is at most 0.05; "borderline" if it is at most 0.1, or a
           single check's is at most 0.05; and else "not rejected". It is "" without a test.
 
+    References
+    ----------
+    Gonçalves and Kilian (2004), Bootstrapping autoregressions with conditional heteroskedasticity
+    of unknown form, Journal of Econometrics 123(1).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -88,20 +93,20 @@ def check_fit(
         raise NetspecError(f"{len(fit.data)} rows leave too few frequencies in every band.")
 
     rng = np.random.default_rng(seed)
-    judge = _Judge(Sampler(fit, rng), frequencies, list(judged.values()), rng)
-    departure = judge.observed(fit.data.to_numpy()) - judge.expected
-    seen = judge.sizes(departure)
-    found = {"power_ratio": np.exp(seen[0]), "coherency_error": seen[1]}
+    comparison = _Comparison(Sampler(fit, rng), frequencies, list(judged.values()), rng)
+    departure = comparison.observed(fit.data.to_numpy()) - comparison.expected
+    statistics = comparison.statistics(departure)
+    columns = {"power_ratio": np.exp(statistics[0]), "coherency_error": statistics[1]}
     if resamples:
-        counts = [len(part) for part in np.array_split(range(resamples), 2 + resamples // 60 * 2)]
+        jobs = 2 + resamples // 60 * 2  # an even number, of about 30 panels each
+        counts = [len(part) for part in np.array_split(range(resamples), jobs)]
         with threadpool_limits(1):  # the panels share the cores, and BLAS threads would only spin
-            draws = np.vstack(
-                thread_map(judge.simulate, zip(counts, rng.spawn(len(counts)), strict=True))
-            )
+            parts = thread_map(comparison.simulate, zip(counts, rng.spawn(jobs), strict=True))
+        draws = np.vstack(parts)
         draws[:, 0] += rng.normal(0, tolerance, draws[:, 0].shape)
         draws[:, 1] = np.hypot(draws[:, 1], tolerance)
-        found = _tested(np.concatenate([seen[None], draws]))
-    table = table.join(pd.DataFrame(found, list(judged)))
+        columns = _monte_carlo_test(np.concatenate([statistics[None], draws]))
+    table = table.join(pd.DataFrame(columns, list(judged)))
     table["shortest"] = [1 / high for _, high in edges.values()]
     table["longest"] = [1 / (low or 1 / len(fit.data)) for low, _ in edges.values()]
     table["note"] = ["" if name in judged else "too few frequencies" for name in edges]
@@ -116,6 +121,7 @@ def check_fit(
 
 
 def _verdict(band: pd.Series) -> str:
+    """Return a band's verdict in words, from its p-values."""
     if pd.isna(band.get("pvalue")):
         return ""
     if band["pvalue"] <= 0.05:
@@ -125,8 +131,11 @@ def _verdict(band: pd.Series) -> str:
     return "not rejected"
 
 
-class _Judge:
-    """Measures the distance between a panel and the model, in bands of Fourier frequencies."""
+class _Comparison:
+    """Compares a panel's periodogram with the model's spectrum, in bands of Fourier frequencies.
+
+    Both are reduced to a *summary*: for each band, each node's log power and each pair's coherency.
+    """
 
     def __init__(
         self, sampler: Sampler, frequencies: Array, bands: list[Array], rng: np.random.Generator
@@ -136,21 +145,26 @@ class _Judge:
         self.pairs = np.triu_indices(size, 1)
         self.deviation = np.sqrt(np.diag(fit.covariance))
         taper = split_cosine(len(fit.data), TAPER)[:, None]
-        # These are free of units, so that single precision will do.
+        # Weighted by these, the series are free of units, so that single precision will do.
         self.weights = taper / np.linalg.norm(taper) / self.deviation
-        # The model is averaged over every frequency where that is cheap. A refit moves it little,
-        # and a few frequencies a band tell by how much.
-        fine = [grouped(frequencies[at], affordable(size)) for at in bands]
-        counts = [2 if size <= 30 else 1] * (len(bands) - 1) + [2 if size <= 150 else 1]
-        self.coarse = [grouped(frequencies[at], n) for at, n in zip(bands, counts, strict=True)]
-        self.expected = self._averages(fit, fine)
-        if sampler.gaps.any() or sampler.basis.shape[1] > 1:
-            self.expected += self._distortion(rng)
-        self.offset = self.expected - self._averages(fit, self.coarse)
 
-    def _averages(self, model: Model, grids: list[tuple[Array, Array]]) -> Array:
-        sums = [mean_density(model, *grid) for grid in grids]
-        return self._described(np.array(sums) / np.outer(self.deviation, self.deviation))
+        # The model is averaged over every frequency where that is cheap.
+        fine_grids = [grouped(frequencies[at], affordable(size)) for at in bands]
+        self.expected = self._model_summary(fit, fine_grids)
+        if sampler.gaps.any() or sampler.basis.shape[1] > 1:  # more than the mean was removed
+            self.expected += self._distortion(rng)
+
+        # A refit moves the model little, and one or two frequencies a band tell by how much.
+        points = 2 if size <= 30 else 1
+        points_in_slowest = 2 if size <= 150 else 1
+        self.coarse_grids = [grouped(frequencies[at], points) for at in bands[:-1]]
+        self.coarse_grids.append(grouped(frequencies[bands[-1]], points_in_slowest))
+        self.offset = self.expected - self._model_summary(fit, self.coarse_grids)
+
+    def _model_summary(self, model: Model, grids: list[tuple[Array, Array]]) -> Array:
+        """Return the summary of a model's spectrum, averaged over each band's grid."""
+        means = np.array([mean_density(model, *grid) for grid in grids])
+        return self._summary(means / np.outer(self.deviation, self.deviation))
 
     def _distortion(self, rng: np.random.Generator) -> Array:
         """Return what the data's gaps and removed terms do to the model's periodogram."""
@@ -158,41 +172,44 @@ class _Judge:
         for path in self.sampler.paths(_CALIBRATIONS, rng, 1):
             before = before + self._periodograms(path)
             after = after + self._periodograms(self.sampler.like_data(path))
-        return self._described(after) - self._described(before)
+        return self._summary(after) - self._summary(before)
 
     def _periodograms(self, values: Array) -> Array:
-        gaps = np.isnan(values).any()
-        level = np.nan_to_num(values - np.nanmean(values, 0)) if gaps else values - values.mean(0)
-        coefficients = rfft((level * self.weights).astype(np.float32), axis=0)
-        parts = [coefficients[at[0] + 1 : at[-1] + 2] for at in self.bands]
+        """Return each band's mean tapered periodogram matrix. A gap stands at the series' mean."""
+        if np.isnan(values).any():
+            centred = np.nan_to_num(values - np.nanmean(values, axis=0))
+        else:
+            centred = values - values.mean(axis=0)
+        fourier = rfft((centred * self.weights).astype(np.float32), axis=0)[1:]  # from 1 / T
+        parts = [fourier[at[0] : at[-1] + 1] for at in self.bands]
         return np.array([part.T @ part.conj() / len(part) for part in parts], dtype=complex)
 
-    def _described(self, matrices: Array) -> Array:
+    def _summary(self, matrices: Array) -> Array:
         """Return for each band each node's log power, and then each pair's coherency."""
         power, (i, j) = np.einsum("bii->bi", matrices).real, self.pairs
         return np.hstack([np.log(power), coherency(matrices)[:, i, j]])
 
     def observed(self, values: Array) -> Array:
-        """Return the log powers and coherencies of a panel."""
-        return self._described(self._periodograms(values))
+        """Return the summary of a panel."""
+        return self._summary(self._periodograms(values))
 
-    def sizes(self, departure: Array) -> Array:
+    def statistics(self, departure: Array) -> Array:
         """Return the mean log power ratio and the coherency error, as (check, band)."""
         power, pairs = np.hsplit(departure, [self.size])
         squares = (np.abs(pairs) ** 2).sum(axis=1) / max(1, pairs.shape[1])
         return np.array([power.real.mean(axis=1), np.sqrt(squares)])
 
     def simulate(self, job: tuple[int, np.random.Generator]) -> Array:
-        """Return the `sizes` of a number of simulated panels, each against its own fit."""
-        found = []
+        """Return the `statistics` of a number of simulated panels, each against its own fit."""
+        draws = []
         for values in self.sampler.panels(*job, block=None):
             refit = self.sampler.fit._refit_resample(values)
-            expected = self.offset + self._averages(refit, self.coarse)
-            found.append(self.sizes(self.observed(values) - expected))
-        return np.array(found)
+            expected = self.offset + self._model_summary(refit, self.coarse_grids)
+            draws.append(self.statistics(self.observed(values) - expected))
+        return np.array(draws)
 
 
-def _tested(values: Array) -> dict[str, Array]:
+def _monte_carlo_test(values: Array) -> dict[str, Array]:
     """Return the columns of the table, from (panel, check, band) values with the data's first."""
     # Power can be off either way. Only a coherency error that is too large counts.
     # Quantiles treat all panels alike, and the data cannot drag them.
@@ -201,7 +218,8 @@ def _tested(values: Array) -> dict[str, Array]:
     distance[:, 0] = np.abs(distance[:, 0])
     pvalues = (distance >= distance[0]).mean(axis=0)
     lower, upper = np.quantile(values[1:], [0.025, 0.975], axis=0)
-    worst = distance.max(axis=(1, 2))
+    # To allow for all checks, a band's larger distance is ranked among each panel's largest.
+    largest, in_data = distance.max(axis=(1, 2)), distance[0].max(axis=0)
     return {
         "power_ratio": np.exp(values[0, 0]),
         "power_lower": np.exp(lower[0]),
@@ -211,5 +229,5 @@ def _tested(values: Array) -> dict[str, Array]:
         "coherency_lower": lower[1],
         "coherency_upper": upper[1],
         "coherency_pvalue": pvalues[1],
-        "pvalue": (worst[:, None] >= distance[0].max(axis=0)).mean(axis=0),
+        "pvalue": (largest[:, None] >= in_data).mean(axis=0),
     }

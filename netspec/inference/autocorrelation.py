@@ -38,6 +38,11 @@ def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int =
         Lag × stage. For each stage, ``attrs["lag0"]`` has the value at lag 0, and
         ``attrs["noise"]`` the size that white noise exceeds in 5% of cells.
 
+    References
+    ----------
+    Nason, Salnikov and Cortina-Borja (2023), New tools for network time series with an application
+    to COVID-19 hospitalisations, arXiv:2312.00530.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -45,13 +50,12 @@ def nacf(panel: PanelLike, graph: GraphLike, max_lag: int = 20, max_stage: int =
     >>> ns.nacf(panel, ring, max_lag=3, max_stage=2)[1].round(2).tolist()
     [0.25, 0.15, 0.09]
     """
-    values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
+    values, weights, bound = _checked_inputs(panel, graph, max_lag, max_stage)
     if np.isnan(values).any():
-        return _with_gaps(values, weights, bound, max_lag, partial=False)
+        return _table_with_gaps(values, weights, bound, max_lag, partial=False)
     grid = np.array([_correlations(values, w, range(max_lag + 1)) for w in weights]).T / bound
-    return _labelled(
-        grid[1:], grid[0], [_noise(np.cov(values.T), w, len(values)) / bound for w in weights]
-    )
+    noise = [_white_noise_bound(np.cov(values.T), w, len(values)) / bound for w in weights]
+    return _lag_by_stage(grid[1:], grid[0], noise)
 
 
 def pnacf(
@@ -78,6 +82,11 @@ def pnacf(
     DataFrame
         Lag × stage, with the `attrs` of `nacf` for the residuals of the last lag.
 
+    References
+    ----------
+    Nason, Salnikov and Cortina-Borja (2023), New tools for network time series with an application
+    to COVID-19 hospitalisations, arXiv:2312.00530.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -85,34 +94,36 @@ def pnacf(
     >>> ns.pnacf(panel, ring, max_lag=3, max_stage=2).shape
     (3, 2)
     """
-    values, weights, bound = _prepare(panel, graph, max_lag, max_stage)
+    values, weights, bound = _checked_inputs(panel, graph, max_lag, max_stage)
     if np.isnan(values).any():
-        return _with_gaps(values, weights, bound, max_lag, partial=True)
+        return _table_with_gaps(values, weights, bound, max_lag, partial=True)
     rows, size = values.shape
     means = neighbour_means(values, weights[:-1])
     products, flat = _LaggedProducts(means, max(1, max_lag - 1)), means.reshape(max_stage, -1)
     grid = np.empty((max_lag, max_stage))
     for h in range(1, max_lag + 1):
         lags = max(1, h - 1)
-        effects = _effects(products.gram(lags), h, max_stage)
+        effects = _cell_regressions(products.gram(lags), h, max_stage)
         residuals = np.tile(flat[0, lags * size :], (max_stage, 1))
         for k in range(1, lags + 1):
             residuals -= effects[:, k] @ flat[:, (lags - k) * size : (rows - k) * size]
-        left = [
-            values if h == 1 and not r else x.reshape(-1, size) for r, x in enumerate(residuals)
-        ]
-        grid[h - 1] = [_correlations(x, w, [h])[0] for x, w in zip(left, weights, strict=True)]
-    lag0 = [_correlations(x, w, [0])[0] / bound for x, w in zip(left, weights, strict=True)]
-    noise = [_noise(np.cov(x.T), w, len(x)) / bound for x, w in zip(left, weights, strict=True)]
-    return _labelled(grid / bound, lag0, noise)
+        panels = [stage.reshape(-1, size) for stage in residuals]
+        if h == 1:
+            panels[0] = values  # the first cell has no regressor, and so loses no row
+        cells = list(zip(panels, weights, strict=True))
+        grid[h - 1] = [_correlations(x, w, [h])[0] for x, w in cells]
+    lag0 = [_correlations(x, w, [0])[0] / bound for x, w in cells]
+    noise = [_white_noise_bound(np.cov(x.T), w, len(x)) / bound for x, w in cells]
+    return _lag_by_stage(grid / bound, lag0, noise)
 
 
-def _effects(gram: Array, h: int, stages: int) -> Array:
+def _cell_regressions(gram: Array, h: int, stages: int) -> Array:
     """Return the regressions of the PNACF's cells at lag h, as (cell, lag, stage of regressor)."""
     effects = np.zeros((stages, len(gram) // stages, stages))
     for r, effect in enumerate(effects):
         used = np.zeros(effect.shape, dtype=bool)
-        used[1:, int(h == 1) : r + 1] = True
+        nearest = 1 if h == 1 else 0  # stage 0 is the node's own lag, which h = 1 leaves out
+        used[1:, nearest : r + 1] = True
         if len(at := np.flatnonzero(used)):  # lstsq gives an empty stage no coefficient
             effect[used] = np.linalg.lstsq(gram[np.ix_(at, at)], gram[at, 0], rcond=None)[0]
     return effects
@@ -125,49 +136,54 @@ def _correlations(values: Array, weights: Array, lags: Iterable[int]) -> list[fl
     return [np.vdot(z[h:], pooled[: rows - h]) / total for h in lags]
 
 
-def _noise(covariance: Array, weights: Array, rows: int) -> float:
+def _white_noise_bound(covariance: Array, weights: Array, rows: int) -> float:
     """Return 1.96 standard deviations of `_correlations` for white noise of this covariance."""
     covariance, pooling = np.atleast_2d(covariance), weights + np.eye(len(weights))
     variance = np.vdot(covariance @ pooling, pooling @ covariance) / np.trace(covariance) ** 2
     return 1.96 * np.sqrt(variance / rows)
 
 
-def _with_gaps(
+def _table_with_gaps(
     values: Array, weights: Array, bound: float, max_lag: int, partial: bool
 ) -> pd.DataFrame:
     """Return either table from autocovariances, each over the pairs of values that are there."""
     rows, stages, identity = len(values), len(weights), np.eye(values.shape[1])
     z, there = np.nan_to_num(values - np.nanmean(values, axis=0)), 1.0 - np.isnan(values)
-    ahead = [
+    autocovariances = [
         z[h:].T @ z[: rows - h] / (there[h:].T @ there[: rows - h]).clip(1) * (1 - h / rows)
         for h in range(2 * max_lag + 1)
     ]
-    moments = np.array(ahead + [m.T for m in ahead[:0:-1]])  # a negative index is a negative lag
+    moments = np.array(
+        autocovariances + [m.T for m in autocovariances[:0:-1]]
+    )  # a negative index is a negative lag
     layers, poolings = [identity, *weights[:-1]], [identity, *(identity + weights)]
-    table = np.array(
+    # products[P, a, b, h] is E (W_a z_(t+h))ᵀ P (W_b z_t), for P = I and for each I + W_r.
+    products = np.array(
         [[[np.tensordot(moments, a.T @ p @ b) for b in layers] for a in layers] for p in poolings]
     )
 
     def gram(lags: int, pooling: int = 0, h: int = 0) -> Array:
         """Return E (W_r z_(t+h−k))ᵀ P (W_s z_(t−l)), as (k, r) × (l, s)."""
         k = np.arange(lags + 1)
-        pieces = table[pooling][:, :, h - k[:, None] + k]
+        pieces = products[pooling][:, :, h - k[:, None] + k]
         return pieces.transpose(2, 0, 3, 1).reshape(len(k) * stages, -1)
 
     # Gaps add noise that is independent between nodes, and grows with the data's own variance.
-    white, lost = [_noise(ahead[0], w, rows) for w in weights], np.sqrt(there.mean() ** -2 - 1)
-    added = [lost * _noise(ahead[0] * identity, w, rows) for w in weights]
+    covariance, inflation = autocovariances[0], np.sqrt(there.mean() ** -2 - 1)
+    white = [_white_noise_bound(covariance, w, rows) for w in weights]
+    added = [inflation * _white_noise_bound(covariance * identity, w, rows) for w in weights]
     grid, lag0, noise = np.empty((max_lag, stages)), np.empty(stages), np.empty(stages)
     for h in range(1, max_lag + 1):
         lags = max(1, h - 1)
         plain = gram(lags)
-        effects = _effects(plain, h, stages) if partial else np.zeros((stages, len(plain)))
+        effects = _cell_regressions(plain, h, stages) if partial else np.zeros((stages, len(plain)))
         for r, effect in enumerate(effects):
             mix = np.append(1, -effect.ravel()[1:])  # what turns the data into residuals
             variance = mix @ plain @ mix
-            grid[h - 1, r], lag0[r] = (mix @ gram(lags, r + 1, k) @ mix / variance for k in (h, 0))
+            grid[h - 1, r] = mix @ gram(lags, r + 1, h) @ mix / variance
+            lag0[r] = mix @ gram(lags, r + 1, 0) @ mix / variance
             noise[r] = np.hypot(white[r], added[r] * plain[0, 0] * (mix @ mix) / variance)
-    return _labelled(grid / bound, lag0 / bound, noise / bound)
+    return _lag_by_stage(grid / bound, lag0 / bound, noise / bound)
 
 
 class _LaggedProducts:
@@ -190,7 +206,7 @@ class _LaggedProducts:
         return gram.reshape((lags + 1) * self.stages, -1)
 
 
-def _prepare(
+def _checked_inputs(
     panel: PanelLike, graph: GraphLike, max_lag: int, max_stage: int
 ) -> tuple[Array, Array, float]:
     """Return the data, the weights of the stages asked for, and the bound 1 + λ."""
@@ -206,7 +222,8 @@ def _prepare(
     return np.ascontiguousarray(data), weights, bound
 
 
-def _labelled(grid: Array, lag0: Any, noise: Any) -> pd.DataFrame:
+def _lag_by_stage(grid: Array, lag0: Any, noise: Any) -> pd.DataFrame:
+    """Return the table with its labels and `attrs`."""
     lags, stages = grid.shape
     table = pd.DataFrame(
         grid, pd.RangeIndex(1, lags + 1, name="lag"), pd.RangeIndex(1, stages + 1, name="stage")

@@ -38,6 +38,10 @@ def band_coherency(source: PanelLike | Model, periods: tuple[float, float]) -> p
     DataFrame
         Complex and Hermitian, node × node. It is NaN for two series that share no row.
 
+    References
+    ----------
+    Brockwell and Davis (1991), Time Series: Theory and Methods, Springer, chapter 11.
+
     Examples
     --------
     >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])
@@ -60,34 +64,35 @@ def band_coherency(source: PanelLike | Model, periods: tuple[float, float]) -> p
         nodes, at = data.columns, within(fourier_frequencies(len(data)), low, high)
         if not len(at):
             raise NetspecError(f"{len(data)} rows have no frequency at periods {shown(periods)}.")
-        matrix = _band_sum((data - data.mean()).to_numpy(), at)
+        matrix = _summed_periodogram((data - data.mean()).to_numpy(), at)
     if len(faint := nodes[~(np.diag(matrix).real > 0)]):
         raise NetspecError(
             f"These series have no power at periods {shown(periods)}, or their gaps hide it: "
             f"{listing(faint)}. Widen the band."
         )
-    found = coherency(matrix)
-    return pd.DataFrame(found * (1 / np.abs(found).clip(1)), nodes, nodes)
+    coherencies = coherency(matrix)
+    coherencies *= 1 / np.abs(coherencies).clip(1)  # the allowance for gaps can carry one past 1
+    return pd.DataFrame(coherencies, nodes, nodes)
 
 
-def _band_sum(level: Array, at: Array) -> Array:
+def _summed_periodogram(centred: Array, at: Array) -> Array:
     """Return the sum of the tapered periodogram matrices at some of the Fourier frequencies."""
-    taper = split_cosine(len(level), TAPER)[:, None]
-    if np.isfinite(level).all():
-        part = rfft(level * taper, axis=0)[at + 1]
-        return part.T @ part.conj()
+    taper = split_cosine(len(centred), TAPER)[:, None]
+    if np.isfinite(centred).all():
+        fourier = rfft(centred * taper, axis=0)[at + 1]
+        return fourier.T @ fourier.conj()
     # At twice the length, transforms multiply to the sums of products at every lag.
-    length = 2 * len(level)
-    values = rfft(np.nan_to_num(level) * taper, length, axis=0)
-    presence = rfft(np.isfinite(level) * taper, length, axis=0)
-    complete = irfft(np.abs(rfft(taper, length, axis=0)) ** 2, axis=0).clip(1e-6)
-    band = fft(np.isin(np.arange(length), 2 * (at + 1)))
+    length = 2 * len(centred)
+    fourier = rfft(np.nan_to_num(centred) * taper, length, axis=0)
+    presence = rfft(np.isfinite(centred) * taper, length, axis=0)
+    pairs_without_gaps = irfft(np.abs(rfft(taper, length, axis=0)) ** 2, axis=0).clip(1e-6)
+    lag_window = fft(np.isin(np.arange(length), 2 * (at + 1)))  # which picks out the band
     rows = []
-    for node in range(level.shape[1]):
-        products = irfft(values[:, [node]] * values.conj(), axis=0)
-        share = irfft(presence[:, [node]] * presence.conj(), axis=0) / complete
+    for node in range(centred.shape[1]):
+        products = irfft(fourier[:, [node]] * fourier.conj(), axis=0)
+        share = irfft(presence[:, [node]] * presence.conj(), axis=0) / pairs_without_gaps
         least = np.where(share[0] > 1e-12, share[0] / 4, np.nan)  # a few products must not decide
-        rows.append(band @ (products / np.maximum(share, least)))
+        rows.append(lag_window @ (products / np.maximum(share, least)))
     return np.array(rows)
 
 

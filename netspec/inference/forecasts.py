@@ -34,6 +34,12 @@ def forecast_errors(model: Model, panel: PanelLike, first: int, steps: int = 1) 
     DataFrame
         Row × node, for the rows from position ``first + steps - 1`` on. NaN marks a missing value.
 
+    References
+    ----------
+    Lütkepohl (2005), New Introduction to Multiple Time Series Analysis, Springer.
+
+    Durbin and Koopman (2012), Time Series Analysis by State Space Methods, Oxford University Press.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -54,19 +60,20 @@ def forecast_errors(model: Model, panel: PanelLike, first: int, steps: int = 1) 
         )
     if np.isnan(values).any():
         errors = filtered_errors(model, values, first, steps)
-    else:  # the one-step errors since the origin, each carried forward
+    else:  # the error is Σ_h B_h u_(t−h), over the shocks since the origin
         shocks = model.blocks.shocks(values[first - model.lags :]) - model.intercept
-        carried = enumerate(model.moving_average(steps - 1))
-        errors = sum(shocks[steps - 1 - h : len(shocks) - h] @ matrix.T for h, matrix in carried)
+        responses = enumerate(model.moving_average(steps - 1))
+        errors = sum(shocks[steps - 1 - h : len(shocks) - h] @ matrix.T for h, matrix in responses)
     return pd.DataFrame(errors, data.index[start:], model.nodes)
 
 
 def newey_west_error(values: Array, steps: int = 1) -> float:
     """Return the standard error of the mean of serially correlated values, which may have gaps.
 
-    Bartlett's weights reach over `steps` + n^⅓ lags, since forecasts `steps` ahead overlap.
+    Bartlett's weights bandwidth over `steps` + n^⅓ lags, since forecasts `steps` ahead overlap.
     """
     centred, count = np.nan_to_num(values - np.nanmean(values)), np.isfinite(values).sum()
-    reach = min(len(values) - 1, steps + int(len(values) ** (1 / 3)))
-    terms = [2 * (1 - k / (reach + 1)) * centred[k:] @ centred[:-k] for k in range(1, reach + 1)]
+    bandwidth = min(len(values) - 1, steps + int(len(values) ** (1 / 3)))
+    lags = range(1, bandwidth + 1)
+    terms = [2 * (1 - k / (bandwidth + 1)) * centred[k:] @ centred[:-k] for k in lags]
     return float(np.sqrt(centred @ centred + sum(terms)) / count)

@@ -29,6 +29,10 @@ def residual_checks(fit: Fit, lags: int = 10) -> pd.DataFrame:
     DataFrame
         Node × `lag-1 autocorrelation`, `Ljung–Box`, `pvalue`, `skewness` and `excess kurtosis`.
 
+    References
+    ----------
+    Ljung and Box (1978), On a measure of lack of fit in time series models, Biometrika 65(2).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)

@@ -1,5 +1,6 @@
 """The one sampler behind error bands, checks of fit and resampled networks."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,7 +20,7 @@ def circular_blocks(
     rows: int, block: int, count: int, length: int, rng: np.random.Generator
 ) -> Array:
     """Return `count` × `length` row numbers, in runs of `block` (Politis and Romano, 1992)."""
-    starts = rng.integers(rows, size=(count, -(-length // block), 1))
+    starts = rng.integers(rows, size=(count, math.ceil(length / block), 1))
     return (starts + np.arange(block)).reshape(count, -1)[:, :length] % rows
 
 
@@ -57,6 +58,7 @@ class Sampler:
         covariance = residual_covariance(self.shocks)
         self.model = Model(fit.blocks, covariance, fit.nodes, fit.intercept)
 
+        # Each series is regressed on what was removed from the data, over the rows that it has.
         self.basis = Removed.of(fit.data).regressors(len(values))
         grams = [self.basis[seen].T @ self.basis[seen] for seen in ~self.gaps.T]
         self.inverses = np.linalg.pinv(grams, 1e-10)
@@ -64,8 +66,8 @@ class Sampler:
     def paths(self, count: int, rng: np.random.Generator, block: int | None) -> Iterator[Array]:
         """Yield whole paths of the model, as (time, node).
 
-        The shocks are drawn in runs of `block` rows. With None, each keeps its date and gets a
-        random sign, so that calm and rough times stay where they were.
+        The shocks are drawn in runs of `block` rows (a block bootstrap). With None, each keeps its
+        date and gets a random sign (a wild bootstrap), so calm and rough times stay in place.
         """
         model, rows, entries = self.model, len(self.gaps), self.gaps.size
         # A step costs nearly the same for one panel as for a few, so large data get more room.
@@ -76,7 +78,8 @@ class Sampler:
                 signs = rng.choice([-1.0, 1.0], (rows, copies, 1))
                 paths = signs * np.pad(self.shocks, ((model.lags, 0), (0, 0)))[:, None]
             else:
-                paths = self.shocks[circular_blocks(len(self.shocks), block, copies, rows, rng).T]
+                picks = circular_blocks(len(self.shocks), block, copies, rows, rng)
+                paths = self.shocks[picks.T]
             if model.intercept.any():
                 paths += model.intercept
             paths[: model.lags] = self.start
@@ -85,7 +88,8 @@ class Sampler:
     def like_data(self, path: Array) -> Array:
         """Give a path the data's gaps, and take out of it what was taken out of them, in place."""
         path[self.gaps] = 0
-        path -= self.basis @ np.einsum("ikl,li->ki", self.inverses, self.basis.T @ path)
+        coefficients = np.einsum("ikl,li->ki", self.inverses, self.basis.T @ path)
+        path -= self.basis @ coefficients
         path[self.gaps] = np.nan
         return path
 

@@ -15,7 +15,7 @@ _FAST_MATH = {"reassoc", "contract"}
 
 
 @compiled(fastmath=_FAST_MATH)
-def _factor(matrix: Array, size: int) -> float:
+def _cholesky(matrix: Array, size: int) -> float:
     """Overwrite a lower triangle with its Cholesky factor; return log det, or −∞ if singular."""
     total = 0.0
     for i in range(size):
@@ -43,13 +43,13 @@ def _residual_mixes(gram: Array, chosen: Array) -> Array:
         for i in range(count):
             for j in range(i + 1):
                 work[i, j] = gram[used[i], used[j]]
-        if _factor(work, count) == -np.inf:
+        if _cholesky(work, count) == -np.inf:
             return mixes + np.nan
-        for i in range(count):
+        for i in range(count):  # forward substitution
             for k in range(i):
                 solution[i] -= work[i, k] * solution[k]
             solution[i] /= work[i, i]
-        for i in range(count - 1, -1, -1):
+        for i in range(count - 1, -1, -1):  # back substitution
             solution[i] /= work[i, i]
             for k in range(i):
                 solution[k] -= work[i, k] * solution[i]
@@ -69,7 +69,7 @@ def _log_determinants(cross: Array, mixes: Array, size: int) -> Array:
                 for j in range(i + 1):
                     both = cross[a * size + i, b * size + j] + cross[a * size + j, b * size + i]
                     pieces[a, b, i * (i + 1) // 2 + j] = both if b < a else both / 2
-    found, total, work = np.empty(len(mixes)), np.empty(entries), np.empty((size, size))
+    log_dets, total, work = np.empty(len(mixes)), np.empty(entries), np.empty((size, size))
     for order in range(len(mixes)):
         total[:] = 0.0
         used = np.flatnonzero(mixes[order])
@@ -81,8 +81,8 @@ def _log_determinants(cross: Array, mixes: Array, size: int) -> Array:
         for i in range(size):
             for j in range(i + 1):
                 work[i, j] = total[i * (i + 1) // 2 + j]
-        found[order] = _factor(work, size)
-    return found
+        log_dets[order] = _cholesky(work, size)
+    return log_dets
 
 
 class OrderSearch:
@@ -99,7 +99,8 @@ class OrderSearch:
         windows, deepest = sorted({term.lag for term in terms}), max(self.largest)
         for term, slot in zip(terms, regression.slots, strict=True):
             count = len(np.unique(slot[slot >= 0])) if term.local else 1
-            needed += [(windows.index(term.lag), term.stage * (term.stage <= deepest))] * count
+            least_depth = term.stage if term.stage <= deepest else 0  # else it is a common term
+            needed += [(windows.index(term.lag), least_depth)] * count
         window, stage = np.transpose(needed)
         return np.ascontiguousarray(self._depths[:, window] >= stage)
 

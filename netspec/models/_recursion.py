@@ -34,27 +34,29 @@ class Blocks(NamedTuple):
 
     def gains(self, frequencies: Array) -> Array:
         """Return Σ e^(−2πiωk) over the lags k of each block, as (frequency, block)."""
-        turns = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, self.edges[-1] + 1)))
-        return np.add.reduceat(turns, self.edges[:-1], axis=1)
+        phasors = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, self.edges[-1] + 1)))
+        return np.add.reduceat(phasors, self.edges[:-1], axis=1)
 
     def shocks(self, values: Array) -> Array:
         """Return x_t − Σ_k Φ_k x_(t−k) for each row after the first `lags`; it undoes `recurse`."""
         lags, rows = self.edges[-1], len(values)
-        sums, left = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0))), values[lags:].copy()
+        sums, shocks = np.pad(values.cumsum(axis=0), ((1, 0), (0, 0))), values[lags:].copy()
         for near, far, matrix in zip(self.edges[:-1], self.edges[1:], self.matrices, strict=True):
-            left -= (sums[lags - near : rows - near] - sums[lags - far : rows - far]) @ matrix.T
-        return left
+            shocks -= (sums[lags - near : rows - near] - sums[lags - far : rows - far]) @ matrix.T
+        return shocks
 
     def advance(self, path: Array) -> Array:
         """Do `recurse`, from the running sum of each block's rows."""
         lags, count = self.edges[-1], len(self.matrices)
         stacked = self.matrices.transpose(0, 2, 1).reshape(-1, path.shape[-1])  # a C-ordered copy
         # sums is (…, block, node), so that one product serves all blocks.
-        sums = np.moveaxis(np.add.reduceat(path[lags - 1 :: -1], self.edges[:-1]), 0, -2).copy()
+        latest_first = path[lags - 1 :: -1]
+        sums = np.moveaxis(np.add.reduceat(latest_first, self.edges[:-1]), 0, -2).copy()
+        # These are two views of sums, so that to update one updates the other.
         wide, by_block = sums.reshape(*path.shape[1:-1], -1), np.moveaxis(sums, -2, 0)
         for t in range(lags, len(path)):
             path[t] += wide @ stacked
-            crossing = path[t - self.edges]
+            crossing = path[t - self.edges]  # each row leaves one block and enters the next
             by_block += crossing[:count] - crossing[1:]
         return path
 
@@ -65,7 +67,7 @@ class Blocks(NamedTuple):
         return self.advance(path)[lags:].ravel()
 
     def growth(self, leaps: int) -> Iterator[float]:
-        """Yield the factor by which a random state grows in each leap."""
+        """Yield the factor by which a random state grows in each leap, as in the power method."""
         state = np.random.default_rng(0).standard_normal(self.edges[-1] * self.matrices.shape[1])
         for _ in range(leaps):
             state = self.leap(state / (np.linalg.norm(state) or 1))
@@ -91,13 +93,13 @@ def plainly_stable(blocks: Blocks) -> bool:
     """Whether stability can be shown without eigenvalues. False decides nothing."""
     if (np.diff(blocks.edges) @ np.abs(blocks.matrices).sum(axis=2)).max() < 1 - 1e-9:
         return True  # absolute row sums below 1
-    left = 1.0
+    remaining = 1.0
     for leap, factor in enumerate(blocks.growth(40)):
-        left *= factor
+        remaining *= factor
         # A random state holds far more than this of any mode, and an unstable one would keep it.
-        if left < 1e-13 or (leap > 1 and not factor < 0.45):
+        if remaining < 1e-13 or (leap > 1 and not factor < 0.45):
             break
-    return left < 1e-13
+    return remaining < 1e-13
 
 
 def companion_radius(blocks: Blocks, tolerance: float = 1e-11) -> float:
@@ -117,9 +119,10 @@ def companion_radius(blocks: Blocks, tolerance: float = 1e-11) -> float:
         start = np.random.default_rng(0).standard_normal(lags * size)
         restarts = 12 if lags * size**2 > 2e6 and lags > 10 else 100
         with suppress(ArpackError):
-            found = eigs(operator, 2, v0=start, ncv=24, tol=tolerance, maxiter=restarts)[0]
-            if np.abs(found).max() > 1e-6:  # below that, rounding errors have larger eigenvalues
-                return float(np.abs(found).max() ** (1 / lags))
+            eigenvalues = eigs(operator, 2, v0=start, ncv=24, tol=tolerance, maxiter=restarts)[0]
+            largest = np.abs(eigenvalues).max()
+            if largest > 1e-6:  # below that, rounding errors have larger eigenvalues
+                return float(largest ** (1 / lags))
         if lags * size > _LARGEST_COMPANION:
             factors = np.fromiter(blocks.growth(max(150, 6000 // lags)), float)
             late = factors[len(factors) // 2 :]

@@ -113,9 +113,8 @@ class Regression:
         for slot, term in zip(self.slots, terms, strict=True):
             if term.local:
                 having = weights[term.stage - 1].any(axis=1) if term.stage else np.full(size, True)
-                numbers, labels = pd.factorize(
-                    (np.array(term.ties) if term.ties else nodes)[having]
-                )
+                owners = np.array(term.ties) if term.ties else nodes
+                numbers, labels = pd.factorize(owners[having])
                 slot[having] = len(self.names) + numbers
                 self.names += [f"{term.name}[{label}]" for label in labels]
             else:
@@ -127,7 +126,7 @@ class Regression:
                 f"{_MOST_PARAMETERS}. Use fewer lags, or shared coefficients."
             )
 
-    def _products(self, precision: Array | None) -> tuple[Array, Array]:
+    def _normal_equations(self, precision: Array | None) -> tuple[Array, Array]:
         """Return Xᵀ(I ⊗ Ω)X and Xᵀ(I ⊗ Ω)y, for the inverse error covariance Ω or the identity."""
         if precision is None and not any(term.local for term in self.terms):
             # BLAS is slow on so few and so long rows, unless they come in pieces that fit a cache.
@@ -136,9 +135,8 @@ class Regression:
             both = np.sum([piece[1:] @ piece.T for piece in pieces], axis=0)
             return both[:, 1:], both[:, 0]
         weighted = self.response if precision is None else self.response @ precision
-        return self.cross(self, precision), self.gather(
-            np.einsum("mti,ti->mi", self.design, weighted)
-        )
+        by_term_and_node = np.einsum("mti,ti->mi", self.design, weighted)
+        return self.cross(self, precision), self.gather(by_term_and_node)
 
     def cross(self, other: "Regression", precision: Array | None = None) -> Array:
         """Return Xᵀ(I ⊗ Ω)Z, where Z is the design of the same terms on `other` data."""
@@ -159,7 +157,7 @@ class Regression:
         return np.bincount(self.slots[self.slots >= 0], values[self.slots >= 0])
 
     def scores(self, errors: Array) -> Array:
-        """Return each day's regressors times `errors`, summed over nodes, as day × parameter."""
+        """Return each row's regressors times `errors`, summed over nodes, as row × parameter."""
         columns = [
             (regressor * errors) @ (slot[:, None] == np.unique(slot[slot >= 0]))
             for slot, regressor in zip(self.slots, self.design, strict=True)
@@ -168,7 +166,7 @@ class Regression:
 
     def solve(self, precision: Array | None = None, ridge: float = 0.0) -> tuple[Array, Array]:
         """Return the parameters, and the inverse of the (penalised) Gram matrix."""
-        gram, totals = self._products(precision)
+        gram, totals = self._normal_equations(precision)
         gram = gram + ridge * len(self.response) * np.eye(len(self.names))
         scale = np.sqrt(np.diag(gram)).clip(1e-150)
         values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
@@ -192,4 +190,5 @@ class Regression:
         return lag_matrices(self.terms, self._effects(params), self.weights)
 
     def _effects(self, params: Array) -> Array:
+        """Return the coefficient of each term at each node, which is 0 where none applies."""
         return np.append(params, 0.0)[self.slots]

@@ -27,6 +27,10 @@ class Fit(Model):
         The one-step predictions and their errors, for the rows after the first `lags`. They are NaN
         where a gap kept a value out of the fit.
 
+    References
+    ----------
+    Lütkepohl (2005), New Introduction to Multiple Time Series Analysis, Springer.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -101,7 +105,7 @@ class Fit(Model):
         """Return each node's forecast interval, for normal errors.
 
         The error variance at step h is the diagonal of Σ_(s<h) B_s V B_sᵀ, and what gaps in the
-        last rows add, times (n + k)/(n − k) for n rows and k parameters a node.
+        last rows add, times (T + k)/(T − k) for T rows and k parameters a node.
 
         Parameters
         ----------
@@ -114,6 +118,13 @@ class Fit(Model):
         -------
         lower, upper : DataFrame
             Each is step × node.
+
+        References
+        ----------
+        Lütkepohl (2005), New Introduction to Multiple Time Series Analysis, Springer.
+
+        Durbin and Koopman (2012), Time Series Analysis by State Space Methods, Oxford University
+        Press.
 
         Examples
         --------
@@ -129,16 +140,14 @@ class Fit(Model):
         variance = (responses**2).sum(axis=2).cumsum(axis=0) + from_gaps
         rows, used = self._errors.count().to_numpy(), self._parameters_per_node()
         freedom = np.maximum(rows - used, 1)
-        reach = stdtrit(freedom, (1 + coverage(level)) / 2)
-        reach = reach * np.sqrt(variance * (rows + used) / freedom)
-        return centre - reach, centre + reach
+        quantile = stdtrit(freedom, (1 + coverage(level)) / 2)  # of Student's t
+        half_width = quantile * np.sqrt(variance * (rows + used) / freedom)
+        return centre - half_width, centre + half_width
 
     def _forecast(self, model: Model, steps: int) -> tuple[pd.DataFrame, Array]:
         """Return a model's forecasts from these data, and the variance that their gaps add."""
-        values, index = (
-            self.data.to_numpy(),
-            pd.RangeIndex(1, whole(steps, "steps") + 1, name="step"),
-        )
+        values = self.data.to_numpy()
+        index = pd.RangeIndex(1, whole(steps, "steps") + 1, name="step")
         recent, variance = values[-self.lags :], np.zeros(())
         if len(unsure := self.nodes[np.isnan(recent).any(axis=0)]):
             complain(
@@ -153,17 +162,18 @@ class Fit(Model):
     def _parameters_per_node(self) -> Array | float:
         return np.count_nonzero(self.coefs, axis=(0, 2)) + (self.intercept != 0)
 
-    def _caution(self) -> str:
+    def _partial_coherence_caution(self) -> str:
+        """Return a warning if the rows are too few for the inverse of V."""
         rows, size = self._errors.shape
-        spare = rows - size + 1 - float(np.mean(self._parameters_per_node()))
-        if not (spare < 50 and size > rows / 3):
+        freedom = rows - size + 1 - float(np.mean(self._parameters_per_node()))
+        if not (freedom < 50 and size > rows / 3):
             return ""
         return (
             f"V comes from {rows} rows for {size} nodes, which biases partial coherence upward: "
-            f"true zeros average about {1 / max(spare, 1):.2f}. Bring more rows or fewer series."
+            f"true zeros average about {1 / max(freedom, 1):.2f}. Bring more rows or fewer series."
         )
 
-    def _length(self) -> int:
+    def _default_rows(self) -> int:
         return len(self.data)
 
     def gap_corrected(self) -> Model:
@@ -221,17 +231,18 @@ def residual_covariance(residuals: Array) -> Array:
     present = np.isfinite(residuals)
     if present.all():
         return residuals.T @ residuals / len(residuals)
-    known, there = np.nan_to_num(residuals), present.astype(float)
-    norms = np.sqrt((known**2).T @ there)  # of one series, where another is there
-    correlation = known.T @ known / (norms * norms.T).clip(1e-300)
+    zero_filled, there = np.nan_to_num(residuals), present.astype(float)
+    norms = np.sqrt((zero_filled**2).T @ there)  # of one series, where another is there
+    correlation = zero_filled.T @ zero_filled / (norms * norms.T).clip(1e-300)
+    # A correlation r from m rows has variance (1 − r²)² / m. Only what the gaps add counts here.
     excess = 1 / (there.T @ there).clip(1) - 1 / present.any(axis=1).sum()
     error = np.sqrt(((1 - correlation**2) ** 2 * excess).sum(axis=1).mean())
-    values, vectors = np.linalg.eigh(correlation)
-    if (low := values < 2 * error).any():
-        values[low] = max(values[low].mean(), error / 4)
-    mended = (vectors * values) @ vectors.T
-    scale = np.diag(norms) / np.sqrt(present.sum(axis=0) * np.diag(mended))
-    return mended * np.outer(scale, scale)
+    eigenvalues, vectors = np.linalg.eigh(correlation)
+    if (low := eigenvalues < 2 * error).any():
+        eigenvalues[low] = max(eigenvalues[low].mean(), error / 4)
+    regular = (vectors * eigenvalues) @ vectors.T
+    scale = np.diag(norms) / np.sqrt(present.sum(axis=0) * np.diag(regular))
+    return regular * np.outer(scale, scale)
 
 
 def log_determinant(covariance: Array) -> Array:

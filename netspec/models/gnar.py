@@ -99,6 +99,11 @@ def gnar_model(
     Model
         On the graph's nodes in their order.
 
+    References
+    ----------
+    Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
+    GNAR package, Journal of Statistical Software 96(5).
+
     Examples
     --------
     >>> model = ns.gnar_model(nx.path_graph(3), alpha=[0.3], beta=[[0.4]])
@@ -106,12 +111,14 @@ def gnar_model(
     [[0.3, 0.4, 0.0], [0.2, 0.3, 0.2], [0.0, 0.4, 0.3]]
     """
     nodes = nodes_of(graph)
-    means = Common.of(gamma is not None if common is None else common, nodes)
-    if (gamma is None) == bool(means.sources):
+    common_term = Common.of(gamma is not None if common is None else common, nodes)
+    if (gamma is None) == bool(common_term.sources):
         raise NetspecError("gamma gives the strength of the common term, so each needs the other.")
     try:
         stages = [len(row) for row in beta]
-        tables = [()] * len(stages) if gamma is None else [_by_source(g, means) for g in gamma]
+        tables = (
+            [()] * len(stages) if gamma is None else [_by_source(g, common_term) for g in gamma]
+        )
         effects = [
             np.broadcast_to(np.asarray(value, dtype=float), len(nodes))
             for own, row, table in zip(alpha, beta, tables, strict=True)
@@ -123,19 +130,22 @@ def gnar_model(
             f"alpha=[0.2, 0.2], beta=[[0.2], [0.1]]; got alpha={shown(alpha)}, beta={shown(beta)}"
             + ("." if gamma is None else f", gamma={shown(gamma)}.")
         ) from None
-    weights = np.concatenate([stage_weights(graph, nodes, max(_as_stages(stages))), means.layers])
-    terms = gnar_terms(stages, False, windows, means)
+    weights = np.concatenate(
+        [stage_weights(graph, nodes, max(_as_stages(stages))), common_term.layers]
+    )
+    terms = gnar_terms(stages, False, windows, common_term)
     return Model(lag_matrices(terms, np.array(effects), weights), covariance, nodes)
 
 
-def _by_source(gamma: Any, means: Common) -> Any:
+def _by_source(gamma: Any, common_term: Common) -> Any:
     """Return one window's γ for each source group, at each receiving node."""
-    if not means.groups:
+    if not common_term.groups:
         return [gamma]
-    sources = means.sources
+    sources = common_term.sources
     if isinstance(gamma, pd.DataFrame):
         gamma = gamma.rename(index=str, columns=str).loc[sources, sources]
-    return np.broadcast_to(gamma, (len(sources),) * 2)[[sources.index(g) for g in means.groups]].T
+    table = np.broadcast_to(gamma, (len(sources), len(sources)))
+    return table[[sources.index(group) for group in common_term.groups]].T
 
 
 def fit_gnar(
@@ -150,7 +160,9 @@ def fit_gnar(
     """Fit the generalised network autoregression of Knight, Leeming, Nason and Nunes (2020).
 
     X_t = Σ_k (α_k I + Σ_r β_kr W_r + γ_k M) X̄ᵏ_t + u_t, where X̄ᵏ is lag k or the mean over window
-    k, W_r averages over the nodes r hops away, and M over all other nodes.
+    k, W_r averages over the nodes r hops away, and M over all other nodes. β says how well a
+    node is predicted by its neighbours' past. That need not mean that anything passes between them,
+    since shared shocks and noise give a β too; see `no_spillover_panel`.
 
     Parameters
     ----------
@@ -178,6 +190,14 @@ def fit_gnar(
     GnarFit
         A `NetworkFit` that also has `stages` and `windows`.
 
+    References
+    ----------
+    Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
+    GNAR package, Journal of Statistical Software 96(5).
+
+    Corsi (2009), A simple approximate long-memory model of realized volatility, Journal of
+    Financial Econometrics 7(2).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -191,15 +211,15 @@ def fit_gnar(
     refuse_copies(data)
     one_of(alpha, "alpha", ("global", "local"))
     one_of(method, "method", ("ols", "gls"))
-    graph, means = as_graph(graph, data.columns), Common.of(common, data.columns)
+    graph, common_term = as_graph(graph, data.columns), Common.of(common, data.columns)
     if isinstance(stages, str):
         one_of(stages, "stages, if not a list,", ("bic",))
-        stages = _ranked(data, graph, None, windows, means)["stages"].iloc[0]
+        stages = _orders_by_bic(data, graph, None, windows, common_term)["stages"].iloc[0]
     elif windows is not None and _as_stages(stages) == (1, 1):
         stages = (1,) * len(as_windows(windows))
     order = _as_stages(stages)
     weights = weights_for(graph, data.columns, max(order))
-    return GnarFit(data, weights, order, alpha, method, windows, means)
+    return GnarFit(data, weights, order, alpha, method, windows, common_term)
 
 
 class GnarFit(NetworkFit):
@@ -216,10 +236,8 @@ class GnarFit(NetworkFit):
         common: Common | None = None,
     ) -> None:
         ends = as_windows(windows, len(stages))
-        terms, name = (
-            gnar_terms(stages, alpha == "local", ends, common),
-            gnar_name(stages, ends, common),
-        )
+        terms = gnar_terms(stages, alpha == "local", ends, common)
+        name = gnar_name(stages, ends, common)
         layers = np.concatenate([weights, common.layers]) if common else weights
         super().__init__(data, layers, terms, name, generalised=method == "gls")
         self.stages = stages
@@ -237,7 +255,7 @@ def gnar_bic(
     windows: Sequence[int] | None = None,
     common: CommonLike = False,
 ) -> pd.DataFrame:
-    """Rank global-α OLS fits by log det V̂ + (parameters) · log n / n.
+    """Rank global-α OLS fits by log det V̂ + (parameters) · log T / T.
 
     All are fitted to the same rows, so that no order gains by having fewer residuals to sum. Gaps
     are filled by one fixed draw from the largest model, and the penalty is divided by the square of
@@ -264,6 +282,11 @@ def gnar_bic(
     DataFrame
         Model × `stages`, `parameters` and `bic`, best first.
 
+    References
+    ----------
+    Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
+    GNAR package, Journal of Statistical Software 96(5).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -273,23 +296,24 @@ def gnar_bic(
     """
     data = as_series(panel, gaps=True, centred=True, alike=True)
     refuse_copies(data)
-    means = Common.of(common, data.columns)
-    return _ranked(data, as_graph(graph, data.columns), orders, windows, means)
+    common_term = Common.of(common, data.columns)
+    return _orders_by_bic(data, as_graph(graph, data.columns), orders, windows, common_term)
 
 
-def _ranked(
+def _orders_by_bic(
     data: pd.DataFrame,
     graph: GraphLike,
     orders: Iterable[Sequence[int]] | None,
     windows: Sequence[int] | None,
-    means: Common,
+    common_term: Common,
 ) -> pd.DataFrame:
+    """Return the table of `gnar_bic`, for arguments that have been checked."""
     from netspec.models._order_search import OrderSearch  # loads the compiler
 
     ends = as_windows(windows)
     if orders is None:
         # Beside a common term, the deepest stage would complete the set of all other nodes.
-        deepest = max(0, diameter(graph) - bool(means.sources))
+        deepest = max(0, diameter(graph) - bool(common_term.sources))
         if len(ends) > 7:
             raise NetspecError(f"{len(ends)} windows make too many orders; give `orders`.")
         depths = range(min(2, deepest) + 1)
@@ -300,8 +324,10 @@ def _ranked(
     search = OrderSearch(candidates)
     ends = as_windows(ends[: len(search.largest)] or None, len(search.largest))
     require_more_rows(len(data) - ends[-1], data.shape[1], "BIC")
-    weights = np.concatenate([weights_for(graph, data.columns, max(search.largest)), means.layers])
-    terms = gnar_terms(search.largest, False, ends, means)
+    weights = np.concatenate(
+        [weights_for(graph, data.columns, max(search.largest)), common_term.layers]
+    )
+    terms = gnar_terms(search.largest, False, ends, common_term)
     values = data.to_numpy()
     if np.isnan(values).any():  # else further stages would gain by standing in for missing values
         largest = NetworkFit(data, weights, terms, gnar_name(search.largest))
@@ -318,6 +344,7 @@ def _ranked(
 
 
 def _as_stages(stages: Any) -> tuple[int, ...]:
+    """Return the depth at each lag, or refuse what is no list of whole numbers."""
     if np.ndim(stages) != 1 or not len(stages):
         raise NetspecError(
             f"stages lists a depth for each lag, such as (1, 1), not {shown(stages)}."

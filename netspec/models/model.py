@@ -50,9 +50,13 @@ class Model(Tabular):
         The lag matrices without repeats: ``matrices[k]`` applies after lag ``edges[k]``, up to
         ``edges[k + 1]``.
 
+    References
+    ----------
+    Lütkepohl (2005), New Introduction to Multiple Time Series Analysis, Springer.
+
     Examples
     --------
-    >>> model = ns.Model([[[0.5, 0.0], [0.3, 0.2]]], nodes=["a", "b"])  # a drives b
+    >>> model = ns.Model([[[0.5, 0.0], [0.3, 0.2]]], nodes=["a", "b"])  # b depends on a's past
     >>> model.name, model.spectral_radius
     ('VAR(1)', 0.5)
     """
@@ -167,8 +171,8 @@ class Model(Tabular):
         """
         require_stable(self, "stationary path to simulate")
         if burn_in is None:
-            forgetting = np.log(1e-4) / np.log(max(self.spectral_radius, 0.1))
-            burn_in = int(np.clip(forgetting, 50, 100_000))
+            steps_to_forget = np.log(1e-4) / np.log(max(self.spectral_radius, 0.1))
+            burn_in = int(np.clip(steps_to_forget, 50, 100_000))
         length = whole(n, "n") + whole(burn_in, "burn_in", 0)
         noise = np.random.default_rng(seed).standard_normal((length, len(self.nodes)))
         path = np.vstack([np.zeros((self.lags, len(self.nodes))), noise @ self.covariance_root.T])
@@ -176,7 +180,7 @@ class Model(Tabular):
         return pd.DataFrame(recurse(self.blocks, path)[-n:] + mean, columns=self.nodes)
 
     def spectrum(self, frequencies: Any = None) -> Spectrum:
-        """Return f = U⁻¹ V U⁻ᴴ of a stable model, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
+        """Return f = U⁻¹ V (U⁻¹)^* of a stable model, where U(ω) = I − Σ_k Φ_k e^(−2πiωk).
 
         Parameters
         ----------
@@ -189,20 +193,25 @@ class Model(Tabular):
         Spectrum
             Its matrices are computed when they are asked for.
 
+        References
+        ----------
+        Jiménez-Varón and Knight (2025), Frequency-domain analysis of time series with
+        network-structured dependence, arXiv:2510.06157.
+
         Examples
         --------
         >>> ns.Model([[[0.5]]]).spectrum([0]).density.item()  # 1 / (1 − 0.5)²
         (4+0j)
         """
         require_stable(self, "spectrum")
-        grid = as_frequencies(frequencies, self._length())
+        grid = as_frequencies(frequencies, self._default_rows())
         return Spectrum(
             grid,
             self.nodes,
             partial(on_grid, self.density, grid),
             partial(on_grid, self.inverse_density, grid),
             name=f"Spectrum of {self.name}",
-            caution=self._caution(),
+            caution=self._partial_coherence_caution(),
         )
 
     def table(self) -> pd.DataFrame:
@@ -236,10 +245,11 @@ class Model(Tabular):
     def _title(self) -> str:
         return f"{self.name} on {len(self.nodes)} nodes"
 
-    def _length(self) -> int:
+    def _default_rows(self) -> int:
+        """Return the number of rows whose Fourier frequencies are the default."""
         return 512
 
-    def _caution(self) -> str:
+    def _partial_coherence_caution(self) -> str:
         """Return what stands against this model's partial coherence, if anything."""
         return ""
 
@@ -294,7 +304,7 @@ class Model(Tabular):
         return rows @ rows.conj().transpose(0, 2, 1)
 
     def inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
-        """Return f⁻¹ = Uᴴ V⁻¹ U as a plain array, with no check of stability.
+        """Return f⁻¹ = U^* V⁻¹ U as a plain array, with no check of stability.
 
         Parameters
         ----------
@@ -319,19 +329,17 @@ class Model(Tabular):
             whitened = self._whitener @ matrices[:, :, used]
             columns = self._whitener[:, used] - np.tensordot(gains, whitened, 1)
             return columns.conj().transpose(0, 2, 1) @ columns
-        # With few lags, it is cheaper as a trigonometric polynomial.
+        # With few lags it is cheaper as Σ_h C_h e^(−2πiωh), with the inverse autocovariances C_h.
         identity = np.eye(len(self.nodes))[None]
         terms = self._whitener @ np.concatenate([identity, -self.coefs])[:, :, used]
-        gaps, width = np.arange(self.lags + 1), terms.shape[2]
-        ahead = np.array(
-            [
-                terms[: len(terms) - g].reshape(-1, width).T @ terms[g:].reshape(-1, width)
-                for g in gaps
-            ]
-        )
-        both = np.concatenate([ahead, ahead[1:].transpose(0, 2, 1)])
-        turns = np.exp(-2j * np.pi * np.outer(frequencies, [*gaps, *-gaps[1:]]))
-        return np.tensordot(turns, both, 1)
+        lags, width = np.arange(self.lags + 1), terms.shape[2]
+        forwards = [
+            terms[: len(terms) - h].reshape(-1, width).T @ terms[h:].reshape(-1, width)
+            for h in lags
+        ]
+        backwards = [matrix.T for matrix in forwards[1:]]
+        phasors = np.exp(-2j * np.pi * np.outer(frequencies, [*lags, *-lags[1:]]))
+        return np.tensordot(phasors, np.array(forwards + backwards), 1)
 
     _density, _inverse_density = density, inverse_density  # the names in pickled spectra of 0.2
 
@@ -351,6 +359,7 @@ class Model(Tabular):
         if plainly_stable(self.blocks):
             return True
         if "spectral_radius" not in vars(self) and self.lags > 10:
+            # A rough radius will do, unless its power for all the lags is within 2% of 1.
             rough = companion_radius(self.blocks, 1e-3)
             if abs(self.lags * np.log(max(rough, 1e-300))) > 0.02:
                 return rough < 1
@@ -358,10 +367,12 @@ class Model(Tabular):
 
     @cached_property
     def _deviation(self) -> Array:
+        """The standard deviation of each node's shocks."""
         return np.sqrt(np.diag(self.covariance))
 
     @cached_property
     def _correlation(self) -> Array:
+        """The correlation matrix of the shocks."""
         return self.covariance / np.outer(self._deviation, self._deviation)
 
     @cached_property

@@ -17,6 +17,7 @@ from netspec.stages import stage_weights, weights_for
 
 
 def _terms(own_lags: int, network_lags: int) -> list[Term]:
+    """Return the regressors: the own lags, and then the lags of the neighbours' mean."""
     if whole(own_lags, "q1", 0) + whole(network_lags, "q2", 0) == 0:
         raise NetspecError("A NAR model needs at least one own lag or one network lag.")
     own = [Term(f"alpha{lag}", lag, 0, True) for lag in range(1, own_lags + 1)]
@@ -41,6 +42,11 @@ def nar_model(
     -------
     Model
         On the graph's nodes in their order.
+
+    References
+    ----------
+    The model is that of Yin, Safikhani and Michailidis (2023), as it is set out in Jiménez-Varón
+    and Knight (2025), arXiv:2510.06157.
 
     Examples
     --------
@@ -88,6 +94,11 @@ def fit_nar(
     -------
     NetworkFit
         Its parameters are named as in alpha1[node].
+
+    References
+    ----------
+    The model is that of Yin, Safikhani and Michailidis (2023), as it is set out in Jiménez-Varón
+    and Knight (2025), arXiv:2510.06157.
 
     Examples
     --------

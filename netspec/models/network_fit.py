@@ -40,6 +40,14 @@ class NetworkFit(Fit):
     bic : float
         As R's GNAR package gives it.
 
+    References
+    ----------
+    Knight, Leeming, Nason and Nunes (2020), Generalized network autoregressive processes and the
+    GNAR package, Journal of Statistical Software 96(5).
+
+    Windmeijer (2005), A finite sample correction for the variance of linear efficient two-step GMM
+    estimators, Journal of Econometrics 126(1).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -60,26 +68,14 @@ class NetworkFit(Fit):
         ridge: float = 0.0,
     ) -> None:
         regression = Regression(data.to_numpy(), data.columns, weights, terms)
-        first, last = _steps(regression, data.to_numpy(), generalised, ridge)
-        errors = last.errors
-        super().__init__(
-            data, regression.coefs(last.params), np.where(regression.used, errors, np.nan)
-        )
+        first, last = _solve_in_steps(regression, data.to_numpy(), generalised, ridge)
+        errors = np.where(regression.used, last.errors, np.nan)
+        super().__init__(data, regression.coefs(last.params), errors)
 
         names = pd.Index(regression.names, name="parameter")
-        plain = np.diag(last.inverse) - ridge * len(errors) * (last.inverse**2).sum(axis=0)
-        if last.precision is None:
-            plain *= (errors**2).sum() / (regression.used.sum() - len(names))
-        influence = last.influence(regression)
-        robust = np.linalg.norm(influence, axis=0)
-        if generalised and not ridge:
-            # Weights made from the first step's residuals hand on nodes / rows of that step's
-            # error (Windmeijer, 2005), which matters when the rows are few.
-            influence += errors.shape[1] / len(errors) * first.influence(regression)
-            plain *= (influence**2).sum(axis=0) / robust**2
-            robust = np.linalg.norm(influence, axis=0)
+        plain, robust = _standard_errors(regression, first, last, ridge)
         self.params = pd.Series(last.params, names, name="estimate")
-        self.std_errors = pd.Series(np.sqrt(plain.clip(0)), names, name="plain SE")
+        self.std_errors = pd.Series(plain, names, name="plain SE")
         self.robust_std_errors = pd.Series(robust, names, name="robust SE")
         self._weights, self._terms, self._label = weights, terms, name
         self._slots, self._generalised, self._ridge = regression.slots, generalised, ridge
@@ -197,7 +193,8 @@ class NetworkFit(Fit):
         >>> fit.variant(fit.params * [1, 0]).table()["other nodes"].tolist()  # with β = 0
         [0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         """
-        effects = np.append(self._estimates.params if params is None else params, 0)[self._slots]
+        params = self._estimates.params if params is None else params
+        effects = np.append(params, 0)[self._slots]  # slot −1, of no parameter, gets the 0
         layers = self._weights.copy()
         if weights is not None:
             layers[: len(weights)] = weights
@@ -224,6 +221,10 @@ class NetworkFit(Fit):
 
             With gaps, `estimate` and `robust SE` are those of the corrected model. A last column,
             `uncorrected`, then holds `params`, to which the `plain SE` belongs.
+
+        References
+        ----------
+        Nickell (1981), Biases in dynamic models with fixed effects, Econometrica 49(6).
 
         Examples
         --------
@@ -270,7 +271,10 @@ class NetworkFit(Fit):
         return self if self._estimates.correction is None else self.variant()
 
     def _centring_bias(self) -> Array:
-        """A fitted mean or wave holds later shocks, so its removal ties regressors to errors."""
+        """Return Nickell's bias, −G⁻¹s; docs/methods.md has the formula.
+
+        A fitted mean, trend or wave holds later shocks, so its removal ties regressors to errors.
+        """
         values, removed = self.data.to_numpy(), Removed.of(self.data)
         frequencies = np.array([0.0] * removed.powers + removed.frequencies)  # a trend is as slow
         if not len(frequencies):
@@ -282,7 +286,8 @@ class NetworkFit(Fit):
         regression, size = self._regression(values), len(self.nodes)
         ends = sorted({term.lag for term in self._terms})
         # Each wave has two coefficients, except those at 0 and ½.
-        gains = self.blocks.gains(frequencies) * np.where(frequencies % 0.5, 2, 1)[:, None]
+        coefficients = np.where(np.isin(frequencies, (0, 0.5)), 1, 2)
+        gains = self.blocks.gains(frequencies) * coefficients[:, None]
         transfer = np.linalg.inv(least_squares.polynomial(frequencies))
         responses = np.tensordot(gains.T, transfer, 1).real
         layers = np.concatenate([[np.eye(size)], self._weights])
@@ -290,19 +295,21 @@ class NetworkFit(Fit):
 
         def bias(step: _Step) -> Array:
             noise = self.covariance if step.precision is None else self.covariance @ step.precision
-            ties = np.einsum("sij,kji->ksi", layers, responses @ noise)
-            by_term = np.array([ties[ends.index(t.lag), t.stage] / t.width for t in self._terms])
-            return -step.inverse @ regression.gather(by_term * shares)
+            # The diagonal of W_s times window k's response to the noise, as (k, s, node).
+            diagonals = np.einsum("sij,kji->ksi", layers, responses @ noise)
+            by_term = [diagonals[ends.index(t.lag), t.stage] / t.width for t in self._terms]
+            return -step.inverse @ regression.gather(np.array(by_term) * shares)
 
-        first, last = _steps(regression, values, self._generalised, self._ridge)
+        first, last = _solve_in_steps(regression, values, self._generalised, self._ridge)
         handed_on = size / len(last.errors) if self._generalised and not self._ridge else 0
         return bias(last) + handed_on * bias(first)
 
     def _regression(self, values: Array) -> Regression:
+        """Return the regression of the fit's terms on some values."""
         return Regression(values, self.nodes, self._weights, self._terms)
 
     def _warn_of_few_rows(self) -> None:
-        """Many nodes shrink a shared estimate's error, but not its bias (Nickell, 1981)."""
+        """Warn of a short, wide panel: many nodes shrink an estimate's error, but not its bias."""
         rows, size = int(self._errors.count().mean()), len(self.nodes)
         each = 7 if self._generalised else 4
         short = rows < each * size or rows < 7 * self.lags
@@ -352,10 +359,8 @@ class NetworkFit(Fit):
     def _least_squares(self, values: Array) -> tuple[Regression, Array, Array]:
         """Return the regression on other values, its estimates and its residual covariance."""
         regression = self._regression(values)
-        last = _steps(regression, values, self._generalised, self._ridge)[1]
-        errors = (
-            last.errors if regression.used.all() else np.where(regression.used, last.errors, np.nan)
-        )
+        last = _solve_in_steps(regression, values, self._generalised, self._ridge)[1]
+        errors = np.where(regression.used, last.errors, np.nan)
         return regression, last.params, residual_covariance(errors)
 
     @property
@@ -373,12 +378,12 @@ class _Step(NamedTuple):
     precision: Array | None
 
     def influence(self, regression: Regression) -> Array:
-        """Return how far each day moves each estimate."""
+        """Return how far each row moves each estimate."""
         weighted = self.errors if self.precision is None else self.errors @ self.precision
         return regression.scores(weighted) @ self.inverse
 
 
-def _steps(
+def _solve_in_steps(
     regression: Regression, values: Array, generalised: bool, ridge: float
 ) -> tuple[_Step, _Step]:
     """Return the first and the last step of the estimator, which for OLS are the same."""
@@ -389,7 +394,26 @@ def _steps(
 
     # A ridge is no penalty of fixed size unless the first step is free of units too.
     first = step(np.diag(1 / values.var(axis=0, ddof=1)) if ridge else None)
-    return first, step(_precision(first.errors, shrink=ridge > 0)) if generalised else first
+    last = step(_precision(first.errors, shrink=ridge > 0)) if generalised else first
+    return first, last
+
+
+def _standard_errors(
+    regression: Regression, first: _Step, last: _Step, ridge: float
+) -> tuple[Array, Array]:
+    """Return the plain standard errors, and the sandwich ones with each row as a cluster."""
+    rows, size = last.errors.shape
+    variance = np.diag(last.inverse) - ridge * rows * (last.inverse**2).sum(axis=0)
+    influence = last.influence(regression)
+    if last.precision is None:
+        variance *= (last.errors**2).sum() / (regression.used.sum() - len(last.params))
+    elif not ridge:
+        # Weights made from the first step's residuals hand on nodes / rows of that step's error
+        # (Windmeijer, 2005), which matters when the rows are few.
+        with_known_weights = (influence**2).sum(axis=0)
+        influence += size / rows * first.influence(regression)
+        variance *= (influence**2).sum(axis=0) / with_known_weights
+    return np.sqrt(variance.clip(0)), np.linalg.norm(influence, axis=0)
 
 
 def require_more_rows(rows: int, nodes: int, what: str) -> None:

@@ -29,7 +29,7 @@ class VarFit(Fit):
     selection : DataFrame or None
         The `bic` and the `non-zero` coefficients of each lag that was compared, if any were.
     bic : float
-        log det V̂ + (non-zero coefficients) · log n / n.
+        log det V̂ + (non-zero coefficients) · log T / T.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class VarFit(Fit):
 
     @property
     def bic(self) -> float:
-        """log det V̂ + (non-zero coefficients) · log n / n."""
+        """log det V̂ + (non-zero coefficients) · log T / T."""
         return _bic(self.residuals.dropna().to_numpy(), self.coefs)
 
     def table(self) -> pd.DataFrame:
@@ -72,7 +72,9 @@ class VarFit(Fit):
         if self.penalties is not None:
             labelled = pd.DataFrame(np.asarray(values), columns=self.nodes)
             return fit_var(labelled, self.lags, folds=min(10, len(self.residuals)))
-        flat, constants, _ = least_squares(*_rows(values, self.lags), bool(self.intercept.any()))
+        flat, constants, _ = least_squares(
+            *_regression_rows(values, self.lags), bool(self.intercept.any())
+        )
         coefs = by_lag(flat)
         covariance = residual_covariance(_residuals(values, coefs, constants))
         return Model(coefs, covariance, self.nodes, constants)
@@ -93,7 +95,7 @@ def by_lag(flat: Array) -> Array:
     return flat.reshape(len(flat), -1, len(flat)).transpose(1, 0, 2)
 
 
-def _rows(values: Array, lags: int) -> tuple[Array, Array]:
+def _regression_rows(values: Array, lags: int) -> tuple[Array, Array]:
     """Return the design and the responses, without the regression rows that have a gap."""
     design, responses = lagged(values, lags), values[lags:]
     if np.isfinite(values).all():
@@ -103,7 +105,7 @@ def _rows(values: Array, lags: int) -> tuple[Array, Array]:
 
 
 def _residuals(values: Array, coefs: Array, intercept: Array) -> Array:
-    """Return the residuals, with NaN in all of a row that `_rows` leaves out."""
+    """Return the residuals, with NaN in all of a row that `_regression_rows` leaves out."""
     lags = len(coefs)
     residuals = values[lags:] - (intercept + lagged(values, lags) @ np.hstack(list(coefs)).T)
     residuals[np.isnan(residuals).any(axis=1)] = np.nan
@@ -143,6 +145,13 @@ def fit_var(
     VarFit
         A `Fit` that also has `penalties`, `selection` and `bic`.
 
+    References
+    ----------
+    Lütkepohl (2005), New Introduction to Multiple Time Series Analysis, Springer.
+
+    Demirer, Diebold, Liu and Yilmaz (2018), Estimating global bank network connectedness, Journal
+    of Applied Econometrics 33(1).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -158,8 +167,9 @@ def fit_var(
     values, size = data.to_numpy(), data.shape[1]
 
     def solver(order: int) -> Solver:
+        """Return the solver for the regression rows of this order."""
         _check_size(len(values), size, order, penalty, intercept)
-        design, responses = _rows(values, order)
+        design, responses = _regression_rows(values, order)
         _check_gaps(data, design)
         if penalty is None:
             return lambda width: least_squares(design[:, :width], responses, intercept)
@@ -199,22 +209,24 @@ def _bic(residuals: Array, coefs: Array) -> float:
 
 
 def _compare_lags(values: Array, most: int, solver: Callable[[int], Solver]) -> pd.DataFrame:
+    """Return the BIC of each lag up to `most`, all on the rows that the longest can use."""
     rows, size = values.shape
     if rows - most <= size + 1:
         raise NetspecError(
             f"BIC needs more regression rows than series, but {rows} rows leave {rows - most} "
             f"for {size} series. Set lags to a number, or bring more rows."
         )
-    solve, (design, responses) = solver(most), _rows(values, most)
-    found = {}
+    solve, (design, responses) = solver(most), _regression_rows(values, most)
+    criteria = {}
     for order in range(1, most + 1):
         coefs, constants, _ = solve(order * size)
         residuals = responses - constants - design[:, : order * size] @ coefs.T
-        found[order] = {"bic": _bic(residuals, coefs), "non-zero": np.count_nonzero(coefs)}
-    return pd.DataFrame.from_dict(found, orient="index").rename_axis("lags")
+        criteria[order] = {"bic": _bic(residuals, coefs), "non-zero": np.count_nonzero(coefs)}
+    return pd.DataFrame.from_dict(criteria, orient="index").rename_axis("lags")
 
 
 def _check_size(rows: int, size: int, order: int, penalty: str | None, intercept: bool) -> None:
+    """Refuse a VAR that has too many regressors, or too few rows for them."""
     if size * order > MOST_REGRESSORS:
         raise NetspecError(
             f"{size} series at {order} lags make {size * order} regressors, and the limit is "

@@ -80,6 +80,7 @@ class WaveletProcess(Tabular):
         return Spectrum(grid, self.nodes, density, name="Spectrum of a wavelet process")
 
     def _density(self, gains: Array, nodes: Array | None) -> Array:
+        """Return the spectral matrices, from each scale's squared gain at each frequency."""
         return submatrix(np.tensordot(gains, self.covariances, 1), nodes).astype(complex)
 
     def table(self) -> pd.DataFrame:
@@ -119,6 +120,14 @@ def wavelet_process(graph: GraphLike, strengths: Sequence[Any] = (0.3,) * 4) -> 
     -------
     WaveletProcess
         It has `simulate`, `spectrum` and the `covariances` by scale.
+
+    References
+    ----------
+    Nason, von Sachs and Kroisandt (2000), Wavelet processes and adaptive estimation of the
+    evolutionary wavelet spectrum, Journal of the Royal Statistical Society B 62(2).
+
+    Jiménez-Varón and Knight (2025), Frequency-domain analysis of time series with
+    network-structured dependence, arXiv:2510.06157.
 
     Examples
     --------

@@ -60,6 +60,7 @@ def longest_run(flags: pd.Series) -> int:
 
 
 def _drop_series(panel: pd.DataFrame, bad: pd.Series, cause: str, log: Findings) -> pd.DataFrame:
+    """Return the panel without the `bad` series, and record each with the cause."""
     for name in panel.columns[bad]:
         log.drop_series(name, cause)
     return panel.loc[:, ~bad]

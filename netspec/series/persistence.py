@@ -30,6 +30,11 @@ def persistence(panel: PanelLike) -> pd.DataFrame:
         the best single step, `shift`; and `caution`, which is true where d reaches ½, or where a
         share reaches both 15% and 60 / T.
 
+    References
+    ----------
+    Robinson (1995), Gaussian semiparametric estimation of long range dependence, Annals of
+    Statistics 23(5).
+
     Examples
     --------
     >>> noise = np.random.default_rng(1).standard_normal(1000)

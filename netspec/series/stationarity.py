@@ -101,6 +101,12 @@ def stationarity_test(series: Any, level: float = 0.05) -> StationarityTest:
     StationarityTest
         With `stationary`, `rejections`, `pvalue` and all `coefficients`.
 
+    References
+    ----------
+    Nason (2013), A test for second-order stationarity and approximate confidence intervals for
+    localized autocovariances for locally stationary time series, Journal of the Royal Statistical
+    Society B 75(5).
+
     Examples
     --------
     >>> noise = np.random.default_rng(1).standard_normal(512)
@@ -138,6 +144,12 @@ def screen(panel: PanelLike, level: float = 0.05) -> pd.DataFrame:
     DataFrame
         Node × `stationary`, the number of `rejections`, and the least adjusted `pvalue`.
 
+    References
+    ----------
+    Nason (2013), A test for second-order stationarity and approximate confidence intervals for
+    localized autocovariances for locally stationary time series, Journal of the Royal Statistical
+    Society B 75(5).
+
     Examples
     --------
     >>> noise = np.random.default_rng(1).standard_normal((512, 2))
@@ -174,7 +186,7 @@ def _statistics(series: Array) -> tuple[list[tuple[int, int, int]], Array, Array
     scales = n.bit_length() - 1
     sums = np.ascontiguousarray(series - series.mean(axis=1, keepdims=True))
     periodograms = []
-    for j in range(1, scales + 1):
+    for j in range(1, scales + 1):  # the non-decimated Haar transform, one scale after another
         early, late = sums[:, : -(2 ** (j - 1))], sums[:, 2 ** (j - 1) :]
         periodograms.append((early - late) ** 2 / 2**j)
         sums = early + late
@@ -189,10 +201,10 @@ def _statistics(series: Array) -> tuple[list[tuple[int, int, int]], Array, Array
         blocks = periodogram.shape[1] // size
         halves = periodogram[:, : blocks * size].reshape(count, blocks, 2, -1).sum(axis=3)
         haar = (halves[:, :, 0] - halves[:, :, 1]) / np.sqrt(size)
-        spread = np.sqrt(((spectrum @ form) * spectrum).sum(axis=1))
+        std_error = np.sqrt(((spectrum @ form) * spectrum).sum(axis=1))
         if blocks > 4:
-            spread = np.maximum(spread, haar.std(axis=1, ddof=1))
-        statistics.append(haar / spread[:, None])
+            std_error = np.maximum(std_error, haar.std(axis=1, ddof=1))
+        statistics.append(haar / std_error[:, None])
         centre = 2 ** (j - 1)  # a periodogram value describes the middle of its filter
         places += [(j, centre + b * size, centre + (b + 1) * size) for b in range(blocks)]
     return places, np.hstack(statistics), spectrum
@@ -207,6 +219,7 @@ def _null_variance_forms(scales: int) -> tuple[Array, dict[tuple[int, int], Arra
     size = 2 ** (scales + 2)
     lag = np.abs(np.fft.fftfreq(size, 1 / size))
     relative = lag / 2.0 ** np.arange(1, scales + 1)[:, None]
+    # Ψ_j, the autocorrelation of the Haar filter at each scale.
     psi = np.where(relative <= 0.5, 1 - 3 * relative, np.minimum(relative - 1, 0))
     transfer = np.fft.rfft(psi)
     forms = {}

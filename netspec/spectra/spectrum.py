@@ -71,6 +71,7 @@ def on_grid(
 
 
 def _picked(source: Source, picks: Array, nodes: Array | None) -> Array:
+    """Return a source's matrices at the frequencies in these places."""
     return np.concatenate([source(slice(pick, pick + 1), nodes) for pick in picks])
 
 
@@ -90,6 +91,10 @@ class Spectrum(Tabular):
         What it is the spectrum of.
     density : xarray.DataArray
         The complex matrices, as (frequency, row, col). There is no factor 2π.
+
+    References
+    ----------
+    Brockwell and Davis (1991), Time Series: Theory and Methods, Springer, chapter 11.
 
     Examples
     --------
@@ -147,6 +152,10 @@ class Spectrum(Tabular):
         -------
         xarray.DataArray
             From 0 to 1, as (frequency, row, col).
+
+        References
+        ----------
+        Dahlhaus (2000), Graphical interaction models for multivariate time series, Metrika 51(2).
 
         Examples
         --------
@@ -262,6 +271,13 @@ class Spectrum(Tabular):
         Spectrum
             It equals this one on the diagonal and for all pairs within reach.
 
+        References
+        ----------
+        Dempster (1972), Covariance selection, Biometrics 28(1).
+
+        Jiménez-Varón and Knight (2025), Frequency-domain analysis of time series with
+        network-structured dependence, arXiv:2510.06157.
+
         Examples
         --------
         >>> spectrum = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]]).spectrum([0.05, 0.25])
@@ -345,6 +361,10 @@ class Spectrum(Tabular):
         float
             It is 1 if the ordinates are too few.
 
+        References
+        ----------
+        Brockwell and Davis (1991), Time Series: Theory and Methods, Springer, chapter 11.
+
         Examples
         --------
         >>> ring = nx.cycle_graph(6)
@@ -392,6 +412,7 @@ class Spectrum(Tabular):
         return f"{self.name}: {len(self.nodes)} nodes, {len(self.frequencies)} frequencies"
 
     def _pair_values(self, pairs: Sequence[Pair], partial: bool = True) -> dict[str, Array]:
+        """Return the quantities of `pairs` as plain arrays, each (frequency, pair)."""
         if not len(pairs) or any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
             raise NetspecError(f"Give pairs as a list such as [('a', 'b')], not {shown(pairs)}.")
         flat = positions([node for pair in pairs for node in pair], self.nodes)
@@ -401,25 +422,29 @@ class Spectrum(Tabular):
         pieces: dict[str, list[Array]] = {}
         for part in self._chunks():
             block = self._source(part, used)
-            found = {
+            quantities = {
                 "modulus": np.abs(block[:, rows, cols]),
                 "phase": np.angle(block[:, rows, cols]),
                 "coherence": squared_correlation(block)[:, rows, cols],
             }
             if inverse:
-                found["partial_coherence"] = squared_correlation(inverse(part, used))[:, rows, cols]
-            for name, values in found.items():
+                partial_coherence = squared_correlation(inverse(part, used))
+                quantities["partial_coherence"] = partial_coherence[:, rows, cols]
+            for name, values in quantities.items():
                 pieces.setdefault(name, []).append(values)
         return {name: np.vstack(parts) for name, parts in pieces.items()}
 
     def _matrices(self, part: slice) -> Array:
+        """Return the whole matrices at some frequencies, from `density` if that is at hand."""
         return self.density.data[part] if "density" in vars(self) else self._source(part, None)
 
     def _chunks(self) -> Iterator[slice]:
+        """Cut the frequencies into slices whose matrices take little memory."""
         step = max(1, _CHUNK_ENTRIES // len(self.nodes) ** 2)
         return (slice(start, start + step) for start in range(0, len(self.frequencies), step))
 
     def _allocate(self, kind: type) -> Array:
+        """Return an empty (frequency, row, col) array, or refuse one that is too large."""
         shape = (len(self.frequencies), len(self.nodes), len(self.nodes))
         size = np.prod(shape, dtype=float) * np.dtype(kind).itemsize
         if size > _LARGEST_ARRAY:
@@ -430,6 +455,7 @@ class Spectrum(Tabular):
         return np.empty(shape, dtype=kind)
 
     def _cube(self, name: str, kind: type, compute: Callable[[slice], Array]) -> xr.DataArray:
+        """Return a labelled (frequency, row, col) array, computed one chunk at a time."""
         values = self._allocate(kind)
         for part in self._chunks():
             values[part] = compute(part)
@@ -455,6 +481,7 @@ class Spectrum(Tabular):
             matrices = self._matrices(part)
             try:
                 inverse = np.linalg.inv(matrices)
+                # f_ii (f⁻¹)_ii is a variance inflation factor: at least 1, and huge if singular.
                 inflation = np.einsum("fii,fii->fi", matrices, inverse).real
                 usable = bool(np.all((inflation > 0.5) & (inflation < 1e11)))
             except np.linalg.LinAlgError:

@@ -1,1 +1,1 @@
-"""Who sends variance to whom."""
+"""Variance shares, the networks that they define, and how to test their reading."""

@@ -32,6 +32,11 @@ def band_connectedness(model: Model, periods: Sequence[float] = (5, 20)) -> xr.D
     xarray.DataArray
         As (band, receiver, source).
 
+    References
+    ----------
+    Baruník and Křehlík (2018), Measuring the frequency dynamics of financial connectedness and
+    systemic risk, Journal of Financial Econometrics 16(2).
+
     Examples
     --------
     >>> model = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]])

@@ -69,8 +69,8 @@ class NetworkBootstrap(Tabular):
         --------
         >>> ring = nx.cycle_graph(6)
         >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
-        >>> doubt = ns.bootstrap_network(panel, resamples=19)
-        >>> len(doubt.graph(0))
+        >>> networks = ns.bootstrap_network(panel, resamples=19)
+        >>> len(networks.graph(0))
         6
         """
         if whole(resample, "resample", 0) >= len(self.draws):
@@ -95,16 +95,16 @@ class NetworkBootstrap(Tabular):
         --------
         >>> ring = nx.cycle_graph(6)
         >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
-        >>> doubt = ns.bootstrap_network(panel, resamples=19)
-        >>> doubt.stages([(0, 3)]).sum(axis=1).round(6).tolist()
+        >>> networks = ns.bootstrap_network(panel, resamples=19)
+        >>> networks.stages([(0, 3)]).sum(axis=1).round(6).tolist()
         [1.0]
         """
         first, second = (positions([p[end] for p in pairs], self.support.index) for end in (0, 1))
-        found = np.array([_hops(weights)[first, second] for weights in self._weights])
-        seen = np.unique(found)
+        stages = np.array([_hops(weights)[first, second] for weights in self._weights])
+        seen = np.unique(stages)
         names = pd.Index([int(s) if s < np.inf else s for s in seen], dtype=object, name="stage")
         index = pd.Index([f"{a}–{b}" for a, b in pairs], name="pair")
-        return pd.DataFrame((found[:, :, None] == seen).mean(axis=0), index, names)
+        return pd.DataFrame((stages[:, :, None] == seen).mean(axis=0), index, names)
 
     def table(self) -> pd.DataFrame:
         """Return the data's threshold, edges and diameter, and their spread over the resamples.
@@ -118,8 +118,8 @@ class NetworkBootstrap(Tabular):
         --------
         >>> ring = nx.cycle_graph(6)
         >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
-        >>> doubt = ns.bootstrap_network(panel, resamples=19)
-        >>> list(doubt.table())
+        >>> networks = ns.bootstrap_network(panel, resamples=19)
+        >>> list(networks.table())
         ['estimate', '2.5%', '50%', '97.5%']
         """
         points = {f"{100 * q:g}%": q for q in (0.5 - self.level / 2, 0.5, 0.5 + self.level / 2)}
@@ -183,12 +183,17 @@ def bootstrap_network(
     NetworkBootstrap
         With each edge's `support`, the `draws`, and `intervals` of connectedness.
 
+    References
+    ----------
+    Politis and Romano (1992), A circular block-resampling procedure for stationary data, in
+    Exploring the Limits of Bootstrap, Wiley.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
     >>> panel = ns.gnar_model(ring, [0.3], [[0.4]]).simulate(500, seed=1)
-    >>> doubt = ns.bootstrap_network(panel, resamples=19)
-    >>> doubt.support.shape, list(doubt.draws)
+    >>> networks = ns.bootstrap_network(panel, resamples=19)
+    >>> networks.support.shape, list(networks.draws)
     ((6, 6), ['threshold', 'edges', 'diameter', 'total'])
     """
     from netspec._kernels.lasso import LassoProblem  # loads the compiler
@@ -202,22 +207,25 @@ def bootstrap_network(
     block = as_block(block, rows, round(rows**0.5))
 
     def shares(x: Array, y: Array, solution: tuple[Array, Array, Any]) -> Array:
-        errors = y - x @ solution[0].T - solution[1]
-        model = Model(by_lag(solution[0]), errors.T @ errors / rows, nodes)
+        """Return the variance shares of the VAR that was fitted to these regression rows."""
+        coefs, intercepts, _ = solution
+        errors = y - x @ coefs.T - intercepts
+        model = Model(by_lag(coefs), errors.T @ errors / rows, nodes)
         return gfevd(model, horizon, first_step).to_numpy()
 
     def resampled(picks: Array) -> Array:
+        """Return the variance shares of a Lasso on the picked rows."""
         x, y, labels = design[picks], responses[picks], numbers[picks]
         if not (np.ptp(y, axis=0).all() and np.ptp(labels)):
             raise NetspecError("Its rows leave a series constant, or all lie in one fold.")
         return shares(x, y, LassoProblem(x, y, labels).solve(width))
 
-    _, estimate, centre = _measure(gfevd(fit, horizon, first_step).to_numpy(), threshold)
-    rng, found, failures = np.random.default_rng(seed), [], []
+    _, estimate, centre = _network_summary(gfevd(fit, horizon, first_step).to_numpy(), threshold)
+    rng, networks, failures = np.random.default_rng(seed), [], []
     with threadpool_limits(1):  # idle BLAS threads would spin against the Lasso's
         for picks in circular_blocks(rows, block, resamples, rows, rng):
             try:
-                found.append(_measure(resampled(picks), threshold))
+                networks.append(_network_summary(resampled(picks), threshold))
             except NetspecError as error:
                 failures.append(error)
     if failures:
@@ -236,8 +244,8 @@ def bootstrap_network(
         complain(f"{message} {error}")
         truth = centre
 
-    weights, draws, sample = zip(*found, strict=True)
-    joined = sum((one.toarray() > 0 for one in weights), np.zeros(1)) / len(found)
+    weights, draws, sample = zip(*networks, strict=True)
+    joined = sum((one.toarray() > 0 for one in weights), np.zeros(1)) / len(networks)
     return NetworkBootstrap(
         pd.DataFrame(joined + joined.T, nodes, nodes),
         pd.Series(estimate),
@@ -251,10 +259,13 @@ def bootstrap_network(
 
 
 def _hops(weights: coo_array) -> Array:
+    """Return the stage of each pair of nodes."""
     return shortest_path(weights.tocsr(), directed=False, unweighted=True)
 
 
-def _measure(shares: Array, threshold: float | None) -> tuple[coo_array, dict[str, float], Array]:
+def _network_summary(
+    shares: Array, threshold: float | None
+) -> tuple[coo_array, dict[str, float], Array]:
     """Return a network's weights, its summary, and the connectedness of its nodes."""
     weights, used = strong_edges(shares, threshold)
     hops, table = _hops(weights), flows(shares)

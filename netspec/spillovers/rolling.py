@@ -42,6 +42,14 @@ def rolling_connectedness(
         In percent, as window × band, and "all". A window is labelled by its last row, and the last
         ends with the data. One that cannot be fitted is NaN, with a warning.
 
+    References
+    ----------
+    Diebold and Yilmaz (2012), Better to give than to receive: predictive directional measurement of
+    volatility spillovers, International Journal of Forecasting 28(1).
+
+    Baruník and Křehlík (2018), Measuring the frequency dynamics of financial connectedness and
+    systemic risk, Journal of Financial Econometrics 16(2).
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -52,10 +60,11 @@ def rolling_connectedness(
     """
 
     def measure(model: Model) -> Array:
-        totals = [flows(band)[:, 1].mean() for band in band_connectedness(model, periods).data]
+        bands = band_connectedness(model, periods).data
+        totals = [flows(band)[:, 1].mean() for band in bands]  # the mean of `from`
         return np.array([*totals, sum(totals)])
 
-    return _roll(panel, fit, window, step, measure, [*band_edges(periods), "all"])
+    return _measure_in_windows(panel, fit, window, step, measure, [*band_edges(periods), "all"])
 
 
 def rolling_coherence(
@@ -88,6 +97,10 @@ def rolling_coherence(
     DataFrame
         Window × band, with the windows of `rolling_connectedness`.
 
+    References
+    ----------
+    Brockwell and Davis (1991), Time Series: Theory and Methods, Springer, chapter 11.
+
     Examples
     --------
     >>> ring = nx.cycle_graph(6)
@@ -119,10 +132,10 @@ def rolling_coherence(
 
         return band_integrals(model, mean, edges).ravel() / [b - a for a, b in edges.values()]
 
-    return _roll(panel, fit, window, step, measure, list(edges))
+    return _measure_in_windows(panel, fit, window, step, measure, list(edges))
 
 
-def _roll(
+def _measure_in_windows(
     panel: PanelLike,
     fit: Fitter,
     window: int,
@@ -130,6 +143,7 @@ def _roll(
     measure: Callable[[Model], Array],
     names: list[str],
 ) -> pd.DataFrame:
+    """Fit a model in each rolling window, and return its `measure` as window × name."""
     data = as_panel(panel, gaps=True)
     if whole(window, "window", 4) > len(data):
         raise NetspecError(f"A window of {window} rows is longer than the panel's {len(data)}.")

@@ -21,6 +21,8 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
     """Return the generalised forecast error variance decomposition.
 
     The share of source j in receiver i is Σ_h (B_h V)_ij² / V_jj, scaled to sum to 1 over sources.
+    It says how much of i's forecast error goes with j's shocks. Shocks that the two share count as
+    well, so a share does not show that anything passes from j to i; see `no_spillover_panel`.
 
     Parameters
     ----------
@@ -37,9 +39,14 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
     DataFrame
         Receiver × source; rows sum to 1.
 
+    References
+    ----------
+    Pesaran and Shin (1998), Generalized impulse response analysis in linear multivariate models,
+    Economics Letters 58(1).
+
     Examples
     --------
-    >>> model = ns.Model([[[0.0, 0.0], [1.0, 0.0]]], nodes=["a", "b"])  # a drives b
+    >>> model = ns.Model([[[0.0, 0.0], [1.0, 0.0]]], nodes=["a", "b"])  # b repeats a, a step later
     >>> ns.gfevd(model).loc["b"].to_dict()
     {'a': 0.5, 'b': 0.5}
     """
@@ -62,15 +69,19 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
 
 
 def connectedness(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
-    """Return what each node keeps, receives and sends (Diebold and Yilmaz, 2012).
+    """Return Diebold and Yilmaz's directional measures of each node.
+
+    `from` is the share of a node's forecast error variance that is put down to other nodes' shocks,
+    and `to` is the sum of its own shocks' shares in theirs. The names are the field's. They do not
+    show which way anything passes; `lead_lag` tests that.
 
     Parameters
     ----------
     shares : DataFrame or array
         Receiver × source, as from `gfevd`, or one band of `band_connectedness`.
     groups : mapping, optional
-        Each node's group. The shares are first summed over a group's members, so `own` is all that
-        stays inside it, and `own` + `from` is 100 a member.
+        Each node's group. The shares are first summed over a group's members, so `own` is all the
+        shares within it, and `own` + `from` is 100 a member.
 
     Returns
     -------
@@ -78,12 +89,17 @@ def connectedness(shares: PanelLike, groups: Groups | None = None) -> pd.DataFra
         Node or group × `own`, `from`, `to` and `net` (to − from), in percent. None is divided by
         the number of nodes. Total connectedness is the mean of `from`.
 
+    References
+    ----------
+    Diebold and Yilmaz (2012), Better to give than to receive: predictive directional measurement of
+    volatility spillovers, International Journal of Forecasting 28(1).
+
     Examples
     --------
     >>> ns.connectedness(np.array([[1.0, 0.0], [0.25, 0.75]])).loc[1].to_dict()
     {'own': 75.0, 'from': 25.0, 'to': 0.0, 'net': -25.0}
     """
-    nodes, values = _square(shares, groups)
+    nodes, values = _square_shares(shares, groups)
     index = nodes.rename("node" if groups is None else "group")
     return pd.DataFrame(flows(values), index, ["own", "from", "to", "net"])
 
@@ -96,7 +112,7 @@ def flows(values: Array) -> Array:
 
 
 def net_pairwise(shares: PanelLike, groups: Groups | None = None) -> pd.DataFrame:
-    """Return what each source sends to each receiver, less what it gets back.
+    """Return each source's share in each receiver, less that receiver's share in the source.
 
     Parameters
     ----------
@@ -110,12 +126,17 @@ def net_pairwise(shares: PanelLike, groups: Groups | None = None) -> pd.DataFram
     DataFrame
         Receiver × source, in percent. A column sums to that source's `net` in `connectedness`.
 
+    References
+    ----------
+    Diebold and Yilmaz (2012), Better to give than to receive: predictive directional measurement of
+    volatility spillovers, International Journal of Forecasting 28(1).
+
     Examples
     --------
     >>> ns.net_pairwise(np.array([[1.0, 0.0], [0.25, 0.75]]))[0].tolist()
     [0.0, 25.0]
     """
-    nodes, values = _square(shares, groups)
+    nodes, values = _square_shares(shares, groups)
     return pd.DataFrame(100 * (values - values.T), nodes.rename("receiver"), nodes.rename("source"))
 
 
@@ -134,6 +155,11 @@ def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.G
     networkx.Graph
         An edge's `weight` is the mean of both shares. ``graph.graph["threshold"]`` is the one used.
 
+    References
+    ----------
+    Jiménez-Varón and Knight (2025), Frequency-domain analysis of time series with
+    network-structured dependence, arXiv:2510.06157.
+
     Examples
     --------
     >>> shares = np.array([[0.7, 0.3, 0.0], [0.1, 0.7, 0.2], [0.05, 0.1, 0.85]])
@@ -141,7 +167,7 @@ def spillover_network(shares: PanelLike, threshold: float | None = None) -> nx.G
     >>> list(graph.edges), graph.graph
     ([(0, 1), (1, 2)], {'threshold': 0.2})
     """
-    nodes, values = _square(shares)
+    nodes, values = _square_shares(shares)
     return edge_graph(nodes, *strong_edges(values, threshold))
 
 
@@ -183,13 +209,18 @@ def connectivity_curve(shares: PanelLike) -> pd.DataFrame:
     DataFrame
         Threshold × the number of `edges` and of `components`.
 
+    References
+    ----------
+    Jiménez-Varón and Knight (2025), Frequency-domain analysis of time series with
+    network-structured dependence, arXiv:2510.06157.
+
     Examples
     --------
     >>> shares = np.array([[0.7, 0.3, 0.0], [0.1, 0.7, 0.2], [0.05, 0.1, 0.85]])
     >>> ns.connectivity_curve(shares)["components"].to_dict()
     {0.05: 1, 0.2: 1, 0.3: 2}
     """
-    values = _square(shares)[1]
+    values = _square_shares(shares)[1]
     strength = np.maximum(values, values.T)
     ranked = np.sort(strength[np.triu_indices(len(values), 1)])
     ranked = ranked[ranked > 0]
@@ -204,16 +235,16 @@ def connectivity_curve(shares: PanelLike) -> pd.DataFrame:
 def _spanning_strengths(strength: Array) -> Array:
     """Return the edge strengths of a maximum spanning tree, by Prim's method."""
     outside = np.arange(len(strength)) > 0
-    best, found = strength[0].copy(), []
+    best, tree = strength[0].copy(), []
     while outside.any():
         node = np.argmax(np.where(outside, best, -1))
-        found.append(best[node])
+        tree.append(best[node])
         outside[node] = False
         best = np.maximum(best, strength[node])
-    return np.array(found)
+    return np.array(tree)
 
 
-def _square(shares: PanelLike, groups: Groups | None = None) -> tuple[pd.Index, Array]:
+def _square_shares(shares: PanelLike, groups: Groups | None = None) -> tuple[pd.Index, Array]:
     """Return the nodes, or groups, and their shares, with columns in the order of the rows."""
     frame = shares.to_pandas() if hasattr(shares, "dims") else pd.DataFrame(shares)
     if set(frame.index) != set(frame.columns) or frame.index.has_duplicates or frame.empty:

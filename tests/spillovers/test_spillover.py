@@ -115,7 +115,7 @@ def test_bands_are_free_of_units_and_unrelated_series_have_no_coherence(var):
 
 
 def test_an_integral_that_does_not_settle_is_an_error(monkeypatch):
-    monkeypatch.setattr("netspec.spillovers._quadrature._MOST_PANELS", 10)
+    monkeypatch.setattr("netspec.spillovers._quadrature._MOST_INTERVALS", 10)
     with refused("'2 to 5' does not settle", "radius 0.999999"):
         ns.band_connectedness(ns.Model([[[-0.999999]]]))
 
