@@ -86,7 +86,7 @@ def bootstrap_bands(
     Künsch, H. R. (1989). The jackknife and the bootstrap for general stationary observations.
     Annals of Statistics 17.
 
-    Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis, appendix D.
+    Lütkepohl, H. (2005). New Introduction to Multiple Time Series Analysis. Springer.
 
     Examples
     --------
@@ -113,13 +113,11 @@ def bootstrap_bands(
     if frequencies is None:
         frequencies = np.linspace(0.03, 0.999, 65) ** 2 / 2
     estimate = fit.spectrum(frequencies).pairs(pairs)
-    rng, draws = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
     sampler = Sampler(fit, rng)
     block = as_block(block, len(sampler.shocks), block_length(sampler.shocks))
-    for values in sampler.panels(resamples, rng, block):
-        model = fit._refit_resample(values)
-        if model.is_stable():
-            draws.append(model.spectrum(frequencies)._pair_values(pairs))
+    refits = (fit._refit_resample(values) for values in sampler.panels(resamples, rng, block))
+    draws = [one.spectrum(frequencies)._pair_values(pairs) for one in refits if one.is_stable()]
     if lost := resamples - len(draws):
         message = (
             f"{lost} of {resamples} resamples gave an unstable model and are left out: with "
@@ -128,8 +126,8 @@ def bootstrap_bands(
         complain(message, fatal=lost > resamples / 2)
 
     # A spread that rests on few blocks is unsure. Their sums have heavy tails, so each counts half.
-    upper = (1 + level) / 2
-    widening = stdtrit(len(sampler.shocks) / block / 2, upper) / ndtri(upper)
+    freedom, probability = len(sampler.shocks) / block / 2, (1 + level) / 2
+    widening = stdtrit(freedom, probability) / ndtri(probability)
     bands, truth = {}, sampler.model.spectrum(frequencies).pairs(pairs)
     for name in map(str, estimate):
         # Square roots are nearer to normal. The modulus needs one where its variance changes.
@@ -137,13 +135,16 @@ def bootstrap_bands(
         sample = np.array([draw[name] for draw in draws])
         errors = sample ** (1 / power) - truth[name].data ** (1 / power)
         if sampler.gaps.any():  # the refits borrow the data's correction, which leaves an offset
-            errors -= (
-                np.angle(np.exp(1j * errors).mean(axis=0)) if name == "phase" else errors.mean(0)
-            )
+            errors -= _circular_mean(errors) if name == "phase" else errors.mean(axis=0)
         bounds = _bounds(name, estimate[name].data, errors, power, level, widening)
         bands[name] = (("bound", *estimate[name].dims), bounds)
     attributes = {"level": level, "resamples": len(draws), "block": block}
     return xr.Dataset(bands, estimate.coords, attributes).assign_coords(bound=list(BOUNDS))
+
+
+def _circular_mean(angles: Array) -> Array:
+    """Return the mean direction of some angles, over the first axis."""
+    return np.angle(np.exp(1j * angles).mean(axis=0))
 
 
 def _bounds(
@@ -155,9 +156,11 @@ def _bounds(
     Percentile bands undercover where the cross-spectrum passes near zero, and these do not.
     """
     middle = centre ** (1 / power)
-    distance = np.abs(np.angle(np.exp(1j * error)) if name == "phase" else error) * widening
+    if name == "phase":
+        error = np.angle(np.exp(1j * error))  # the shorter way round the circle
+    distance = np.abs(error) * widening
     pointwise = np.quantile(distance, level, axis=0, method="weibull")
-    worst = (distance / pointwise.clip(1e-300)).max(axis=1)
+    worst = (distance / pointwise.clip(1e-300)).max(axis=1)  # over each resample's frequencies
     whole_curve = pointwise * np.quantile(worst, level, axis=0, method="weibull").clip(1)
     widths = np.array([-pointwise, pointwise, -whole_curve, whole_curve])
     if name == "phase":

@@ -62,9 +62,9 @@ def blend(
     References
     ----------
     Böhm, H. and von Sachs, R. (2008). Structural shrinkage of nonparametric spectral estimators
-    for multivariate time series. Electronic Journal of Statistics 2.
+    for multivariate time series. Electronic Journal of Statistics 2, 696–721.
 
-    Wolpert, D. H. (1992). Stacked generalization. Neural Networks 5.
+    Wolpert, D. H. (1992). Stacked generalization. Neural Networks 5, 241–259.
 
     Examples
     --------
@@ -170,7 +170,7 @@ class Blend(Spectrum):
 
         References
         ----------
-        Brillinger, D. R. (1981). Time Series: Data Analysis and Theory, chapter 8.
+        Brillinger, D. R. (1981). Time Series: Data Analysis and Theory. Holden-Day.
 
         Examples
         --------

@@ -136,14 +136,18 @@ class Fold:
     """
 
     def __init__(self, candidates: Candidates, held_out: pd.DataFrame) -> None:
-        self.candidates, (self.rows, size) = candidates, held_out.shape
+        self.candidates = candidates
+        self.rows, size = held_out.shape
         self.taper, self.frequencies = split_cosine(self.rows, 0.1), fourier_frequencies(self.rows)
         fourier = np.fft.rfft(held_out.to_numpy() * self.taper[:, None], axis=0)
         fourier = fourier[1 : len(self.frequencies) + 1] / np.linalg.norm(self.taper)
-        places = np.linspace(0, 1, np.clip(1600 // size, 4, 80), endpoint=False) ** 2
-        starts = np.unique((places * len(fourier)).astype(int))  # closer at long periods
-        self.groups, self.counts = np.split(fourier, starts[1:]), np.diff([*starts, len(fourier)])
         self.point = fourier.size / 100  # of the score, in units of `loss`
+
+        group_count = np.clip(1600 // size, 4, 80)  # fewer where a matrix costs more
+        places = np.linspace(0, 1, group_count, endpoint=False) ** 2  # closer at long periods
+        starts = np.unique((places * len(fourier)).astype(int))
+        self.groups = np.split(fourier, starts[1:])
+        self.counts = np.diff([*starts, len(fourier)])
         self.centres = np.add.reduceat(self.frequencies, starts) / self.counts
         self._matrices: dict[str, Array] = {}
 
@@ -171,14 +175,15 @@ class Fold:
 
     def loss(self, matrices: Array) -> float:
         """Return the sum over frequencies of log det f + Jᴴ f⁻¹ J."""
-        determinants, white = self.whitened(matrices)
-        return float(determinants.sum() + np.vdot(white, white).real)
+        log_determinants, white = self.whitened(matrices)
+        return float(log_determinants.sum() + np.vdot(white, white).real)
 
 
 def _unusable(part: pd.DataFrame) -> list[object]:
     """Return the series that are constant, all but missing, or copies of others in these rows."""
     varies = (part.max() > part.min()) & (part.count() >= min(10, len(part)))
-    return [*part.columns[~varies], *(copy for copy, _ in copies(part.loc[:, varies]))]
+    repeated = [copy for copy, _original in copies(part.loc[:, varies])]
+    return [*part.columns[~varies], *repeated]
 
 
 def _standardised(part: pd.DataFrame) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from netspec.spectra.spectrum import band_edges
 
 _BLOCKS = 12
 _WIDEST = 0.45  # span, as a share of the rows; two passes of ½ would cover all frequencies
-Whitened = tuple[Array, Array]
+Whitened = tuple[Array, Array]  # log det f and R⁻¹J, at each frequency
 
 
 def score_estimators(
@@ -168,7 +168,7 @@ class _Contest:
 
 
 def _difference(
-    both: list[Fold], one: list[Whitened], other: list[Whitened], inside: Array
+    folds: list[Fold], one: list[Whitened], other: list[Whitened], inside: Array
 ) -> tuple[float, float]:
     """Return the mean difference in loss over the frequencies `inside` a band, and its error.
 
@@ -177,18 +177,20 @@ def _difference(
     """
     total = variance = 0.0
     blocks = int(np.clip(inside.sum() // 4, 2, _BLOCKS))
-    for fold, (log_a, white_a), (log_b, white_b) in zip(both, one, other, strict=True):
+    for fold, (log_det_a, white_a), (log_det_b, white_b) in zip(folds, one, other, strict=True):
         energy = _energy(white_a, inside, fold.rows) - _energy(white_b, inside, fold.rows)
-        total += (log_a - log_b)[inside].sum() + energy.sum()
+        total += (log_det_a - log_det_b)[inside].sum() + energy.sum()
         starts = np.arange(blocks) * fold.rows // blocks
+        # The taper leaves the first and the last block a smaller share of the energy.
         shares = np.add.reduceat(fold.taper**2, starts) / (fold.taper @ fold.taper)
         deviations = np.add.reduceat(energy, starts) - shares * energy.sum()
         variance += deviations @ deviations * blocks / (blocks - 1)
-    points = 100 / (len(both) * inside.sum() * white_a.shape[1])
-    return points * total, points * np.sqrt(variance)
+    to_points = 100 / (len(folds) * inside.sum() * white_a.shape[1])
+    return to_points * total, to_points * np.sqrt(variance)
 
 
 def _energy(white: Array, inside: Array, rows: int) -> Array:
     """Spread Σ |R⁻¹J|² over the rows at which it arose."""
-    path = np.fft.irfft(np.pad(white * inside[:, None], ((1, 0), (0, 0))), rows, axis=0)
+    from_zero = np.pad(white * inside[:, None], ((1, 0), (0, 0)))  # frequency 0 was left out
+    path = np.fft.irfft(from_zero, rows, axis=0)
     return (path**2).sum(axis=1) * rows / 2

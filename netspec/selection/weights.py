@@ -15,8 +15,10 @@ from netspec.selection.holdout import Fold
 
 KNOTS = 5
 # A whole weight that moves from one knot to the next costs this much likelihood for each series.
-STIFFNESS = 1.0
-ALONE = 2.0  # the weight of the series' own losses beside the joint one
+ROUGHNESS_PENALTY = 1.0
+MARGINAL_WEIGHT = 2.0  # the weight of the series' own losses beside the joint one
+_MOST_STEPS = 30
+_LEAST_GAIN = 0.005  # in points
 
 
 class Weights(NamedTuple):
@@ -37,16 +39,16 @@ class Weights(NamedTuple):
 
     def at(self, frequencies: Array) -> pd.DataFrame:
         """Return the weights as frequency × member."""
-        values = _hats(frequencies, self.knots.index.to_numpy()) @ self.knots.to_numpy()
+        values = _hat_basis(frequencies, self.knots.index.to_numpy()) @ self.knots.to_numpy()
         return pd.DataFrame(values, pd.Index(frequencies, name="frequency"), self.knots.columns)
 
     def mix(self, fold: Fold) -> Array:
         """Return the mixture of a fold's candidates, for each of its groups."""
-        shares = self.at(fold.centres).items()
-        return np.sum([w.to_numpy()[:, None, None] * fold.matrices(str(k)) for k, w in shares], 0)
+        members = np.array([fold.matrices(name) for name in self.knots])
+        return np.einsum("gk,kgij->gij", self.at(fold.centres).to_numpy(), members)
 
 
-def _hats(frequencies: Array, knots: Array) -> Array:
+def _hat_basis(frequencies: Array, knots: Array) -> Array:
     """Return each knot's share of each frequency: linear in log frequency, and flat beyond."""
     logs = np.log(np.maximum(frequencies, knots[0]))
     return np.array([np.interp(logs, np.log(knots), one) for one in np.eye(len(knots))]).T
@@ -77,94 +79,110 @@ def papers_model_alone(notes: list[str]) -> Weights:
 
 def weigh(folds: list[Fold], names: list[str], knots: Array) -> Weights:
     """Return the best weights for these members."""
-    values = _Objective(folds, names, knots).least().reshape(KNOTS, -1)
+    values = _Objective(folds, names, knots).minimiser().reshape(KNOTS, -1)
     return Weights(pd.DataFrame(values, knots, pd.Index(names, name="member")), [])
 
 
 class _Objective:
     """What the weights minimise, in points. They are laid out knot by knot.
 
-    It is the held-out loss, plus that of each series alone, plus a penalty on rough weights. In
-    the first, a cycle that all n series share is only one direction of n, although it decides
-    their coherence. The second counts it in every series.
+    It is the joint held-out loss, plus the marginal loss of each series, plus a penalty on rough
+    weights. A cycle that all n series share decides their coherence, but the joint loss counts it
+    only once, as one of n principal components. The marginal losses count it in every series.
     """
 
     def __init__(self, folds: list[Fold], names: list[str], knots: Array) -> None:
         self.folds, self.count = folds, len(names)
+        # For each fold, the matrices as (group, member, row, col) and the basis as (group, knot).
         self.members = [np.stack([fold.matrices(name) for name in names], 1) for fold in folds]
-        self.hats = [_hats(fold.centres, knots) for fold in folds]
+        self.bases = [_hat_basis(fold.centres, knots) for fold in folds]
         size, jumps = self.members[0].shape[-1], np.diff(np.eye(KNOTS), axis=0)
-        self.penalty = STIFFNESS * size * np.kron(jumps.T @ jumps, np.eye(self.count))
-        self.points = 1 / sum(fold.point for fold in folds)
+        self.penalty = ROUGHNESS_PENALTY * size * np.kron(jumps.T @ jumps, np.eye(self.count))
+        self.to_points = 1 / sum(fold.point for fold in folds)
 
     def mixtures(self, weights: Array) -> list[Array]:
+        """Return each fold's mixed matrices."""
         return [
-            np.einsum("gk,gkij->gij", hats @ weights.reshape(KNOTS, -1), members)
-            for hats, members in zip(self.hats, self.members, strict=True)
+            np.einsum("gk,gkij->gij", basis @ weights.reshape(KNOTS, -1), members)
+            for basis, members in zip(self.bases, self.members, strict=True)
         ]
 
     def value(self, weights: Array) -> float:
+        """Return the objective, or refuse weights whose mixture is singular."""
         total = weights @ self.penalty @ weights
         for fold, mixture in zip(self.folds, self.mixtures(weights), strict=True):
             power = np.einsum("gii->gi", mixture).real.repeat(fold.counts, axis=0)
-            alone = np.log(power) + np.abs(np.vstack(fold.groups)) ** 2 / power
-            total += fold.loss(mixture) + ALONE * alone.sum()
-        return self.points * total
+            periodogram = np.abs(np.vstack(fold.groups)) ** 2
+            marginal = np.log(power) + periodogram / power
+            total += fold.loss(mixture) + MARGINAL_WEIGHT * marginal.sum()
+        return self.to_points * total
 
-    def slope_and_curvature(self, weights: Array) -> tuple[Array, Array]:
-        slope, curvature = 2 * self.penalty @ weights, 2 * self.penalty
-        parts = zip(self.folds, self.hats, self.members, self.mixtures(weights), strict=True)
-        for fold, *groups in parts:
-            for fourier, hat, members, mixture in zip(fold.groups, *groups, strict=True):
-                gradient, information = _derivatives(fourier, members, mixture)
-                slope = slope + np.kron(hat, gradient)
-                curvature = curvature + np.kron(np.outer(hat, hat), information)
-        return self.points * slope, self.points * curvature
+    def gradient_and_hessian(self, weights: Array) -> tuple[Array, Array]:
+        """Return the objective's gradient, and its expected second derivatives."""
+        gradient, hessian = 2 * self.penalty @ weights, 2 * self.penalty
+        mixtures = self.mixtures(weights)
+        for at, fold in enumerate(self.folds):
+            for group, fourier in enumerate(fold.groups):
+                members, hats = self.members[at][group], self.bases[at][group]
+                score, information = _score_and_information(fourier, members, mixtures[at][group])
+                gradient = gradient + np.kron(hats, score)
+                hessian = hessian + np.kron(np.outer(hats, hats), information)
+        return self.to_points * gradient, self.to_points * hessian
 
-    def least(self) -> Array:
-        """Take scoring steps from equal weights, each halved until it gains."""
+    def minimiser(self) -> Array:
+        """Return the best weights, by Fisher's scoring from equal ones."""
         weights = np.full(KNOTS * self.count, 1 / self.count)
         value = self.value(weights)
-        for _ in range(30):
-            step = _best_step(weights, *self.slope_and_curvature(weights))
-            for share in 0.5 ** np.arange(12):
-                try:
-                    gain = value - self.value(weights + share * step)
-                except NetspecError:  # all weight went to singular members
-                    continue
-                if gain > 0:
-                    weights, value = weights + share * step, value - gain
-                    break
-            else:
-                break
-            if gain < 0.005:
+        for _ in range(_MOST_STEPS):
+            step = _newton_step(weights, *self.gradient_and_hessian(weights))
+            share, gain = self.line_search(weights, step, value)
+            weights, value = weights + share * step, value - gain
+            if gain < _LEAST_GAIN:
                 break
         return weights
 
+    def line_search(self, weights: Array, step: Array, value: float) -> tuple[float, float]:
+        """Halve a step until it lowers the `value`. Return its share and the gain, or zeros."""
+        for share in 0.5 ** np.arange(12):
+            with suppress(NetspecError):  # all weight went to singular members
+                gain = value - self.value(weights + share * step)
+                if gain > 0:
+                    return share, gain
+        return 0.0, 0.0
 
-def _derivatives(fourier: Array, members: Array, mixture: Array) -> tuple[Array, Array]:
-    """Return one group's gradient in the members' weights, and its Fisher information."""
+
+def _score_and_information(fourier: Array, members: Array, mixture: Array) -> tuple[Array, Array]:
+    """Return one group's gradient in the members' weights, and its Fisher information.
+
+    For m frequencies, the joint loss gives m tr(f⁻¹ f_k) − Σ Jᴴ f⁻¹ f_k f⁻¹ J and
+    m tr(f⁻¹ f_k f⁻¹ f_l). The marginal losses give the same with only the diagonals.
+    """
     inverse, count = np.linalg.inv(mixture), len(fourier)
-    solved, ratios = fourier @ inverse.T, inverse @ members
-    gradient = np.tensordot(members, count * inverse.T - solved.conj().T @ solved).real
+    solved, ratios = fourier @ inverse.T, inverse @ members  # f⁻¹ J and f⁻¹ f_k
+    score = np.tensordot(members, count * inverse.T - solved.conj().T @ solved).real
     information = count * np.tensordot(ratios, ratios, ([1, 2], [2, 1])).real
 
-    power = mixture.diagonal().real
-    shares = np.einsum("kii->ki", members).real / power
-    gradient += ALONE * shares @ (count - (np.abs(fourier) ** 2).sum(axis=0) / power)
-    return gradient, information + ALONE * count * shares @ shares.T
+    power, periodogram = mixture.diagonal().real, (np.abs(fourier) ** 2).sum(axis=0)
+    power_ratios = np.einsum("kii->ki", members).real / power
+    score += MARGINAL_WEIGHT * power_ratios @ (count - periodogram / power)
+    information += MARGINAL_WEIGHT * count * power_ratios @ power_ratios.T
+    return score, information
 
 
-def _best_step(weights: Array, slope: Array, curvature: Array) -> Array:
+def _newton_step(weights: Array, gradient: Array, hessian: Array) -> Array:
     """Minimise the quadratic, with weights that stay non-negative and sum to one at each knot."""
     totals = np.kron(np.eye(KNOTS), np.ones(len(weights) // KNOTS))
-    scale = max(1.0, np.abs(slope).max())  # the solver's tolerance is absolute
-    slope, curvature = slope / scale, curvature / scale
+    scale = max(1.0, np.abs(gradient).max())  # the solver's tolerance is absolute
+    gradient, hessian = gradient / scale, hessian / scale
+
+    def quadratic(step: Array) -> tuple[float, Array]:
+        return gradient @ step + step @ hessian @ step / 2, gradient + hessian @ step
+
     with warnings.catch_warnings():
         # Older SciPy warns when SLSQP passes a bound by a rounding error, which it then clips.
         warnings.filterwarnings("ignore", "Values in x were outside bounds", RuntimeWarning)
         step = minimize(
-            lambda step: (slope @ step + step @ curvature @ step / 2, slope + curvature @ step),
+            quadratic,
             np.zeros(len(weights)),
             method="SLSQP",
             jac=True,
@@ -173,4 +191,5 @@ def _best_step(weights: Array, slope: Array, curvature: Array) -> Array:
             options={"ftol": 1e-10},
         ).x
     target = np.where(weights + step > 1e-9, weights + step, 0)
-    return target / (totals.T @ totals @ target) - weights
+    sum_at_its_knot = totals.T @ totals @ target
+    return target / sum_at_its_knot - weights

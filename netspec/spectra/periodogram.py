@@ -38,7 +38,8 @@ class Smoother:
             )
         self.kernel = np.ones(1)
         for span in np.atleast_1d(spans).tolist():
-            daniell = np.ones(2 * (min(whole(span, "Each of the spans"), 2 * length) // 2) + 1)
+            half_width = min(whole(span, "Each of the spans") // 2, length)
+            daniell = np.ones(2 * half_width + 1)
             daniell[[0, -1]] = 0.5
             self.kernel = np.convolve(self.kernel, daniell / daniell.sum())
         if length < max(4, len(self.kernel)):
@@ -56,9 +57,10 @@ class Smoother:
     def transform(self, values: Array) -> Array:
         """Return the Fourier coefficients of the detrended, tapered series, at unit power."""
         time = np.linspace(-1, 1, len(values))
-        level = values - values.mean(axis=0)
-        level -= np.outer(time, time @ level / (time @ time))
-        coefficients = np.fft.fft(level * self.window[:, None], axis=0)
+        centred = values - values.mean(axis=0)
+        slopes = time @ centred / (time @ time)
+        detrended = centred - np.outer(time, slopes)
+        coefficients = np.fft.fft(detrended * self.window[:, None], axis=0)
         coefficients[0] = 0
         return coefficients / np.sqrt(self.window @ self.window)
 
@@ -69,7 +71,7 @@ class Smoother:
         windows = sliding_window_view(coefficients[around], len(self.kernel), axis=0)
         out = np.empty((len(indices), size, size), dtype=complex)
         step = max(1, _WINDOW_ENTRIES // (size * len(self.kernel)))
-        for start in range(0, len(out), step):
+        for start in range(0, len(out), step):  # Σ_k kernel_k J_k J_kᴴ, a few windows at a time
             block = windows[start : start + step].transpose(0, 2, 1)
             weighted = block.conj()
             weighted *= self.kernel[:, None]
@@ -106,7 +108,7 @@ def smoothed_periodogram(
 
     References
     ----------
-    Shumway, R. H. and Stoffer, D. S. (2017). Time Series Analysis and Its Applications, chapter 4.
+    Shumway, R. H. and Stoffer, D. S. (2017). Time Series Analysis and Its Applications. Springer.
 
     Examples
     --------

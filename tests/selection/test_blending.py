@@ -50,11 +50,11 @@ def test_it_is_the_weighted_sum_of_the_librarys_own_estimates_in_the_panels_unit
 def test_the_weights_are_a_minimum():
     both = holdout.Problem.of(MODEL.simulate(400, 1), RING).folds
     objective = weights._Objective(both, list(MEMBERS), np.geomspace(0.01, 0.5, weights.KNOTS))
-    found, rng = objective.least(), np.random.default_rng(0)
+    found, rng = objective.minimiser(), np.random.default_rng(0)
     for _ in range(20):
         other = rng.dirichlet(np.full(len(MEMBERS), 0.3), weights.KNOTS).ravel()
         assert objective.value(0.9 * found + 0.1 * other) > objective.value(found) - 0.005
-    slope = objective.slope_and_curvature(found)[0] @ (other - found)
+    slope = objective.gradient_and_hessian(found)[0] @ (other - found)
     rise = objective.value(found + 1e-6 * (other - found)) - objective.value(found)
     assert rise / 1e-6 == pytest.approx(slope, rel=1e-3)
 
