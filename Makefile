@@ -7,7 +7,7 @@ INSTALL = PIP_CONSTRAINT=constraints.txt $(BIN)/python -m pip install --quiet
 WORKERS = -n 2 --dist worksteal
 test quick lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: run lab test quick lowest lint notebooks benchmarks
+.PHONY: run lab test quick lowest ready lint kernels notebooks benchmarks
 
 run: .venv/runtime  # make run ARGS="--data ddly"
 	$(BIN)/netspec run $(ARGS)
@@ -15,19 +15,26 @@ run: .venv/runtime  # make run ARGS="--data ddly"
 lab: .venv/runtime  # make lab ARGS="--allow-root --port 8890"
 	$(BIN)/netspec lab $(ARGS)
 
-test: lint
+test: ready
 	$(BIN)/pytest $(WORKERS) $(ARGS)
 
-quick: lint  # the library alone: no kernel, browser or long simulation
+quick: ready  # the library alone: no report, browser or long simulation
 	$(BIN)/pytest $(WORKERS) -m "not slow" $(ARGS)
 
 lowest: .venv-lowest/testing  # the tests, on the lowest versions that pyproject.toml allows
 	.venv-lowest/bin/pytest $(WORKERS) $(ARGS)
 
+ready: .venv/testing  # mypy and the compiler each use one core, so they run side by side
+	$(MAKE) --no-print-directory --jobs 2 lint kernels
+
 lint: .venv/testing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+kernels: .venv/runtime  # compile the numerical code once, before the tests need it
+	$(BIN)/python -m compileall -q netspec
+	$(BIN)/python tests/compile_kernels.py
 
 notebooks: .venv/runtime  # redo the committed notebooks and figures on the study's data
 	$(BIN)/python tools/refresh_notebooks.py
