@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -14,11 +15,13 @@ import pandas as pd
 import pytest
 
 import netspec as ns
+from netspec.workflow import folders
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 REFERENCE = TESTS / "reference"
 RELEASES = ("0.1.0", "0.2.0", "0.3.0")
+WITHOUT_DATA = "7,11"  # the chapters that are the same on any data
 REAL_DATA = os.environ.get("NETSPEC_DATA")
 
 
@@ -88,6 +91,18 @@ def wait_for(condition, seconds=180):
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+
+
+def chapter_pages(folder):
+    """Return the pages of a report that are chapters."""
+    return [folder / "index.html", *sorted(folder.glob("[0-9][0-9]_*.html"))]
+
+
+def with_finished_study(out, scratch):
+    """Make a run's folder in which chapter 7 finds its study done, for two replications."""
+    folders.claim(out, "run")
+    shutil.copytree(unpacked(scratch, RELEASES[-1]) / "study/cells", out / "cache/study")
+    return out
 
 
 def snapshot(folder):

@@ -12,32 +12,36 @@ from urllib.parse import unquote, urlsplit
 import jupytext
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support import command, wait_for
+from support import chapter_pages, command, wait_for
 
 from netspec.runner.chapters import select
 
 
-@pytest.fixture
-def page():
+@pytest.fixture(scope="module")
+def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         pytest.skip("needs chromium on the PATH")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
-        page = browser.new_page(viewport={"width": 1300, "height": 1000})
-        page.outside = []
-        elsewhere = re.compile(r"^https?://(?!127\.0\.0\.1)")
-        page.route(elsewhere, lambda route: (page.outside.append(route.request.url), route.abort()))
-        yield page
-        browser.close()
+        started = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        yield started
+        started.close()
+
+
+@pytest.fixture
+def page(browser):
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    page.outside = []
+    elsewhere = re.compile(r"^https?://(?!127\.0\.0\.1)")
+    page.route(elsewhere, lambda route: (page.outside.append(route.request.url), route.abort()))
+    yield page
+    page.close()
 
 
 def test_report_shows_equations_and_figures_offline(page, sample_report):
     for path in sorted(sample_report[0].glob("*.html")):
         page.goto(path.as_uri())
         page.evaluate("document.fonts.ready")
-        assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded"]
-        assert page.locator("math[display=block]").first.bounding_box()["height"] > 15
         assert not re.search(r"\\[a-zA-Z]{2,}|\$", page.inner_text("main")), path.name
         assert page.evaluate(
             "[...document.images].every(i => i.naturalWidth > 0 && i.alt.length > 20)"
@@ -46,6 +50,10 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
         for link in page.evaluate("[...document.links].map(link => link.href)"):
             cited = link.startswith(("https://doi.org/", "https://arxiv.org/"))
             assert cited or os.path.exists(unquote(urlsplit(link).path)), link
+        if path not in chapter_pages(path.parent):
+            continue
+        assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded"]
+        assert page.locator("math[display=block]").first.bounding_box()["height"] > 15
         solution = page.locator("details:has-text('Solution')").last
         expect(solution.locator("pre")).to_be_hidden()
         solution.locator("summary").click()
@@ -53,15 +61,11 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
     assert page.outside == []
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """Serve chapters 3 and 5 from a real JupyterLab; give the address, with {} for the number."""
-    for chapter in select([3, 5])[1:]:
-        notebook = chapter.read()
-        notebook.cells[1].source += '\ndata, resamples, pairs = "sample", 40, "ELM:FERN"'
-        notebook.metadata.pop("jupytext")
-        jupytext.write(notebook, tmp_path / f"{chapter.number}.ipynb")
-    settings = tmp_path / "settings/@jupyterlab/notebook-extension"
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """Start a real JupyterLab; give its folder, and an address with {0} for a folder in that."""
+    root = tmp_path_factory.mktemp("lab")
+    settings = root / "settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with socket.socket() as free:
@@ -81,32 +85,42 @@ def lab(tmp_path):
     ]
     options += ["--allow-root"] * (os.geteuid() == 0)
     places = {
-        name: str(tmp_path / name)
+        name: str(root / name)
         for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     }
     places |= {
-        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),
+        "JUPYTERLAB_SETTINGS_DIR": str(root / "settings"),
         "JUPYTER_PATH": f"{sys.prefix}/share/jupyter",
     }
     with subprocess.Popen(
         command(*options, module="jupyterlab"),
-        cwd=tmp_path,
+        cwd=root,
         env=os.environ | places,
         stderr=subprocess.DEVNULL,
     ) as server:
         try:
-            wait_for(lambda: list(tmp_path.glob("JUPYTER_DATA_DIR/runtime/jpserver-*.json")), 90)
-            yield f"http://127.0.0.1:{port}/lab/tree/{{}}.ipynb?token={token}"
+            wait_for(lambda: list(root.glob("JUPYTER_DATA_DIR/runtime/jpserver-*.json")), 90)
+            place = "lab/workspaces/{0}/tree/{0}/chapter.ipynb"
+            yield root, f"http://127.0.0.1:{port}/{place}?token={token}"
         finally:
             server.terminate()
 
 
-def open_chapter(page, address):
-    page.goto(address)
+def open_chapter(page, lab, number):
+    """Open a chapter on the sample, in a folder and a workspace of its own; return the folder."""
+    root, address = lab
+    notebook = select([number])[-1].read()
+    notebook.cells[1].source += '\ndata, resamples, pairs = "sample", 40, "ELM:FERN"'
+    notebook.metadata.pop("jupytext")
+    folder = root / f"chapter{number}"
+    folder.mkdir()
+    jupytext.write(notebook, folder / "chapter.ipynb")
+    page.goto(address.format(folder.name))
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
         timeout=180_000,
     )
+    return folder
 
 
 def run_cell(page, words, typed=None):
@@ -127,11 +141,11 @@ def run_cell(page, words, typed=None):
 
 
 @pytest.mark.slow
-def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab, tmp_path):
+def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab):
     def saved(name):
-        return (tmp_path / f"output/figures/3_{name}.png").read_bytes()
+        return (folder / f"output/figures/3_{name}.png").read_bytes()
 
-    open_chapter(page, lab.format(3))
+    folder = open_chapter(page, lab, 3)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     first = {name: saved(name) for name in ("chain", "threshold")}
 
@@ -147,7 +161,7 @@ def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab, t
     expect(run_cell(page, "Book.open")).to_contain_text("horizon = 4, pairs")
 
     expect(page.locator(".jp-RenderedImage img[width]")).to_have_count(
-        len(list(tmp_path.glob("output/figures/*.png")))
+        len(list(folder.glob("output/figures/*.png")))
     )
     expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
@@ -157,7 +171,7 @@ def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab, t
 @pytest.mark.slow
 def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
     slow = {"timeout": 180_000}
-    open_chapter(page, lab.format(5))
+    folder = open_chapter(page, lab, 5)
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     model, picker = (page.locator(".widget-vbox").nth(at) for at in (0, 1))
     expect(picker).to_contain_text("first = ELM, second = FERN", **slow)
@@ -193,7 +207,7 @@ def test_both_explorers_redraw_in_jupyterlab(page, lab, tmp_path):
     # Each figure stands once, and its preview has given way to the finished one.
     expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
     assert page.locator(".jp-RenderedImage img").count() == len(
-        list(tmp_path.glob("*/figures/*.png"))
+        list(folder.glob("*/figures/*.png"))
     )
     assert (
         page.locator(".jp-RenderedText[data-mime-type='application/vnd.jupyter.stderr']").count()
