@@ -1,20 +1,54 @@
+import gc
 import os
 import socket
+import sys
 
 import matplotlib as mpl
 import networkx as nx
 import pandas as pd
 import pytest
 from filelock import FileLock
-from support import REFERENCE, netspec, real
+from support import REFERENCE, WITHOUT_DATA, netspec, real
 
 mpl.use("agg")
+# As in the command line: jsonschema would spend seconds on a grammar that notebooks do not use.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 
-def pytest_collection_modifyitems(items):
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
     for item in items:
-        if "shared_run" in item.fixturenames:
+        if {"made_once", "sketch"} & set(item.fixturenames):
             item.add_marker("slow")
+    yield  # to -k and -m
+    if hasattr(config, "workerinput"):
+        items[:] = _longest_first(items)
+
+
+def _longest_first(items):
+    """Order the tests for two workers, each of which starts on one half and then helps the other.
+
+    Both halves begin with slow tests and end with quick ones, which even out the finish. All
+    readers of the two shared reports lead the first half, so the second need not wait for them.
+    """
+    reports, notebooks, other_slow, quick = [], [], [], []
+    for item in items:
+        if {"sample_report", "bank_report"} & set(item.fixturenames):
+            reports.append(item)
+        elif not item.get_closest_marker("slow"):
+            quick.append(item)
+        elif item.path.parent.name == "notebooks":
+            notebooks.append(item)
+        else:
+            other_slow.append(item)
+    room = max(0, len(items) // 2 - len(reports) - len(notebooks))
+    return [*reports, *notebooks, *quick[:room], *other_slow, *quick[room:]]
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the imported modules, as a report's kernel does."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -51,20 +85,41 @@ def weighted():
 
 
 @pytest.fixture(scope="session")
-def shared_run(tmp_path_factory):
-    """Run a command once for all workers; return its working folder, and what it printed."""
+def made_once(tmp_path_factory):
+    """Call `make(folder)` once for all workers; return the folder, and the text that it gave."""
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def run(name, *arguments, **environment):
+    def once(name, make):
         folder, log = base / name, base / f"{name}.log"
         with FileLock(base / f"{name}.lock"):
             if not log.exists():
-                folder.mkdir(exist_ok=True)
-                log.write_text(netspec(*arguments, cwd=folder, **environment).stderr, "utf-8")
+                if folder.exists():  # a second try would take as long, and fail as well
+                    pytest.fail(f"The run '{name}' failed in an earlier test.", pytrace=False)
+                folder.mkdir()
+                log.write_text(make(folder), "utf-8")
         return folder, log.read_text("utf-8")
 
+    return once
+
+
+@pytest.fixture(scope="session")
+def shared_run(made_once):
+    """Run a command once for all workers; return its working folder, and what it printed."""
+
+    def run(name, *arguments, **environment):
+        return made_once(name, lambda folder: netspec(*arguments, cwd=folder, **environment).stderr)
+
     return run
+
+
+@pytest.fixture(scope="session")
+def sketch(tmp_path_factory):
+    """The command line, for tests that look at no picture; see sketches.py."""
+    from sketches import Sketcher
+
+    with Sketcher(tmp_path_factory.mktemp("sketches")) as sketcher:
+        yield sketcher
 
 
 @pytest.fixture(scope="session")
@@ -75,9 +130,9 @@ def sample_report(shared_run):
 
 
 @pytest.fixture(scope="session")
-def bank_report(shared_run):
+def bank_report(made_once, sketch):
+    """The folder of a default run on the study's data, without pictures."""
     data = str(real("ddly-data.csv").parent)
-    return (
-        shared_run("banks", "run", "--data", "ddly", "--skip", "7,11", NETSPEC_DATA=data)[0]
-        / "report"
-    )
+    run = ("run", "--data", "ddly", "--skip", WITHOUT_DATA)
+    folder, _ = made_once("banks", lambda folder: sketch(*run, cwd=folder, NETSPEC_DATA=data))
+    return folder / "report"

@@ -6,14 +6,15 @@ import re
 import networkx as nx
 import numpy as np
 import pandas as pd
-import pytest
-from support import TESTS, netspec, ring_panel, summary
+from support import TESTS, WITHOUT_DATA, chapter_pages, ring_panel, summary
+
+from netspec.runner.chapters import select
 
 QUICK = ("-p", "screening", "report", "-p", "lags", "1", "-p", "resamples", "40")
+WHOLE = ("--skip", WITHOUT_DATA)
 
 
-@pytest.mark.slow
-def test_known_network_in_parts_with_awkward_names(tmp_path):
+def test_known_network_in_parts_with_awkward_names(tmp_path, sketch):
     names = [
         "<script>alert(1)</script>",
         r"$\bad{$",
@@ -37,7 +38,7 @@ def test_known_network_in_parts_with_awkward_names(tmp_path):
     )
     files = ("--data", "panel.csv", "--network", "net.csv", "--nodes", "nodes.csv")
     pairs = f"[['{names[0]}', '{names[1]}'], ['a:b, c', 三菱], [_under, NA]]"
-    netspec("run", *files, *QUICK, "--skip", "7,11", "-p", "pairs", pairs, cwd=folder)
+    sketch("run", *files, *QUICK, *WHOLE, "-p", "pairs", pairs, cwd=folder)
 
     found = summary(folder / "report")
     assert (found["analysed"], found["components"], found["var_lags"]) == (names, 3, None)
@@ -45,47 +46,48 @@ def test_known_network_in_parts_with_awkward_names(tmp_path):
         text = page.read_text(encoding="utf-8")
         assert "<script" not in text
         assert "<i>x" not in text
-        assert ("fail the stationarity screen" in text) == (page.name[:2] not in ("01", "02"))
         assert " nan" not in " ".join(line for line in text.splitlines() if 'class="prose' in line)
+    for page in chapter_pages(folder / "report"):
+        cautions = "fail the stationarity screen" in page.read_text(encoding="utf-8")
+        assert cautions == (page.name[:2] not in ("01", "02")), page.name
     assert "\n'=1+1," in (folder / "report/tables/screen.csv").read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
-def test_smallest_data_run_to_the_end(tmp_path):
+def test_smallest_data_run_to_the_end(tmp_path, sketch):
     np.exp(ring_panel(3, 45)[0]).to_csv(tmp_path / "v.csv")
-    netspec(
-        "run",
-        "--data",
-        "v.csv",
-        "--kind",
-        "variances",
-        *QUICK,
-        "--skip",
-        "7,11",
-        cwd=tmp_path,
-    )
+    sketch("run", "--data", "v.csv", "--kind", "variances", *QUICK, *WHOLE, cwd=tmp_path)
     assert summary(tmp_path / "report")["rows"] == 45
 
 
-@pytest.mark.slow
-def test_a_first_run_on_series_that_fail_the_screen_ends_in_a_report(tmp_path):
+def test_counts_that_are_zero_for_the_first_third_give_a_whole_report(tmp_path, sketch):
+    """No estimator can be scored on them, and that must cost the user no chapter."""
+    rates = 5 * np.exp(0.5 * ring_panel(5, 240)[0])
+    counts = rates.apply(np.random.default_rng(0).poisson)
+    counts.iloc[:80] = 0
+    counts.to_csv(tmp_path / "counts.csv")
+    sketch("run", "--data", "counts.csv", *QUICK, *WHOLE, cwd=tmp_path)
+    found, pages = summary(tmp_path / "report"), chapter_pages(tmp_path / "report")
+    assert (found["rows"], found["kept"], found["best"]) == (240, 5, None)
+    assert len(pages) == len(select()) - len(WITHOUT_DATA.split(","))
+
+
+def test_a_first_run_on_series_that_fail_the_screen_ends_in_a_report(tmp_path, sketch):
     data = TESTS / "inputs/default_screen_stops_run.csv"
-    printed = netspec("run", "--data", data, "--chapters", "0", cwd=tmp_path).stderr
+    printed = sketch("run", "--data", data, "--chapters", "0", cwd=tmp_path)
     found = summary(tmp_path / "report")
     assert (found["screening"], found["kept"]) == ("report", found["read"])
     for text in (printed, (tmp_path / "report/index.html").read_text("utf-8")):
         assert f"of {found['read']} series fail the stationarity screen. They are kept" in text
 
 
-@pytest.mark.slow
-def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path):
+def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path, sketch):
     months = pd.date_range("1990-01-01", periods=241, freq="MS", name="Date")
     season = 2 * np.sin(np.arange(241) * np.pi / 6)
     ring_panel(7, 241)[0].set_axis(months).add(season, axis=0).to_csv(tmp_path / "rain.csv")
     model = ("-p", "windows", "1,3,12", "-p", "common", "all")
-    netspec("run", "--data", "rain.csv", *QUICK, *model, "--skip", "7,11", cwd=tmp_path)
+    sketch("run", "--data", "rain.csv", *QUICK, *model, *WHOLE, cwd=tmp_path)
     assert summary(tmp_path / "report")["fits"] is False
-    for page in (tmp_path / "report").glob("*.html"):
+    for page in chapter_pages(tmp_path / "report"):
         text = re.sub(
             r'<details class="code">.*?</details>', "", page.read_text("utf-8"), flags=re.S
         )

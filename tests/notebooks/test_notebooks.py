@@ -7,7 +7,7 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
-from support import ROOT, netspec, summary
+from support import ROOT, WITHOUT_DATA, chapter_pages, netspec, summary
 
 import netspec as ns
 from netspec.runner.chapters import select
@@ -52,7 +52,9 @@ def test_committed_notebook_shows_the_real_run_and_its_figures(chapter):
     assert not [
         o for o in outputs(notebook) if o.output_type == "error" or o.get("name") == "stderr"
     ]
-    assert ("Data: Demirer" in prose(notebook)) == (chapter.number not in (7, 11))
+    assert ("Data: Demirer" in prose(notebook)) == (
+        str(chapter.number) not in WITHOUT_DATA.split(",")
+    )
     assert "`resamples` = 500, `replications` = 500, `effort` = full" in prose(notebook)
     assert not re.search(r"/(home|root|tmp|Users|work)/", prose(notebook) + str(notebook.metadata))
     for output in outputs(notebook):
@@ -96,10 +98,14 @@ def test_parameters_cell_holds_the_defaults(chapter):
 
 @pytest.mark.slow
 def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
+    code = "\n".join(cell.source for cell in committed(CHAPTERS[0]).cells)
+    figures = re.findall(r'book\.figure\(\s*\w+,\s*"(\w+)"', code)
+    assert figures
+
     def overview(*arguments):
         source = CHAPTERS[0].source.with_suffix(".ipynb")
         path = f"{sys.prefix}/share/jupyter"  # this environment's python3 kernel comes first
-        fixed = ("-p", "data", "sample", "-p", "out", tmp_path)
+        fixed = ("-p", "data", "sample", "-p", "resamples", 40, "-p", "out", tmp_path)
         target = tmp_path / "o.ipynb"
         done = netspec(source, target, *fixed, *arguments, module="papermill", JUPYTER_PATH=path)
         assert "Unable to parse" not in done.stderr
@@ -107,9 +113,7 @@ def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
         pictures = [
             o for o in outputs(nbformat.read(target, 4)) if "image/png" in o.get("data", {})
         ]
-        assert [o.metadata["image/png"]["figure"] for o in pictures] == [
-            f"0_{name}" for name in ("fit", "network", "spectra", "blend", "chain")
-        ]
+        assert [o.metadata["image/png"]["figure"] for o in pictures] == figures
         return summary(tmp_path)
 
     first = overview("-p", "stages", "1,0", "-p", "pairs", "ELM:FERN", "-p", "lags", "1")
@@ -124,9 +128,15 @@ def test_default_run_falls_back_to_the_sample_and_says_so(sample_report):
     folder, printed = sample_report
     assert printed.count("netspec run --data ddly") == 1
     assert all(str(chapter) in printed for chapter in CHAPTERS)
-    pages = list(folder.glob("*.html"))
+    pages = chapter_pages(folder)
     assert len(pages) == len(CHAPTERS)
     assert all("Simulated data" in page.read_text(encoding="utf-8") for page in pages)
+
+
+def test_the_page_of_tables_links_every_table(sample_report):
+    folder, _ = sample_report
+    linked = re.findall(r'href="tables/(.*?)"', (folder / "tables.html").read_text("utf-8"))
+    assert set(linked) == {path.name for path in folder.glob("tables/*")}
 
 
 def test_the_reports_numbers_are_the_librarys(sample_report):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import REFERENCE, close, netspec, quietly, real, summary
+from support import REFERENCE, close, quietly, real, summary
 
 import netspec as ns
 from netspec._kernels.lasso import LassoProblem
@@ -119,12 +119,11 @@ def test_chickenpox_brings_its_borders(monkeypatch):
     assert run.check["power_ratio"].idxmax() == "39 to 78"
 
 
-@pytest.mark.slow
-def test_us_banks_from_2010_whole_and_refused(tmp_path):
+def test_us_banks_from_2010_whole_and_refused(tmp_path, sketch):
     data = real("us-listed-banks")
     run = ("run", "--data", data, "--out", tmp_path)
-    assert "of 30 series pass" in netspec(*run, "-p", "screening", "drop", status=1).stderr
-    netspec(*run, "-f", "memory", "--chapters", "1-5,10")
+    assert "of 30 series pass" in sketch(*run, "-p", "screening", "drop", cwd=tmp_path, status=1)
+    sketch(*run, "-f", "memory", "--chapters", "1-5,10", cwd=tmp_path)
     found = summary(tmp_path)
     assert (len(found["analysed"]), found["span"][:10]) == (30, "2005-02-25")
     assert "2008-03-28" in (tmp_path / "01_volatility.html").read_text(encoding="utf-8")

@@ -1,12 +1,15 @@
 """What users stored with a release opens, and resumes."""
 
-import subprocess
-import sys
+import json
+import shutil
+import warnings
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from release import record
-from support import RELEASES, netspec, promised, summary, unpacked
+from sketches import sketching, written_files
+from support import RELEASES, promised, summary, unpacked
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES)]
 
@@ -20,34 +23,72 @@ def stamps(paths):
     return {path: path.stat().st_mtime_ns for path in paths}
 
 
-def test_a_run_goes_on_in_its_folder_and_writes_all_that_the_release_did(stored, release):
-    out = stored / "report"
-    before = summary(out)
-    (out / "figures/mine.csv").write_text("kept")
-    (out / "cache/study").symlink_to(stored / "study/cells")
-    cells = stamps(stored.glob("study/cells/*.json"))
-    netspec("run", *record.RUN, *(("--skip", "10,11") if release == "0.1.0" else ()), cwd=stored)
-    assert (out / "figures/mine.csv").read_text() == "kept"
-    assert stamps(stored.glob("study/cells/*.json")) == cells
+def assert_kept(now, before, place):
+    """Require every value of a record again. Only a record of records may gain entries."""
+    if isinstance(before, dict) and any(isinstance(one, dict | list) for one in before.values()):
+        for key, value in before.items():
+            assert_kept(now[key], value, f"{place}.{key}")
+    else:
+        assert now == pytest.approx(before), place
 
-    now = summary(out)
-    assert set(promised(release)["summary"]) <= set(now)
-    for key in set(before) - {"netspec", "parameters", "data", "verdict", "check"}:
-        assert now[key] == pytest.approx(before[key]), key
-    for band, figures in before.get("check", {}).items():  # only the verdict's words are new
-        assert {name: now["check"][band][name] for name in figures} == pytest.approx(figures, 1e-4)
+
+def chapters_in(stored):
+    return {int(path.name[:2]): path for path in sorted(stored.glob("chapters/[0-9]*.py"))}
+
+
+@pytest.fixture
+def present(made_once, sketch):
+    """Run the present form of every released chapter, in the last release's folder.
+
+    Return the report, and the files that each chapter wrote. All releases stored the same data.
+    """
+
+    def run(folder):
+        unpacked(folder, RELEASES[-1])
+        (folder / "report/cache/study").symlink_to(folder / "study/cells")
+        cells = stamps(folder.glob("study/cells/*.json"))
+        numbers = ",".join(map(str, chapters_in(folder)))
+        sketch("run", *record.RUN, "--chapters", numbers, cwd=folder, draw=False)
+        assert stamps(folder.glob("study/cells/*.json")) == cells
+        return json.dumps(sketch.written)
+
+    folder, written = made_once("released-chapters", run)
+    return folder / "report", {int(n): set(names) for n, names in json.loads(written).items()}
+
+
+def test_a_run_writes_all_that_the_release_did(present, release):
+    out, _ = present
     assert set(promised(release)["figures"]) <= {path.name for path in out.glob("figures/*.png")}
     for name, header in promised(release)["tables"].items():
         first = (out / "tables" / name).read_text("utf-8").splitlines()[0].split(",")
         assert first[: len(header)] == header, name
 
 
-def test_a_batch_does_only_its_missing_run(stored, release):
+def test_a_run_goes_on_in_its_folder(stored, release, sketch):
+    """The overview made the stored report, so it is the chapter that meets the stored cache."""
+    out = stored / "report"
+    before = summary(out)
+    (out / "figures/mine.csv").write_text("kept")
+    sketch("run", *record.RUN, "--chapters", 0, cwd=stored, draw=False)
+    assert (out / "figures/mine.csv").read_text() == "kept"
+
+    now = summary(out)
+    assert set(promised(release)["summary"]) <= set(now)
+    words = {"verdict", "ranking", "advice"}  # which a release may put better
+    for key in set(before) - words - {"netspec", "parameters", "data", "check"}:
+        assert_kept(now[key], before[key], key)
+    for band, figures in before.get("check", {}).items():  # only the verdict's words are new
+        for name, value in figures.items():
+            expected = pytest.approx(value, 1e-4) if isinstance(value, float) else value
+            assert now["check"][band][name] == expected, (band, name)
+
+
+def test_a_batch_does_only_its_missing_run(stored, release, sketch):
     out = stored / "plan-runs"
     before, kept = pd.read_csv(out / "comparison.csv"), stamps(out.glob("runs/stages=1/*.html"))
     (out / "notes.txt").write_text("kept")
     (out / "runs/stages=1-1/index.html").unlink()
-    printed = netspec("batch", "plan.yml", "--chapters", "0", cwd=stored).stderr
+    printed = sketch("batch", "plan.yml", "--chapters", "0", cwd=stored, draw=False)
     assert "stages=1: already done" in printed
     assert "stages=1-1: done" in printed
     assert stamps(kept) == kept
@@ -58,31 +99,38 @@ def test_a_batch_does_only_its_missing_run(stored, release):
     pd.testing.assert_frame_equal(pd.read_csv(out / "comparison.csv")[before.columns], before)
 
 
-def test_a_study_computes_only_its_missing_cell(stored):
+def test_a_study_computes_only_its_missing_cell(stored, sketch):
     out = stored / "study"
     before, (lost, *others) = pd.read_csv(out / "rmse.csv"), sorted(out.glob("cells/rmse*"))
     kept = stamps(others)
     lost.unlink()
     (out / "notes.txt").write_text("kept")
-    assert "87 of 88 cells" in netspec("study", "--replications", 2, cwd=stored).stderr
+    assert "87 of 88 cells" in sketch("study", "--replications", 2, "--workers", 1, cwd=stored)
     assert stamps(others) == kept
     assert (out / "notes.txt").read_text() == "kept"
     pd.testing.assert_frame_equal(pd.read_csv(out / "rmse.csv"), before)
 
 
-def test_released_chapters_execute_with_the_present_library(stored, release):
-    """One process runs them all, which spares ten kernels."""
-    (stored / "output/cache").mkdir(parents=True)
-    (stored / "output/netspec.json").write_text('{"format": 1, "kind": "run"}')
-    (stored / "output/cache/study").symlink_to(stored / "study/cells")
-    script = """
-import pathlib, matplotlib
-matplotlib.use("agg")
-for path in sorted(pathlib.Path("chapters").glob("[0-9]*.py")):
-    given = 'data, lags, resamples, replications = "panel.csv", 1, 40, 2\\n'
-    exec(path.read_text("utf-8").replace("book = Book.open", given + "book = Book.open"), {})
-"""
-    subprocess.run([sys.executable, "-c", script], cwd=stored, check=True, capture_output=True)
-    assert set(promised(release)["figures"]) == {
-        path.name for path in stored.glob("output/figures/*.png")
-    }
+def test_released_chapters_execute_and_their_successors_write_the_same_files(
+    stored, release, present, monkeypatch
+):
+    monkeypatch.chdir(stored)
+    (report, written_now), out = present, stored / "output"
+    shutil.copytree(report / "cache", out / "cache", ignore=shutil.ignore_patterns("study"))
+    (out / "netspec.json").write_text('{"format": 1, "kind": "run"}')
+    (out / "cache/study").symlink_to(stored / "study/cells")
+    cells = stamps(stored.glob("study/cells/*.json"))
+    given = 'data, lags, resamples, replications = "panel.csv", 1, 40, 2\n'
+    written = {}
+    with warnings.catch_warnings(action="ignore"), plt.rc_context(), sketching(draw=False):
+        for number, path in chapters_in(stored).items():
+            before = written_files(out).items()
+            source = path.read_text("utf-8").replace("book = Book.open", given + "book = Book.open")
+            exec(compile(source, path, "exec"), {})
+            plt.close("all")
+            written[number] = {name for name, _ in written_files(out).items() - before}
+    assert set(promised(release)["figures"]) == {path.name for path in out.glob("figures/*.png")}
+    assert stamps(stored.glob("study/cells/*.json")) == cells
+
+    lost = {number: names - written_now[number] for number, names in written.items()}
+    assert not any(lost.values()), lost
