@@ -7,6 +7,7 @@ from collections import Counter
 
 import matplotlib.pyplot as plt
 import pytest
+from support import with_finished_study
 
 import netspec as ns
 from netspec import book
@@ -58,7 +59,7 @@ def restored():
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
-    return str(tmp_path_factory.mktemp("chapters"))
+    return str(with_finished_study(*map(tmp_path_factory.mktemp, ("chapters", "release"))))
 
 
 @each_chapter
@@ -72,13 +73,8 @@ def test_cells_and_solutions_run_without_the_book(chapter, restored, out, capsys
         if name in APPLICATION or isinstance(value, book.Analysis | book.Parameters):
             del namespace[name]
 
-    failed = []
     for source in parts.visible:
-        try:
-            run(source, namespace)
-        except NameError as error:
-            failed.append(f"{error} in {source[:40]!r}")
-    assert len(failed) <= 0.15 * len(parts.visible), failed
+        run(source, namespace)
 
     for solution in parts.solutions:
         plt.close("all")
