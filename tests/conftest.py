@@ -115,8 +115,8 @@ def shared_run(made_once):
 
 @pytest.fixture(scope="session")
 def sketch(tmp_path_factory):
-    """The command line, for tests that look at no picture; see sketches.py."""
-    from sketches import Sketcher
+    """The command line, for tests that look at no picture; see sketcher.py."""
+    from sketcher import Sketcher
 
     with Sketcher(tmp_path_factory.mktemp("sketches")) as sketcher:
         yield sketcher

@@ -105,6 +105,12 @@ def with_finished_study(out, scratch):
     return out
 
 
+def written_files(folder):
+    """Return the time of writing of each figure and table, by its path within the folder."""
+    files = [*folder.glob("figures/*"), *folder.glob("tables/*")]
+    return {file.relative_to(folder).as_posix(): file.stat().st_mtime_ns for file in files}
+
+
 def snapshot(folder):
     """Return the content of a report, less its cache and any failed attempt."""
     files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())

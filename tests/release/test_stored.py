@@ -8,8 +8,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from release import record
-from sketches import sketching, written_files
-from support import RELEASES, promised, summary, unpacked
+from sketches import sketching
+from support import RELEASES, promised, summary, unpacked, written_files
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES)]
 
