@@ -13,7 +13,6 @@ from netspec.io.numbers import is_missing, is_number, is_worded
 from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import names_time, plain, stands_for, words_of
-from netspec.series.quality import Findings
 
 _CALENDAR_STEPS = (7, 14, 28, 29, 30, 30.5, 31, 90, 91, 91.5, 92, 365, 366)  # in days
 
@@ -75,7 +74,6 @@ def owner_columns(
     stamps: pd.DatetimeIndex,
     names: Sequence[str],
     candidates: Iterable[int],
-    findings: Findings,
 ) -> list[int]:
     """Return the columns of labels that tell apart the rows of one date, if dates repeat.
 
@@ -110,7 +108,7 @@ def owner_columns(
     if (long or len(labels) > 1) and any(stands_for(names[at]) != "Ticker" for at in found):
         chosen = " with ".join(repr(names[at] or at + 1) for at in found)
         cause = f"column {chosen} is taken to name the series; `columns` overrides"
-        findings.add(sheet.name, "flagged", cause)
+        sheet.note("flagged", cause)
     return found
 
 
@@ -129,7 +127,6 @@ def firms(
     stamps: pd.DatetimeIndex,
     columns: Sequence[int],
     identifier: int | None,
-    findings: Findings,
 ) -> dict[str, Array]:
     """Return each firm's rows. A lasting identifier joins its tickers under the latest."""
     if identifier is None or any(map(is_missing, sheet.cells[rows, identifier])):
@@ -143,10 +140,12 @@ def firms(
             parts = {name: own[at] for name, at in owners(sheet, rows[own], columns).items()}
         else:
             parts = {name: own}
-            findings.add(name, "changed", f"ticker renamed, but one series as it is {key}", older)
+            sheet.findings.add(
+                name, "changed", f"ticker renamed, but one series as it is {key}", older
+            )
         for name, part in parts.items():
             if name in found:
-                findings.add(name, "flagged", "ticker with more than one identifier", [key])
+                sheet.findings.add(name, "flagged", "ticker with more than one identifier", [key])
                 if stamps[part].isin(stamps[found[name]]).any():
                     name = f"{name} ({key})"
             found[name] = np.union1d(found.get(name, part), part)

@@ -12,9 +12,8 @@ import pandas as pd
 from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.numeric_dates import as_numbers, as_times
-from netspec.io.sheets import ReadOptions, Sheet, as_text
+from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import month_of
-from netspec.series.quality import Findings
 
 _TIME = re.compile(
     r"(?:T|[\s,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?\s*"
@@ -120,10 +119,9 @@ def _day_number(stamp: _Stamp, order: str, latest: int) -> int:
         return 0
 
 
-def parse_stamps(
-    sheet: Sheet, rows: Array, column: int, options: ReadOptions, findings: Findings
-) -> pd.DatetimeIndex:
+def parse_stamps(sheet: Sheet, rows: Array, column: int) -> pd.DatetimeIndex:
     """Return each row's time as written, or in `timezone` if that is set and the row has a zone."""
+    zone = sheet.options.timezone
     codes, texts = pd.factorize(sheet.column(column, rows))
 
     def where(at: int) -> str:
@@ -136,10 +134,10 @@ def parse_stamps(
     numbers = as_numbers(texts)
     if len(numbers) == len(texts) and (counted := as_times(numbers)):
         times, form = counted
-        if form == "Unix" and options.timezone:
-            times = times.tz_localize("UTC").tz_convert(options.timezone).tz_localize(None)
+        if form == "Unix" and zone:
+            times = times.tz_localize("UTC").tz_convert(zone).tz_localize(None)
         if form in ("Stata or SAS", "R", "MATLAB"):
-            findings.add(sheet.name, "flagged", f"dates read as the day numbers of {form}")
+            sheet.note("flagged", f"dates read as the day numbers of {form}")
         return times[codes].as_unit("us").rename("Date")
     stamps = []
     for at in range(len(texts)):
@@ -148,13 +146,13 @@ def parse_stamps(
                 at = next((n for n, text in enumerate(texts) if not len(as_numbers([text]))), at)
             raise NetspecError(f"{where(at)} is not a date. Write dates such as 2021-03-31.")
         stamps.append(stamp)
-    days = _choose_order(stamps, options.dayfirst, where)
+    days = _choose_order(stamps, sheet.options.dayfirst, where)
     seconds = (days - date(1970, 1, 1).toordinal()) * 86400 + [stamp.seconds for stamp in stamps]
     moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
-    if options.timezone:
+    if zone:
         zoned = np.array([stamp.offset is not None for stamp in stamps])
         universal = moments - pd.to_timedelta([stamp.offset or 0 for stamp in stamps], unit="s")
-        local = universal.tz_localize("UTC").tz_convert(options.timezone).tz_localize(None)
+        local = universal.tz_localize("UTC").tz_convert(zone).tz_localize(None)
         moments = moments.where(~zoned, local)
     return moments[codes].as_unit("us").rename("Date")
 
@@ -211,16 +209,14 @@ def _months_as_days(right: Array, wrong: Array) -> bool:
     return bool(27 < np.median(months) < 93 and np.median(days) < 5 and days.max() > 200)
 
 
-def exchange_dates(
-    stamps: pd.DatetimeIndex, series: str, options: ReadOptions, findings: Findings
-) -> pd.DatetimeIndex:
+def exchange_dates(sheet: Sheet, stamps: pd.DatetimeIndex, series: str) -> pd.DatetimeIndex:
     """Return the dates of one series' stamps, undoing a conversion to another time zone.
 
     Midnight in Tokyo is 15:00 UTC the day before. Such stamps give themselves away by having
     a time of day and falling on Sundays, and on Fridays only for a rare Saturday session.
     """
-    days = stamps.normalize()
-    if options.timezone:
+    days, findings = stamps.normalize(), sheet.findings
+    if sheet.options.timezone:
         return days
     timed = stamps != days
     weekdays = days.day_of_week[timed]

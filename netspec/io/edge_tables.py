@@ -55,7 +55,7 @@ class Links(NamedTuple):
     one_way: bool = False
 
 
-def table_links(sheet: Sheet, options: ReadOptions, findings: Findings) -> Links:
+def table_links(sheet: Sheet) -> Links:
     """Return the links of a matrix, an edge list, or GAL or GWT spatial weights."""
     # These open with the number of nodes, alone or as in "0 49 states.shp FIPS".
     if count := re.fullmatch(r"(\d+)|0 (\d+) .*[^\d\s.eE+-].*", " ".join(sheet.text(0)).strip()):
@@ -74,7 +74,7 @@ def table_links(sheet: Sheet, options: ReadOptions, findings: Findings) -> Links
     below = sheet.cells[top + 1 : top + 2]
     if below.size > 2 and not any(map(is_number, below[0])) and not _ends(sheet, top):
         top += bool(_ends(sheet, top + 1))  # a row that groups the columns is a title too
-    return (_matrix if _is_matrix(sheet, top) else _edge_list)(sheet, top, options, findings)
+    return (_matrix if _is_matrix(sheet, top) else _edge_list)(sheet, top)
 
 
 def _neighbour_lists(sheet: Sheet, count: int) -> Links | None:
@@ -175,7 +175,7 @@ def _is_bare(sheet: Sheet, top: int) -> bool:
     return bool((even and (symmetric or not diagonal.any())) or (symmetric and measured))
 
 
-def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
+def _matrix(sheet: Sheet, top: int) -> Links:
     bare = _is_bare(sheet, top)
     rows = np.arange(top + (not bare), len(sheet.cells))
     header, stub = sheet.text(top), sheet.column(0, rows).tolist()
@@ -197,7 +197,7 @@ def _matrix(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) ->
             f"columns. On one side only: {listing(odd) or 'none'}."
         )
     columns = dict(enumerate(names, start))
-    values = np.nan_to_num(parse_numbers(sheet, rows, columns, options, findings))
+    values = np.nan_to_num(parse_numbers(sheet, rows, columns))
     edges = [
         (stub[i], names[j], float(values[i, j]), sheet.place(rows[i]))
         for i, j in np.argwhere(values)
@@ -220,7 +220,7 @@ def _lists_neighbours(sheet: Sheet, top: int) -> bool:
     return mutual or "" in further or not any(map(is_number, further))
 
 
-def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings) -> Links:
+def _edge_list(sheet: Sheet, top: int) -> Links:
     header = sheet.text(top)
     if len(header) < 2:
         raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
@@ -247,10 +247,10 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
     strangers = not any(header[at] in labels or is_number(header[at]) for at in ends)
     titled |= strangers and len(labels) > 2 and min(labels.values()) > 1 and not others
     if not titled:
-        findings.add(sheet.name, "flagged", "no source,target header, so line 1 is read as a link")
+        sheet.note("flagged", "no source,target header, so line 1 is read as a link")
     elif not known:
         cause = f"no source,target header, so links join {header[ends[0]]} to {header[ends[1]]}"
-        findings.add(sheet.name, "flagged", cause)
+        sheet.note("flagged", cause)
     rows = np.arange(top + titled, len(sheet.cells))
     rows = rows[[not titled or sheet.text(row) != sheet.text(top) for row in rows]]
     if not len(rows):
@@ -263,19 +263,21 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
     numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
     if titled:
         names = [header[at] for at in others if at in numeric or plain(header[at]) == "weight"]
-        name, measure = weight_column(names, sheet.place(top), sheet.name, options, findings)
+        name, measure = weight_column(
+            names, sheet.place(top), sheet.name, sheet.options, sheet.findings
+        )
         weight = header.index(name) if name else None
     elif len(numeric) > 1:
         raise NetspecError(f"{sheet.place(top)}: several columns hold numbers. Call one `weight`.")
     else:
         weight, measure = (numeric[0], "unknown") if numeric else (None, "")
-        if numeric and options.distances is None:
+        if numeric and sheet.options.distances is None:
             cause = "unnamed numbers weigh the links; `distances` says whether as distances"
-            findings.add(sheet.name, "flagged", cause)
+            sheet.note("flagged", cause)
     weights = np.ones(len(rows))
     if weight is not None:
         column = {weight: header[weight] if titled else "weight"}
-        weights = parse_numbers(sheet, rows, column, options, findings)[:, 0]
+        weights = parse_numbers(sheet, rows, column)[:, 0]
     nodes: list[str] = []
     edges = []
     sources, targets = (sheet.column(at, rows) for at in ends)
@@ -290,5 +292,7 @@ def _edge_list(sheet: Sheet, top: int, options: ReadOptions, findings: Findings)
                 f"{sheet.place(row)}: there is a weight, but only one end of a link."
             )
         else:
-            findings.add(sheet.name, "flagged", "row with one end, read as a lone node", [a or b])
+            sheet.findings.add(
+                sheet.name, "flagged", "row with one end, read as a lone node", [a or b]
+            )
     return Links(nodes, edges, measure)

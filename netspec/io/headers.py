@@ -13,7 +13,6 @@ from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import names_time, plain, role_of, stands_for
-from netspec.series.quality import Findings
 
 
 def is_counter_name(name: str) -> bool:
@@ -22,11 +21,7 @@ def is_counter_name(name: str) -> bool:
 
 
 def series_names(
-    sheet: Sheet,
-    first: int,
-    headers: list[list[str]],
-    owned: Mapping[int, list[int]],
-    findings: Findings,
+    sheet: Sheet, first: int, headers: list[list[str]], owned: Mapping[int, list[int]]
 ) -> list[str]:
     """Return the header row that names the series, of several that may give units or fields."""
     used = [at for columns in owned.values() for at in columns]
@@ -50,11 +45,11 @@ def series_names(
         raise NetspecError(f"{sheet.place(first - 1)}: these names occur twice: {listing(twice)}.")
     if sum(all(header[at] for at in used) for header in headers) > 1:
         cause = f"several header rows; the names are those of the row with {listing(labels, 3)}"
-        findings.add(sheet.name, "flagged", cause)
+        sheet.note("flagged", cause)
     return names
 
 
-def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]:
+def find_header(sheet: Sheet) -> tuple[int, list[list[str]]]:
     """Return the first row of data, and the rows above it that may name the columns."""
     top = sheet.cells[:60]
     counts = (top != "").sum(axis=1)
@@ -91,7 +86,7 @@ def find_header(sheet: Sheet, findings: Findings) -> tuple[int, list[list[str]]]
     elif _numbered_header(text, sheet.cells[first + 1 : first + 200]):
         first, names = first + 1, text
     else:
-        findings.add(sheet.name, "flagged", "no header, so the series are numbered from 1")
+        sheet.note("flagged", "no header, so the series are numbered from 1")
         stub = ["Date"] if holds_times("", sheet.cells[first:, 0]) else []
         return first, [stub + [str(n + 1) for n in range(len(text) - len(stub))]]
     body = sheet.cells[first:]

@@ -14,8 +14,7 @@ from netspec.io.kinds import are_bars
 from netspec.io.numbers import is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import adjusted_role, is_terse, plain, role_of, stands_for
-from netspec.series.quality import Findings
+from netspec.io.vocabulary import Role, adjusted_role, is_terse, plain, role_of, stands_for
 from netspec.series.volatility import FIELDS
 
 _HEADER_ROWS = 60
@@ -36,34 +35,33 @@ class Layout:
     date: int
     fields: dict[str, list[int]]
     ticker: int | None = None
-    incomplete: Sequence[str] = ()
     identifier: int | None = None
 
 
-def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> Layout:
+def find_layout(sheet: Sheet) -> Layout:
     """Return the layout: one ticker, long, wide with two header rows, or wide with joined names."""
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
         names = sheet.text(row)
-        roles = [_role(name, named) for name in names]
-        if layout := _stacked(sheet, row, roles, named):
+        roles = _roles(sheet, names)
+        if layout := _stacked(sheet, row, roles):
             return layout
         found = _best_columns(roles)
         adjusted = {adjusted_role(name): at for at, name in enumerate(names)}
         for columns in (found, adjusted):
             if all(field in columns for field in FIELDS):
                 if twice := [f for f in FIELDS if f in found and roles.count(roles[found[f]]) > 1]:
-                    if layout := _joined(sheet, row, named):  # Open (JPM) passes for a unit
+                    if layout := _joined(sheet, row):  # Open (JPM) passes for a unit
                         return layout
                     raise NetspecError(
                         f"{sheet.place(row)}: several columns hold {twice[0]}. "
                         "Put each one's ticker in a row above, or keep one."
                     )
                 fields = {sheet.name: [columns[field] for field in FIELDS]}
-                date = _date_column(sheet, row + 1, [row], named)
+                date = _date_column(sheet, row + 1, [row])
                 ticker = found.get("Ticker", found.get("Id"))
                 return Layout(names, row + 1, date, fields, ticker, identifier=found.get("Id"))
-        if layout := _joined(sheet, row, named):
+        if layout := _joined(sheet, row):
             return layout
         spelt = {f: at for f, at in found.items() if f in FIELDS and not is_terse(names[at])}
         # A word among numbers is a label, and a lone LOW or MAX may well name a series.
@@ -71,8 +69,8 @@ def find_layout(sheet: Sheet, named: Mapping[str, str], findings: Findings) -> L
         if telling and len(spelt) > len(closest[1]):
             closest = (row, spelt)
     if not closest[1] and len(as_numbers(sheet.text(0))) > 3:
-        return _headerless(sheet, findings)
-    raise _explain(sheet, *closest, named)
+        return _headerless(sheet)
+    raise _explain(sheet, *closest)
 
 
 def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
@@ -98,7 +96,7 @@ def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
     return [replace(layout, date=date, fields=fields) for date, fields in parts.items()]
 
 
-def _headerless(sheet: Sheet, findings: Findings) -> Layout:
+def _headerless(sheet: Sheet) -> Layout:
     """Take the four numbers after the date for a bar, if the second and third bound the others."""
     body = sheet.cells[:_HEADER_ROWS]
     date = next((at for at in range(body.shape[1]) if holds_times("", body[:, at])), None)
@@ -107,7 +105,7 @@ def _headerless(sheet: Sheet, findings: Findings) -> Layout:
     columns = [at for at in full if date is not None and at > date][:4]
     if date is not None and len(columns) == 4 and are_bars(*(numbers[at] for at in columns)):
         cause = f"no header, so columns {listing(at + 1 for at in columns)} are taken for"
-        findings.add(sheet.name, "flagged", f"{cause} {listing(FIELDS)}")
+        sheet.note("flagged", f"{cause} {listing(FIELDS)}")
         names = [str(at + 1) for at in range(body.shape[1])]
         return Layout(names, 0, date, {sheet.name: columns})
     raise NoPrices(
@@ -116,7 +114,7 @@ def _headerless(sheet: Sheet, findings: Findings) -> Layout:
     )
 
 
-def _role(name: str, named: Mapping[str, str]) -> tuple[str, int] | None:
+def _role(name: str, named: Mapping[str, str]) -> Role | None:
     for role, given in named.items():
         if plain(given) == plain(name) and name:
             return role, -1
@@ -124,16 +122,20 @@ def _role(name: str, named: Mapping[str, str]) -> tuple[str, int] | None:
     return None if found and found[0] in named else found
 
 
-def _best_columns(roles: Sequence[tuple[str, int] | None]) -> dict[str, int]:
+def _roles(sheet: Sheet, names: Sequence[str]) -> list[Role | None]:
+    return [_role(name, sheet.options.columns) for name in names]
+
+
+def _best_columns(roles: Sequence[Role | None]) -> dict[str, int]:
     ranked = sorted((role[1], at, role[0]) for at, role in enumerate(roles) if role)
     return {role: at for _, at, role in reversed(ranked)}
 
 
-def _joined(sheet: Sheet, row: int, named: Mapping[str, str]) -> Layout | None:
+def _joined(sheet: Sheet, row: int) -> Layout | None:
     """Recognise names that join ticker and field, in the same order throughout."""
     names = sheet.text(row)
     for last in (True, False):
-        owned = [split_name(name, named, last) for name in names]
+        owned = [split_name(name, sheet.options.columns, last) for name in names]
         owners = {who for who, _ in owned if who}
         if len(owners) > 1 and all(map(is_unit, owners)):
             continue
@@ -142,21 +144,19 @@ def _joined(sheet: Sheet, row: int, named: Mapping[str, str]) -> Layout | None:
         for at, name in enumerate(names):
             if name in owners and not coded:
                 owned[at] = (name, ("Close", 99))
-        if layout := _wide(sheet, [row], owned, named):
+        if layout := _wide(sheet, [row], owned):
             (who, columns), *others = layout.fields.items()
             bracketed = not last and names[columns[0]].endswith((")", "]", "）"))
             unit = is_unit(who.upper()) or (bracketed and not re.fullmatch(_CODE, who))
             if others or not unit:
                 return layout
             # What follows the fields of one table alone is their unit, as in Open (pence).
-            ticker = _best_columns([_role(name, named) for name in names]).get("Ticker")
+            ticker = _best_columns(_roles(sheet, names)).get("Ticker")
             return replace(layout, fields={sheet.name: columns}, ticker=ticker)
     return None
 
 
-def split_name(
-    name: str, named: Mapping[str, str], last: bool
-) -> tuple[str, tuple[str, int] | None]:
+def split_name(name: str, named: Mapping[str, str], last: bool) -> tuple[str, Role | None]:
     """Split JPM.Open, JPM(PO) or JPM - PRICE HIGH into ticker and role; Open_JPM if not `last`."""
     text = re.sub(r"['\"]|^\(|(#[ST])?\)(~.*)?$", "", name)
     cuts = list(re.finditer(r"[\s._,:|/(\[（-]+", text))
@@ -169,9 +169,7 @@ def split_name(
     return "", None
 
 
-def _stacked(
-    sheet: Sheet, row: int, roles: list[tuple[str, int] | None], named: Mapping[str, str]
-) -> Layout | None:
+def _stacked(sheet: Sheet, row: int, roles: list[Role | None]) -> Layout | None:
     """Recognise a row of fields with a row of tickers just below or above it."""
     names = sheet.text(row)
     # Whatever stands above the dates is no field, though yfinance writes "Price" there.
@@ -188,7 +186,7 @@ def _stacked(
         """Whether a row gives currencies, or the fields again in other words."""
         text = sheet.text(other)
         cells, kinds = [text[at] for at in spelt], [roles[at] for at in spelt]
-        again = set(FIELDS) <= set(_best_columns([_role(cell, named) for cell in cells]))
+        again = set(FIELDS) <= set(_best_columns(_roles(sheet, cells)))
         pairs = set(zip(cells, kinds, strict=True))
         again |= repeated and all(cells) and len(pairs) == len(set(cells)) == len(set(kinds))
         units = any(cells) and all(map(is_unit, cells))
@@ -204,10 +202,10 @@ def _stacked(
         worded = all(tickers) and not numeric
         if worded and (repeated or len(set(tickers)) == 1 or not all(names[spelt[0] :])):
             # Merged cells leave a name only in the first column that it covers.
-            spread = [_role(name, named) for name in _carried(names)]
+            spread = _roles(sheet, _carried(names))
             spread[dated] = None
             owned = list(zip(below, spread, strict=True))
-            if layout := _wide(sheet, [row, last + 1], owned, named):
+            if layout := _wide(sheet, [row, last + 1], owned):
                 return layout
     for other in [n for n in range(row - 1, max(row - 8, -1), -1) if not describes(n)]:
         above = sheet.text(other)
@@ -216,7 +214,7 @@ def _stacked(
         owned = list(zip(_carried(above), roles, strict=True))
         if repeated and len({owned[at][0] for at in spelt}) == 1:
             continue  # a title
-        if layout := _wide(sheet, sorted({other, row, last}), owned, named):
+        if layout := _wide(sheet, sorted({other, row, last}), owned):
             return layout
     return None
 
@@ -227,14 +225,9 @@ def _carried(names: Sequence[str]) -> list[str]:
     return list(carried)
 
 
-def _wide(
-    sheet: Sheet,
-    rows: list[int],
-    owned: Sequence[tuple[str, tuple[str, int] | None]],
-    named: Mapping[str, str],
-) -> Layout | None:
+def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]]) -> Layout | None:
     """Build a wide layout from each column's ticker and role."""
-    by_ticker: dict[str, dict[int, tuple[str, int]]] = {}
+    by_ticker: dict[str, dict[int, Role]] = {}
     for at, (ticker, role) in enumerate(owned):
         if ticker and role and role[0] in FIELDS:
             by_ticker.setdefault(ticker, {})[at] = role
@@ -249,9 +242,11 @@ def _wide(
             incomplete.append(ticker)
     if not fields:
         return None
+    for ticker in incomplete:
+        sheet.note("dropped", "columns that do not make up Open, High, Low and Close", of=ticker)
     header = [" ".join(filter(None, parts)) for parts in zip(*map(sheet.text, rows), strict=True)]
-    date = _date_column(sheet, rows[-1] + 1, rows, named)
-    return Layout(header, rows[-1] + 1, date, fields, incomplete=incomplete)
+    date = _date_column(sheet, rows[-1] + 1, rows)
+    return Layout(header, rows[-1] + 1, date, fields)
 
 
 def _unnamed_dates(body: Array) -> int | None:
@@ -262,7 +257,7 @@ def _unnamed_dates(body: Array) -> int | None:
     return None
 
 
-def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str, str]) -> int:
+def _date_column(sheet: Sheet, first: int, header: list[int]) -> int:
     """Return the best-named column that holds dates, or else the first that does."""
     body = sheet.cells[first : first + 20]
     if not len(body):
@@ -271,16 +266,22 @@ def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str
         (role[1], at)
         for row in header
         for at, name in enumerate(sheet.text(row))
-        if (role := _role(name, named)) and role[0] == "Date"
+        if (role := _role(name, sheet.options.columns)) and role[0] == "Date"
     )
-    if "Date" in named and not titled:
-        raise NetspecError(f"{sheet.place(header[0])}: there is no column {named['Date']!r}.")
+    if "Date" in sheet.options.columns and not titled:
+        raise NetspecError(
+            f"{sheet.place(header[0])}: there is no column {sheet.options.columns['Date']!r}."
+        )
     for _, at in titled:
         if any(map(is_date, body[:, at])) or holds_times("Date", body[:, at]):
             return at
     if (found := _unnamed_dates(body)) is not None:
         return found
-    unknown = {at: name for at, name in enumerate(sheet.text(header[-1])) if not _role(name, named)}
+    unknown = {
+        at: name
+        for at, name in enumerate(sheet.text(header[-1]))
+        if not _role(name, sheet.options.columns)
+    }
     for at, name in unknown.items():
         if holds_times(name, body[:, at]):
             return at
@@ -293,11 +294,9 @@ def _date_column(sheet: Sheet, first: int, header: list[int], named: Mapping[str
     )
 
 
-def _explain(
-    sheet: Sheet, row: int, found: Mapping[str, int], named: Mapping[str, str]
-) -> NetspecError:
+def _explain(sheet: Sheet, row: int, found: Mapping[str, int]) -> NetspecError:
     names = [name for name in sheet.text(row) if name]
-    for role, given in named.items():
+    for role, given in sheet.options.columns.items():
         if plain(given) not in map(plain, names):
             return NetspecError(
                 f"{sheet.place(row)}: there is no column {given!r} to use as {role}."

@@ -94,7 +94,7 @@ def load_network(
     if kind := next((kind for kind, mark in _FORMATS.items() if re.search(mark, head)), None):
         found = _graph_file(path, raw, kind, options, findings)
     else:
-        found = table_links(read_sheet(path, options, findings), options, findings)
+        found = table_links(read_sheet(path, options, findings))
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
     if options.distances and not found.measure:

@@ -11,8 +11,7 @@ import pandas as pd
 from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.numeric_dates import as_numbers
-from netspec.io.sheets import ReadOptions, Sheet
-from netspec.series.quality import Findings
+from netspec.io.sheets import Sheet
 
 # Statistical offices mark a value as provisional, estimated and so on: 5.6 p, 5.6 (e), 5.6*.
 _MARK = r"(?: +(?:[bcdefprsuz]{1,3}|[inEPR])| *[(\[](?:[a-zA-Z]|[bep]{2,3})[)\]]| *\*+)"
@@ -61,7 +60,7 @@ def is_missing(cell: Any) -> bool:
 
 def is_number(cell: Any) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell):
         return True
     bare = unicodedata.normalize("NFKC", cell)
     for pattern, replacement in _TIDYING:
@@ -90,12 +89,10 @@ def whole_labels(labels: Iterable[str]) -> dict[str, str]:
     return same | {label: f"{as_numbers([label])[0]:.0f}" for label in floats}
 
 
-def parse_numbers(
-    sheet: Sheet, rows: Array, columns: Mapping[int, str], options: ReadOptions, findings: Findings
-) -> Array:
+def parse_numbers(sheet: Sheet, rows: Array, columns: Mapping[int, str]) -> Array:
     """Return the cells at `rows` × `columns` (places and names) as floats, NaN where missing."""
     flat = sheet.cells[np.ix_(rows, np.array(list(columns)))].ravel()
-    decimal, codes = options.decimal, [str(code) for code in options.missing or ()]
+    decimal, codes = sheet.options.decimal, [str(code) for code in sheet.options.missing or ()]
     values = np.full(len(flat), np.nan)
     written = np.full(len(flat), True)
     if not sheet.separator:
@@ -105,7 +102,7 @@ def parse_numbers(
     text = text[~text.str.lower().str.fullmatch(f"(?:{_MISSING})") & ~text.isin(codes)]
     marked = np.unique(text.index[text.str.contains(rf"\d{_MARK}$")] // len(columns))
     cause = "a mark after a number, such as p for provisional, is left off"
-    findings.add(sheet.name, "changed", cause, map(sheet.spot, rows[marked]))
+    sheet.note("changed", cause, rows[marked])
 
     def where(at: int) -> str:
         row, column = divmod(at, len(columns))

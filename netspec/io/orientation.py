@@ -13,22 +13,21 @@ from netspec.io.dates import is_date
 from netspec.io.headers import counts_rows, is_counter_name
 from netspec.io.numbers import is_number
 from netspec.io.rows import TOTALS
-from netspec.io.sheets import ReadOptions, Sheet
+from netspec.io.sheets import Sheet
 from netspec.io.vocabulary import plain
-from netspec.series.quality import Findings
 
 # What may stand around a time in a header: X1.22.20, gdp1970, 1970 [YR1970], 1970*, 1970.0.
 _AFFIXES = r"^X(?=\d)|^[A-Za-z_ ]+(?=\d{4}$)|(?<=^\d{4})(\.0|\*+| ?[(\[].*[)\]])$"
 
 
-def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
+def upright(sheet: Sheet) -> Sheet:
     """Return the sheet with a column for each series, turned if it has a row for each."""
-    found = None if options.series_in == "columns" else _times_across(sheet)
-    if options.series_in == "rows" and not found:
+    found = None if sheet.options.series_in == "columns" else _times_across(sheet)
+    if sheet.options.series_in == "rows" and not found:
         top = int(np.argmax((sheet.cells != "").sum(axis=1) > 2))  # shorter rows are titles
         cells = sheet.cells[top:].T
         return replace(sheet, cells=cells, lines=np.arange(len(cells)) + 1, turned=True)
-    if not found or (options.series_in is None and _times_down(sheet, *found)):
+    if not found or (sheet.options.series_in is None and _times_down(sheet, *found)):
         return sheet
     top, times = found
     header, columns = sheet.text(top), np.array(list(times))
@@ -41,10 +40,10 @@ def upright(sheet: Sheet, options: ReadOptions, findings: Findings) -> Sheet:
     if not valued[kept].any():
         raise NetspecError(f"{sheet.place(top)}: there are no numbers below these dates.")
     cause = "line that is a total or holds no data"
-    findings.add(sheet.name, "dropped", cause, map(sheet.spot, rows[~kept]))
+    sheet.note("dropped", cause, rows[~kept])
     cause = "dates run across the columns, so each row is a series; `series_in` overrides"
-    findings.add(sheet.name, "changed", cause)
-    labels = _labels(sheet, header, rows[kept], stubs, options, findings)
+    sheet.note("changed", cause)
+    labels = _labels(sheet, header, rows[kept], stubs)
     body = np.vstack([list(times.values()), sheet.cells[np.ix_(rows[kept], columns)]])
     cells = np.column_stack([["Date", *labels], body]).T
     return replace(sheet, cells=cells, lines=np.array([0, *columns]) + 1, turned=True)
@@ -81,24 +80,17 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
     return numbers and len(times) == len(header)
 
 
-def _labels(
-    sheet: Sheet,
-    header: list[str],
-    rows: Array,
-    stubs: list[int],
-    options: ReadOptions,
-    findings: Findings,
-) -> list[str]:
+def _labels(sheet: Sheet, header: list[str], rows: Array, stubs: list[int]) -> list[str]:
     """Name each row by the columns that tell it from the others, and record the unused ones."""
     if not stubs:
         return [str(at + 1) for at in range(len(rows))]
-    if options.columns.get("Ticker") in header:
-        keys = [header.index(options.columns["Ticker"])]
+    if sheet.options.columns.get("Ticker") in header:
+        keys = [header.index(sheet.options.columns["Ticker"])]
     else:
         same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))
-        keys = owner_columns(sheet, rows, same_time, header, stubs, findings) or stubs[:1]
+        keys = owner_columns(sheet, rows, same_time, header, stubs) or stubs[:1]
     for at in sorted(set(stubs) - set(keys)):
-        findings.add(header[at] or sheet.name, "dropped", "column that describes the series")
+        sheet.findings.add(header[at] or sheet.name, "dropped", "column that describes the series")
     found = owners(sheet, rows, keys)
     for label, own in found.items():
         if len(own) > 1:

@@ -48,8 +48,6 @@ class _Table(NamedTuple):
     first: int
     names: list[str]
     worded: list[int]
-    options: ReadOptions
-    findings: Findings
 
 
 def read_panel(
@@ -112,22 +110,22 @@ def read_panel(
 
 def load_panel(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
     """Do the work of `read_panel`, with findings going to the caller's record."""
-    panel = sheet_panel(read_sheet(path, options, findings), options, findings)
+    panel = sheet_panel(read_sheet(path, options, findings))
     if options.missing is None:
         panel = without_codes(panel, findings)
     flag_far_values(panel, findings)
     return panel
 
 
-def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.DataFrame:
+def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     """Return one sheet as time × node."""
-    for given in options.columns.values():
+    for given in sheet.options.columns.values():
         if not any(given in sheet.text(row) for row in range(min(len(sheet.cells), 60))):
             raise NetspecError(f"{sheet.origin}: there is no column {given!r}.")
-    sheet = upright(sheet, options, findings)
+    sheet = upright(sheet)
     if sheet.turned:  # the names that the user gave have served
-        options = replace(options, columns={})
-    first, headers = find_header(sheet, findings)
+        sheet.options = replace(sheet.options, columns={})
+    first, headers = find_header(sheet)
     names = headers[-1]
     sheet, spent = _joined_parts(sheet, first, names)
     body = sheet.cells[first:]
@@ -136,7 +134,7 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
         at for at, name in enumerate(titles) if at not in spent and holds_times(name, body[:, at])
     ]
     dates.sort(key=lambda at: (role_of(titles[at]) or ("", 99))[1] + 99 * is_number(body[0, at]))
-    if told := options.columns.get("Date"):
+    if told := sheet.options.columns.get("Date"):
         dates = [at for header in headers for at, name in enumerate(header) if name == told]
     filled = (body != "").any(axis=0)
     used: list[int] = []
@@ -146,12 +144,18 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
             continue
         if counts_rows(sheet, first, name, at):
             if at or not is_counter_name(name):
-                findings.add(name or sheet.name, "dropped", "column that only counts the rows")
+                sheet.findings.add(
+                    name or sheet.name, "dropped", "column that only counts the rows"
+                )
         elif dates and name.lower() in _UNITS and not name.isupper():  # DAY may be a ticker
-            findings.add(name, "dropped", "column that is a part of the date")
+            sheet.findings.add(name, "dropped", "column that is a part of the date")
         else:
             (worded if is_worded(body[:, at]) else used).append(at)
-    if worded and not (dates or options.series_in) and worded[0] < min(used, default=len(names)):
+    if (
+        worded
+        and not (dates or sheet.options.series_in)
+        and worded[0] < min(used, default=len(names))
+    ):
         raise NetspecError(
             f"{sheet.place(first)}: {body[0, worded[0]]!r} is neither a date nor a number, and no "
             "column holds dates. Write dates such as 2021-03-31; or set `series_in` to columns "
@@ -164,53 +168,55 @@ def sheet_panel(sheet: Sheet, options: ReadOptions, findings: Findings) -> pd.Da
     owned = blocks(moving, used) if dates else {}
     for at in dates:
         if at not in owned:
-            findings.add(titles[at] or sheet.name, "dropped", "further column of dates")
+            sheet.findings.add(titles[at] or sheet.name, "dropped", "further column of dates")
         elif titles[at] and not names_time(titles[at]) and is_number(body[0, at]):
-            findings.add(titles[at], "flagged", "column read as dates, as it steps like a calendar")
-    names = series_names(sheet, first, headers, owned or {0: used}, findings)
-    table = _Table(sheet, first, names, worded, options, findings)
+            sheet.findings.add(
+                titles[at], "flagged", "column read as dates, as it steps like a calendar"
+            )
+    names = series_names(sheet, first, headers, owned or {0: used})
+    table = _Table(sheet, first, names, worded)
     parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
     for at in table.worded:
-        findings.add(names[at] or sheet.name, "dropped", "column of text")
+        sheet.findings.add(names[at] or sheet.name, "dropped", "column of text")
     panel = pd.concat(parts, axis=1, sort=True)
     return panel.rename(columns=whole_labels(panel))
 
 
 def _undated(table: _Table, used: list[int]) -> pd.DataFrame:
-    sheet, first, names, _, options, findings = table
-    rows = data_rows(sheet, first, None, used, findings)
+    sheet, first, names, _ = table
+    rows = data_rows(sheet, first, None, used)
     sheet.refuse_overflow(rows, names)
     lines, labels = sheet.lines[rows], {at: names[at] for at in used}
     skipped = [f"line {line + 1}" for line in lines[:-1][np.diff(lines) > 1]]
-    findings.add(sheet.name, "flagged", "line without data, not counted as a step", skipped)
-    values = parse_numbers(sheet, rows, labels, options, findings)
+    sheet.findings.add(sheet.name, "flagged", "line without data, not counted as a step", skipped)
+    values = parse_numbers(sheet, rows, labels)
     return pd.DataFrame(values, columns=list(labels.values()))
 
 
 def _dated(table: _Table, date: int, used: list[int]) -> pd.DataFrame:
     """Return the columns `used` on their dates; a long table is spread into its series."""
-    sheet, first, names, worded, options, findings = table
-    rows = data_rows(sheet, first, date, used, findings)
+    sheet, first, names, worded = table
+    rows = data_rows(sheet, first, date, used)
     sheet.refuse_overflow(rows, [*names[:date], names[date] or "Date", *names[date + 1 :]])
-    stamps = parse_stamps(sheet, rows, date, options, findings)
+    stamps = parse_stamps(sheet, rows, date)
     keys = _key_columns(table, rows, stamps, used)
     worded[:] = [at for at in worded if at not in keys]
     groups = owners(sheet, rows, keys) if keys else {sheet.name: np.arange(len(rows))}
-    flag_alike(groups, findings)
-    if keys or "Value" in options.columns:
+    flag_alike(groups, sheet.findings)
+    if keys or "Value" in sheet.options.columns:
         used = [_value_column(table, rows, [at for at in used if at not in keys], groups)]
     if stamps.unique().normalize().is_unique:
-        stamps = exchange_dates(stamps, sheet.name, options, findings)
+        stamps = exchange_dates(sheet, stamps, sheet.name)
     else:
         stamps = _within_days(table, rows, date, stamps, groups)
     labels = {at: names[at] for at in used}
-    values = parse_numbers(sheet, rows, labels, options, findings)
+    values = parse_numbers(sheet, rows, labels)
     parts = []
     for name, own in groups.items():
         own = own[stamps[own].notna()]
         part = pd.DataFrame(values[own], stamps[own], [name] if keys else list(labels.values()))
         places = [(sheet.origin, line) for line in sheet.lines[rows[own]].tolist()]
-        parts.append(one_row_a_date(part, places, name, findings))
+        parts.append(one_row_a_date(part, places, name, sheet.findings))
     return pd.concat(parts, axis=1, sort=True)
 
 
@@ -218,21 +224,21 @@ def _key_columns(
     table: _Table, rows: Array, stamps: pd.DatetimeIndex, used: list[int]
 ) -> list[int]:
     """Return the columns that say whose row it is, or none if the table is wide."""
-    sheet, _, names, worded, options, findings = table
-    if options.columns.get("Ticker") in names:
-        return [names.index(options.columns["Ticker"])]
+    sheet, _, names, worded = table
+    if sheet.options.columns.get("Ticker") in names:
+        return [names.index(sheet.options.columns["Ticker"])]
     if stamps.duplicated().mean() > 0.1:
-        return owner_columns(sheet, rows, stamps, names, sorted(worded + used), findings)
-    if len(used) == 1 or "Value" in options.columns:  # a long table may have just one series
+        return owner_columns(sheet, rows, stamps, names, sorted(worded + used))
+    if len(used) == 1 or "Value" in sheet.options.columns:  # a long table may have just one series
         return [at for at in worded if stands_for(names[at]) == "Ticker"][:1]
     return []
 
 
 def _value_column(table: _Table, rows: Array, used: list[int], groups: Mapping[str, Array]) -> int:
     """Return the column of a long table that is named Value, or alone changes within a series."""
-    sheet, _, names, _, options, _ = table
-    if "Value" in options.columns:
-        found = [at for at in used if names[at] == options.columns["Value"]]
+    sheet, _, names, _ = table
+    if "Value" in sheet.options.columns:
+        found = [at for at in used if names[at] == sheet.options.columns["Value"]]
     else:
         found = [at for at in used if plain(names[at]) in ("value", "obsvalue")] or [
             at
@@ -251,22 +257,22 @@ def _within_days(
     table: _Table, rows: Array, date: int, stamps: pd.DatetimeIndex, groups: Mapping[str, Array]
 ) -> pd.DatetimeIndex:
     """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
-    sheet, _, names, _, options, findings = table
-    times = parse_stamps(sheet, rows, date, replace(options, timezone="UTC"), Findings())
+    sheet, _, names, _ = table
+    in_utc = replace(sheet, options=replace(sheet.options, timezone="UTC"), findings=Findings())
+    times = parse_stamps(in_utc, rows, date)
     offsets = (stamps - times)[times.argsort()].total_seconds()
     # Sessions keep their local hours if the clocks change between them. No zone is 15 hours off,
     # so that is the end of a range, as in 14:00-15:00.
     running = np.diff(times.sort_values()) <= np.timedelta64(1, "h")
     shifting = np.diff(offsets)[running].any() and offsets.min() > -15 * 3600
-    if not (shifting and (not options.timezone or times.nunique() > stamps.nunique())):
+    if not (shifting and (not sheet.options.timezone or times.nunique() > stamps.nunique())):
         series = np.zeros(len(rows))
         for number, own in enumerate(groups.values()):
             series[own] = number
-        times = steady_clock(stamps, series, options.timezone, names[date])
+        times = steady_clock(stamps, series, sheet.options.timezone, names[date])
     if not times.equals(stamps):
-        findings.add(sheet.name, "changed", "times given in UTC, since the clocks change")
-        skipped = map(sheet.spot, rows[times.isna()])
-        findings.add(sheet.name, "dropped", "hour that the clocks skip", skipped)
+        sheet.note("changed", "times given in UTC, since the clocks change")
+        sheet.note("dropped", "hour that the clocks skip", rows[times.isna()])
     return times
 
 

@@ -163,7 +163,7 @@ def _all_pieces(
         sheets, unread = read_sheets(file, options, findings), []
         for sheet in sheets:
             try:
-                layout = find_layout(sheet, options.columns, findings)
+                layout = find_layout(sheet)
             except NetspecError as error:
                 if (field := _field_of(sheet.name, options)) and field not in by_field:
                     by_field[field] = sheet
@@ -171,11 +171,8 @@ def _all_pieces(
                     raise
                 unread.append((sheet, error))
                 continue
-            for name in layout.incomplete:
-                cause = "columns that do not make up Open, High, Low and Close"
-                findings.add(name, "dropped", cause)
             for block in split_blocks(sheet, layout):
-                yield from _pieces(sheet, block, len(layout.fields) > 1, options, findings)
+                yield from _pieces(sheet, block, len(layout.fields) > 1)
         refusals += [(file, *pair, len(unread) == len(sheets)) for pair in unread]
     whole = len(by_field) == len(FIELDS)
     for file, sheet, refusal, alone in refusals:
@@ -184,7 +181,7 @@ def _all_pieces(
         if not (whole and any(sheet is used for used in by_field.values())):
             findings.add(file.name, "flagged", f"sheet {sheet.name!r} not read; it has no prices")
     if whole:
-        panels = {field: sheet_panel(by_field[field], options, findings) for field in FIELDS}
+        panels = {field: sheet_panel(by_field[field]) for field in FIELDS}
         table, origin = pd.concat(panels, axis=1, sort=True), by_field["Open"].origin
         if not all(isinstance(panel.index, pd.DatetimeIndex) for panel in panels.values()):
             raise NetspecError(f"{origin}: the table of each field needs a column of dates.")
@@ -204,55 +201,57 @@ def _field_of(name: str, options: ReadOptions) -> str | None:
     return min(fields, key=FIELDS.index) if fields and "adj" not in name.lower() else None
 
 
-def _pieces(
-    sheet: Sheet, layout: Layout, wide: bool, options: ReadOptions, findings: Findings
-) -> Iterator[tuple[str, _Piece]]:
-    if "Ticker" in options.columns and layout.ticker is None:
-        raise NetspecError(f"{sheet.origin}: there is no column {options.columns['Ticker']!r}.")
+def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Piece]]:
+    if "Ticker" in sheet.options.columns and layout.ticker is None:
+        raise NetspecError(
+            f"{sheet.origin}: there is no column {sheet.options.columns['Ticker']!r}."
+        )
     used = [at for columns in layout.fields.values() for at in columns]
     if wide and all(map(is_missing, sheet.cells[layout.first_row :, used].flat)):
         for ticker in layout.fields:
-            findings.drop_series(ticker, _NO_PRICES)
+            sheet.findings.drop_series(ticker, _NO_PRICES)
         return
-    rows = data_rows(sheet, layout.first_row, layout.date, used, findings)
-    rows = _without_events(sheet, rows, min(used), findings)
-    rows = _ordinary_shares(sheet, rows, layout, findings)
+    rows = data_rows(sheet, layout.first_row, layout.date, used)
+    rows = _without_events(sheet, rows, min(used))
+    rows = _ordinary_shares(sheet, rows, layout)
     sheet.refuse_overflow(rows, layout.header)
-    stamps = parse_stamps(sheet, rows, layout.date, options, findings)
-    values = parse_numbers(sheet, rows, {at: layout.header[at] for at in used}, options, findings)
+    stamps = parse_stamps(sheet, rows, layout.date)
+    values = parse_numbers(sheet, rows, {at: layout.header[at] for at in used})
 
     blocks = values.reshape(len(rows), -1, len(FIELDS))
     keys = [] if layout.ticker is None else [layout.ticker]
     if not (keys or wide):
         others = [at for at, name in enumerate(layout.header) if not names_time(name)]
         others = [at for at in others if at not in (layout.date, *used)]
-        keys = owner_columns(sheet, rows, stamps, layout.header, others, findings)
+        keys = owner_columns(sheet, rows, stamps, layout.header, others)
     if not keys:
         tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
     else:
-        found = firms(sheet, rows, stamps, keys, layout.identifier, findings)
+        found = firms(sheet, rows, stamps, keys, layout.identifier)
         tickers = {name: (at, 0) for name, at in found.items()}
     for ticker, (own, block) in tickers.items():
         traded = ~np.isnan(blocks[own, block]).all(axis=1)
         if not traded.any():
-            findings.drop_series(ticker, _NO_PRICES)
+            sheet.findings.drop_series(ticker, _NO_PRICES)
             continue
         if not wide:  # in a wide table, an empty bar is just another's trading day
-            findings.add(ticker, "dropped", "row without prices", stamps[own[~traded]].normalize())
+            sheet.findings.add(
+                ticker, "dropped", "row without prices", stamps[own[~traded]].normalize()
+            )
         own = own[traded]
-        dates = exchange_dates(stamps[own], ticker, options, findings)
+        dates = exchange_dates(sheet, stamps[own], ticker)
         bars = pd.DataFrame(blocks[own, block], dates, list(FIELDS))
         yield ticker, _Piece(sheet.origin, bars, sheet.lines[rows[own]])
 
 
-def _without_events(sheet: Sheet, rows: Array, column: int, findings: Findings) -> Array:
+def _without_events(sheet: Sheet, rows: Array, column: int) -> Array:
     """Leave out the dividends and splits that Yahoo's web table lists among the prices."""
     event = np.array([bool(_EVENT.search(str(cell))) for cell in sheet.cells[rows, column]])
-    findings.add(sheet.name, "dropped", "row of a dividend or split", map(sheet.spot, rows[event]))
+    sheet.note("dropped", "row of a dividend or split", rows[event])
     return rows[~event]
 
 
-def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout, findings: Findings) -> Array:
+def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout) -> Array:
     """Keep series EQ where an NSE export lists block deals or bonds on the same day."""
     names = [plain(name) for name in layout.header]
     if "series" not in names:
@@ -262,5 +261,5 @@ def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout, findings: Findin
     index = pd.MultiIndex.from_arrays([sheet.cells[rows, at] for at in keys])
     extra = ~ordinary & index.isin(index[ordinary])
     cause = "row of a series other than EQ"
-    findings.add(sheet.name, "dropped", cause, map(sheet.spot, rows[extra]))
+    sheet.note("dropped", cause, rows[extra])
     return rows[~extra]

@@ -18,9 +18,7 @@ from netspec.series.quality import Findings
 TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 
 
-def data_rows(
-    sheet: Sheet, first: int, date: int | None, values: Sequence[int], findings: Findings
-) -> Array:
+def data_rows(sheet: Sheet, first: int, date: int | None, values: Sequence[int]) -> Array:
     """Return the rows from `first` on, less repeated headers, footnotes and a closing total.
 
     So are rows above or below the dates with a word in their place, such as "Transform:". A row
@@ -48,7 +46,7 @@ def data_rows(
             keep[at] = False
             if stands_for(text[0]) != "Date" or any(text[1:]):
                 cause = "line that is a total or a remark, or holds no data"
-                findings.add(sheet.name, "dropped", cause, [sheet.spot(row)])
+                sheet.note("dropped", cause, rows[[at]])
     if not keep.any():
         raise NetspecError(f"{sheet.origin}: there is a header but no row of data.")
     return rows[keep]

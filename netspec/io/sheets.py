@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import chain, islice, pairwise, starmap
 from pathlib import Path
@@ -20,7 +20,7 @@ from netspec._checks import Array, one_of, shown
 from netspec.errors import NetspecError, listing
 from netspec.io.formats import contents
 from netspec.io.vocabulary import role_of
-from netspec.series.quality import Findings
+from netspec.series.quality import Action, Findings
 
 MOST_CELLS = 30_000_000  # reading takes about 150 bytes a cell
 
@@ -73,7 +73,10 @@ class ReadOptions:
 
 @dataclass
 class Sheet:
-    """The non-empty rows of a table. A cell is trimmed text, or a number if the file typed it."""
+    """The non-empty rows of a table. A cell is trimmed text, or a number if the file typed it.
+
+    It carries the user's `options`, and the `findings` to which each step of reading adds.
+    """
 
     origin: str
     name: str
@@ -81,6 +84,13 @@ class Sheet:
     lines: Array
     separator: str = ""
     turned: bool = False  # rows are the file's columns, and `lines` has their numbers
+    options: ReadOptions = field(default_factory=ReadOptions)
+    findings: Findings = field(default_factory=Findings)
+
+    def note(self, action: Action, cause: str, rows: Array | None = None, of: str = "") -> None:
+        """Record a finding of one column or of the whole table, or one for each of some rows."""
+        places = [""] if rows is None else map(self.spot, rows)
+        self.findings.add(of or self.name, action, cause, places)
 
     def text(self, row: int | np.integer) -> list[str]:
         """Return a row as text."""
@@ -136,7 +146,7 @@ def read_sheets(path: Path, options: ReadOptions, findings: Findings) -> list[Sh
         found = [sheet for sheet in found if len(sheet.cells)]
         if len(found) == 1:
             found[0].name = stem
-        sheets += found
+        sheets += [replace(sheet, options=options, findings=findings) for sheet in found]
     if not sheets:
         raise NetspecError(f"{path}: the file is empty, or holds no table.")
     return sheets

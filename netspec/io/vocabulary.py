@@ -13,6 +13,8 @@ from pathlib import Path
 
 from netspec.series.quality import Findings
 
+Role = tuple[str, int]  # what a column stands for, and the rank of its spelling
+
 # Earlier spellings win: a file with both Close and Last means Close.
 _SPELLINGS = {
     "Date": "date, trade date, trading date, date1, datetime, date time, timestamp, "
@@ -68,11 +70,11 @@ def plain(text: str) -> str:
     return "".join(c for c in letters if c.isalnum())
 
 
-def _ranked() -> dict[str, tuple[str, int]]:
+def _ranked() -> dict[str, Role]:
     """Rank a role's usual word first, then vendors' names, and codes of a letter or two last."""
     table = Path(__file__).parents[1] / "resources" / "vendor_names.csv"
     vendors = list(csv.DictReader(table.read_text("utf-8").splitlines()))
-    ranked: dict[str, tuple[str, int]] = {}
+    ranked: dict[str, Role] = {}
     for role, spellings in _SPELLINGS.items():
         usual, *others = spellings.split(", ")
         words = [usual, *(vendor[role] for vendor in vendors if vendor[role]), *others]
@@ -90,7 +92,7 @@ _RANKED = _ranked()
 
 
 @lru_cache(maxsize=4096)
-def role_of(name: str) -> tuple[str, int] | None:
+def role_of(name: str) -> Role | None:
     """Return what a column name stands for, and the rank of that spelling."""
     word = plain(re.sub(r"^X?\d[a-z]?\.[\s.]", "", _UNIT.sub("", name)))  # "1. open", "X1..open"
     bare = re.sub(r"^(daily|day)(?=...)|(?<=...)(price|prices|value)$", "", word)
