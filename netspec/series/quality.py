@@ -13,6 +13,7 @@ from netspec.errors import NetspecWarning, listing
 Action = Literal["dropped", "filled", "changed", "flagged"]
 _COLUMNS = ["series", "action", "cause", "where"]
 _WHOLE = "the whole series"
+_MOST_LINES = 12  # of a warning
 
 
 @dataclass
@@ -56,6 +57,7 @@ class Findings:
             + (f" ({row['where']})" if row["where"] else "")
             for row in records
         ]
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [f"… and {len(lines) - _MOST_LINES} more under 'quality'."]
         if lines:
-            rest = [f"… and {len(lines) - 12} more under 'quality'."] if len(lines) > 12 else []
-            warnings.warn("\n".join(lines[:12] + rest), NetspecWarning, stacklevel=3)
+            warnings.warn("\n".join(lines), NetspecWarning, stacklevel=3)

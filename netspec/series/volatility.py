@@ -42,6 +42,11 @@ def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
         Date × ticker. A bar with a missing price is missing. So is a flat bar, whose variance has
         no logarithm; a range under a millionth of the price counts as flat.
 
+    References
+    ----------
+    Garman, M. B. and Klass, M. J. (1980). On the estimation of security price volatilities from
+    historical data. Journal of Business 53(1), 67–78.
+
     Examples
     --------
     >>> bar = pd.DataFrame({"Open": [100], "High": [103], "Low": [99], "Close": [102]})
@@ -57,11 +62,9 @@ def garman_klass(prices: pd.DataFrame) -> pd.DataFrame:
     opening, high, low, close = (prices[f].reindex(columns=tickers).astype(float) for f in FIELDS)
     for field in (opening, high, low, close):
         refuse_where((field <= 0) | np.isinf(field), "a price is zero, negative or infinite")
-    slack = 1 + ROUNDING
-    refuse_where(
-        (np.maximum(opening, close) > high * slack) | (np.minimum(opening, close) * slack < low),
-        "Open or Close lies outside the range from Low to High",
-    )
+    top, bottom = np.maximum(opening, close), np.minimum(opening, close)
+    outside = (top > high * (1 + ROUNDING)) | (bottom * (1 + ROUNDING) < low)
+    refuse_where(outside, "Open or Close lies outside the range from Low to High")
     u, d, c = np.log(high / opening), np.log(low / opening), np.log(close / opening)
     variance = 0.511 * (u - d) ** 2 - 0.019 * (c * (u + d) - 2 * u * d) - 0.383 * c**2
     return variance.where((high > low * (1 + FLAT)) & (variance > 0))
@@ -79,6 +82,11 @@ def log_volatility(variance: pd.DataFrame) -> pd.DataFrame:
     -------
     DataFrame
         Of the same shape, and not centred. A variance of zero or a gap is missing.
+
+    References
+    ----------
+    Alizadeh, S., Brandt, M. W. and Diebold, F. X. (2002). Range-based estimation of stochastic
+    volatility models. Journal of Finance 57(3), 1047–1091. The log range is nearly normal.
 
     Examples
     --------
