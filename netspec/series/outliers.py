@@ -7,48 +7,73 @@ from netspec._checks import Array, row_name
 from netspec.series.quality import Findings
 
 _CAUSE = "value far from the rest of its series, perhaps a slip or a missing-value code; kept"
-_NINES = [
-    sign * float("9" * n + end)
+_NINES = [  # 99, -999, 9999.9 and so on
+    sign * float("9" * digits + decimals)
     for sign in (-1, 1)
-    for n in range(2, 10)
-    for end in ("", ".9", ".99", ".999")
+    for digits in range(2, 10)
+    for decimals in ("", ".9", ".99", ".999")
 ]
 
 
 def without_codes(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Return a panel in which codes for a missing value are NaN, and record them.
 
-    A code is made of nines, or lies below -99 and recurs at one end of a series, and the other
-    values could not reach it. Anything else that recurs apart may be a floor or a cap, so it is
-    flagged and kept.
+    A code has the look of one, and the other values of its series could not reach it. Anything
+    else that recurs apart from them may be a floor or a cap, so it is flagged and kept.
     """
-    panel, ends = panel.copy(), set()
-    for _, series in panel.mask(panel.isin(_NINES)).items():
-        steps = np.unique(series.dropna())
-        for inward in (steps[:7], steps[::-1][:7]):
-            gaps = np.abs(np.diff(inward))
-            enough = len(gaps) > 5 or (len(gaps) > 1 and inward[0] < 0 <= inward[1])
-            if enough and gaps[0] > 5 * np.median(gaps[1:]):
-                ends.add(inward[0])
-    values = panel.to_numpy()
-    recurring = [end for end in ends if np.count_nonzero(values == end) > 2]
+    panel = panel.copy()
+    recurring = _recurring_extremes(panel)
+    codes = [*_NINES, *(value for value in recurring if _looks_like_a_code(value, panel))]
     suspect = panel.isin([*_NINES, *recurring])
     for name in panel.columns[suspect.any()]:
         rest = panel[name][~suspect[name]]
         low, high = rest.min(), rest.max()
-        reach = 3 * (high - low) if high > low else np.inf
-        for code, count in panel[name][suspect[name]].value_counts().items():
-            beyond = code < low - reach or code > high + reach
-            alone = code < 0 and not low < 0
-            if (code in _NINES or code < -99) and (alone or beyond):
-                coded = panel[name] == code
-                cause = f"{code:.12g}, read as a code for a missing value; `missing` overrides"
+        width = high - low if high > low else np.inf
+        for value, count in panel[name][suspect[name]].value_counts().items():
+            distance = max(low - value, value - high)  # from the rest of the series
+            only_negative = value < 0 and not low < 0
+            if value in codes and (only_negative or distance > 3 * width):
+                coded = panel[name] == value
+                cause = f"{value:.12g}, read as a code for a missing value; `missing` overrides"
                 findings.add(name, "dropped", cause, panel.index[coded])
                 panel.loc[coded, name] = np.nan
-            elif alone or (count > 2 and not low - reach / 6 <= code <= high + reach / 6):
-                cause = f"{code:.12g} recurs apart from the rest; if it is a code, set `missing`"
+            elif only_negative or (count > 2 and not distance <= width / 2):
+                cause = f"{value:.12g} recurs apart from the rest; if it is a code, set `missing`"
                 findings.add(name, "flagged", cause)
     return panel
+
+
+def _recurring_extremes(panel: pd.DataFrame) -> list[float]:
+    """Return the values that stand apart at one end of a series, and fill three cells or more."""
+    extremes = set()
+    for _, series in panel.mask(panel.isin(_NINES)).items():
+        distinct = np.unique(series.dropna())
+        for inward in (distinct[:7], distinct[::-1][:7]):
+            if _stands_apart(inward):
+                extremes.add(inward[0])
+    cells = panel.to_numpy()
+    return [value for value in extremes if np.count_nonzero(cells == value) > 2]
+
+
+def _stands_apart(inward: Array) -> bool:
+    """Whether the first of a series' outermost values is five usual gaps from the second.
+
+    That takes seven distinct values to judge, or three if the first is the only negative one.
+    """
+    if len(inward) < 3:
+        return False
+    only_negative = inward[0] < 0 <= inward[1]
+    first_gap, *other_gaps = np.abs(np.diff(inward))
+    return bool((len(inward) == 7 or only_negative) and first_gap > 5 * np.median(other_gaps))
+
+
+def _looks_like_a_code(value: float, panel: pd.DataFrame) -> bool:
+    """Whether a value is below −99, and repeats one digit or fills a fifth of some series.
+
+    A price's floor, such as −500, is seldom reached. A sensor may be out for weeks.
+    """
+    digits = set(f"{value:.12g}") - set("-.")
+    return bool(value < -99 and (len(digits) == 1 or (panel == value).mean().max() >= 0.2))
 
 
 def flag_far_values(table: pd.DataFrame, findings: Findings) -> None:
@@ -76,11 +101,13 @@ def _beyond_gap(values: Array, least: int) -> Array:
     For a normal series the limit is near 16 standard deviations.
     """
     known = values[np.isfinite(values)]
-    steps = np.unique(known)
-    if len(steps) < 12:
+    distinct = np.unique(known)
+    if len(distinct) < 12:
         return np.full(len(values), False)
-    low, middle, high = np.quantile(known, [0.1, 0.5, 0.8], method="lower")
-    edges, gaps = steps[9:-1], np.diff(steps[9:])
-    tail = (edges - middle) / (middle - low) if middle > low else 30
-    wide = (edges >= high) & (gaps > np.clip(tail, least, 30) * (edges - low)) & (edges > low)
-    return values > edges[wide].min(initial=np.inf)
+    low, median, high = np.quantile(known, [0.1, 0.5, 0.8], method="lower")
+    # Each gap starts at a value, and has at least ten distinct values below it.
+    starts, gaps = distinct[9:-1], np.diff(distinct[9:])
+    tail_length = (starts - median) / (median - low) if median > low else 30
+    allowed = np.clip(tail_length, least, 30) * (starts - low)
+    too_wide = (starts >= high) & (starts > low) & (gaps > allowed)
+    return values > starts[too_wide].min(initial=np.inf)
