@@ -1,4 +1,4 @@
-"""Tell from a column's name and cells whether it holds times, or says whose row it is."""
+"""Tell which dates a column of values belongs to, and which columns say whose row it is."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,48 +8,9 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number, is_worded
-from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import names_time, plain, stands_for, words_of
-
-_CALENDAR_STEPS = (7, 14, 28, 29, 30, 30.5, 31, 90, 91, 91.5, 92, 365, 366)  # in days
-
-
-def is_written_date(cell: str | float) -> bool:
-    """Whether a cell is a date that could not be a plain number."""
-    return is_date(cell) and not is_number(cell)
-
-
-def holds_times(name: str, column: Array) -> bool:
-    """Whether a column has dates, or numbers that its name or its even steps show to be times."""
-    cells = [as_text(cell) for cell in column[:60] if not is_missing(cell)]
-    if 2 * sum(map(is_written_date, cells[:20])) > len(cells[:20]):
-        return True
-    numbers = as_numbers(cells)
-    if "date" in words_of(name) and 2 * sum(map(is_number, cells)) > len(cells):
-        return not all(re.fullmatch(r"\d{1,3}", cell) for cell in cells)  # unless a count of rows
-    if 2 * len(numbers) <= len(cells):
-        return False
-    signs = np.sign(np.diff(numbers))
-    ordered = abs(signs.sum()) >= 0.75 * np.abs(signs).sum()
-    titled = names_time(name)
-    if not (ordered or titled):
-        return False
-    if (found := as_times(numbers)) is None:
-        return titled and 2 * sum(map(is_date, cells)) > len(cells)
-    times, form = found
-    if form == "years" and not (numbers % 1).any():  # a count of rows may look the same
-        return titled and numbers.min() > 1500
-    if titled:
-        return ordered or form == "digits" or plain(name) != "index"
-    steps = np.diff(np.unique(times)) / np.timedelta64(1, "s")
-    if len(steps) < 4:
-        return False
-    step = np.median(steps)
-    usual = step / 86400 in _CALENDAR_STEPS or (step >= 60 and 86400 % step == 0)
-    return bool(usual and np.mean(np.abs(steps - step) <= 0.1 * step) >= 0.6)
+from netspec.io.vocabulary import plain, stands_for
 
 
 def blocks(dates: Sequence[int], values: Sequence[int]) -> dict[int, list[int]]:
@@ -140,9 +101,8 @@ def firms(
             parts = {name: own[at] for name, at in owners(sheet, rows[own], columns).items()}
         else:
             parts = {name: own}
-            sheet.findings.add(
-                name, "changed", f"ticker renamed, but one series as it is {key}", older
-            )
+            cause = f"ticker renamed, but one series as it is {key}"
+            sheet.findings.add(name, "changed", cause, older)
         for name, part in parts.items():
             if name in found:
                 sheet.findings.add(name, "flagged", "ticker with more than one identifier", [key])

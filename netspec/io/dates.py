@@ -37,46 +37,53 @@ class _Stamp(NamedTuple):
 
 @lru_cache(maxsize=2**16)
 def take_apart(text: str) -> _Stamp | None:
+    """Return the parts of a written date, or None if the text is not shaped like one."""
     if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
         text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
     # A range stands for its start. A zone that is named is left to `steady_clock`.
     head, *others = re.split(r" +(?:-|to) +| *–|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
     if others and (stamp := take_apart(head)):
         return stamp
-    # Times without colons: 18.00.00, 18.00, 180000, 18.
-    clock = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d|\d$)(?:\.?(\d\d))?(?:\.?(\d\d))?(Z?)$"
-    text = re.sub(clock, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}:{m[4] or '00'}{m[5]}", text)
     if start := _period_start(text):
         return _Stamp(start, "ymd")
+    day, seconds, offset = _without_clock(text)
+    found = _three_numbers(day)
+    return found and _Stamp(*found, seconds, offset)
 
-    seconds, offset = 0, None
-    if time := _TIME.search(text):
-        hour = int(time[1]) % 12 + 12 * (time[4].upper() == "PM") if time[4] else int(time[1])
-        seconds = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
-        if time[6]:
-            offset = int(time[6] + "1") * (3600 * int(time[7]) + 60 * int(time[8] or 0))
-        elif time[5]:
-            offset = 0
-        text = text[: time.start()]
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
-        text = "-".join(compact.groups())
+
+def _without_clock(text: str) -> tuple[str, int, int | None]:
+    """Return the date's own text, the seconds since midnight, and any offset from UTC."""
+    # Times without colons: 18.00.00, 18.00, 180000, 18.
+    bare = r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T:](\d\d|\d$)(?:\.?(\d\d))?(?:\.?(\d\d))?(Z?)$"
+    text = re.sub(bare, lambda m: f"{m[1]} {m[2]}:{m[3] or '00'}:{m[4] or '00'}{m[5]}", text)
+    if not (clock := _TIME.search(text)):
+        return text, 0, None
+    hour, minute, second, noon, utc, sign, zone_hours, zone_minutes = clock.groups()
+    hours = int(hour) % 12 + 12 * (noon.upper() == "PM") if noon else int(hour)
+    offset = 0 if utc else None
+    if sign:
+        offset = int(sign + "1") * (3600 * int(zone_hours) + 60 * int(zone_minutes or 0))
+    return text[: clock.start()], 3600 * hours + 60 * int(minute) + int(second or 0), offset
+
+
+def _three_numbers(text: str) -> tuple[tuple[int, int, int], str | None] | None:
+    """Return a date's numbers as they are written, and their order if the text shows it."""
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     tokens = [t for t in re.findall(r"\d+|[^\W\d_]+", text) if t.lower() not in _FILLERS]
     if len(tokens) == 4 and not tokens[0].isdigit():  # a weekday comes first
         tokens = tokens[1:]
     elif len(tokens) == 4 and tokens[3][:3] in _WEEKDAYS:
         tokens = tokens[:3]
     words = [at for at, token in enumerate(tokens) if not token.isdecimal()]
-    if len(tokens) != 3 or len(words) > 1 or max(map(len, tokens)) > 12:
+    if len(tokens) != 3 or words not in ([], [0], [1]):  # only the month may be a word
         return None
-    numbers = [int(token) if token.isdecimal() else month_of(token) or 0 for token in tokens]
-    if words and (words == [2] or not numbers[words[0]]):
+    longest = max(len(token) for token in tokens if token.isdecimal())
+    if longest not in (1, 2, 4) or (words and not month_of(tokens[words[0]])):
         return None
-    order = "ymd" if len(tokens[0]) == 4 and words != [0] else None
-    if words and not order:
-        order = "mdy" if words == [0] else "dmy"
-    if max(len(token) for token in tokens if token.isdecimal()) not in (1, 2, 4):
-        return None
-    return _Stamp((numbers[0], numbers[1], numbers[2]), order, seconds, offset)
+    a, b, c = (int(token) if token.isdecimal() else month_of(token) or 0 for token in tokens)
+    if words == [0]:
+        return (a, b, c), "mdy"
+    return (a, b, c), "ymd" if len(tokens[0]) == 4 else "dmy" if words else None
 
 
 def _period_start(text: str) -> tuple[int, int, int] | None:

@@ -4,46 +4,30 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import permutations
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from netspec._checks import Array
 from netspec.errors import NetspecError, listing
 from netspec.io.numbers import is_missing, is_number, is_worded, parse_numbers
 from netspec.io.numeric_dates import as_numbers
+from netspec.io.rows import TOTALS
 from netspec.io.sheets import ReadOptions, Sheet, as_text
 from netspec.io.vocabulary import plain, words_of
 from netspec.series.quality import Findings
 
 Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
 
-_ENDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("bank1", "bank2"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("lender", "borrower"),
-    ("start", "end"),
-    ("i", "j"),
-    ("u", "v"),
-    ("v1", "v2"),
+_END_NAMES = (
+    "source target, from to, src dst, node1 node2, nodea nodeb, bank1 bank2, origin destination, "
+    "sender receiver, lender borrower, start end, i j, u v, v1 v2"
 )
-_STRENGTHS = {"weight", "weights", "w", "strength", "value", "count", "flow", "exposure", "amount"}
-_DISTANCES = {
-    "distance",
-    "distances",
-    "dist",
-    "km",
-    "kilometres",
-    "kilometers",
-    "miles",
-    "length",
-    "cost",
-}
+_ENDS = [pair.split() for pair in _END_NAMES.split(", ")]
+_STRENGTHS = {"weight", "w", "strength", "value", "count", "flow", "exposure", "amount"}
+_SUMS = {*TOTALS, "all", "to", "from", "net"}  # in the names of a matrix's margins
+_DISTANCES = {"distance", "dist", "km", "kilometre", "kilometer", "mile", "length", "cost"}
 
 
 class Links(NamedTuple):
@@ -97,17 +81,17 @@ def _one_way(edges: list[Edge]) -> bool:
 
 def measure_of(name: str) -> str:
     """Return "strength" or "distance" if a name speaks of one."""
-    words = words_of(name)
+    words = {word.removesuffix("s") for word in words_of(name)}
     if words & _DISTANCES:
-        return "strength" if words & {"inverse", "inv", "weight", "weights"} else "distance"
+        return "strength" if words & {"inverse", "inv", "weight"} else "distance"
     return "strength" if words & _STRENGTHS else ""
 
 
 def weight_column(
-    names: list[str], place: str, file: str, options: ReadOptions, findings: Findings
+    names: list[str], place: str, options: ReadOptions, findings: Findings
 ) -> tuple[str | None, str]:
     """Return which of these numeric columns weighs the links, by its name, and as what."""
-    names = [name for name in names if "id" not in words_of(name)]
+    file, names = Path(place).name, [name for name in names if "id" not in words_of(name)]
     named = [n for n in names if plain(n) == "weight"] or [n for n in names if measure_of(n)]
     if len(named) > 1:
         raise NetspecError(f"{place}: {listing(named)} could each weigh a link. Call one `weight`.")
@@ -146,6 +130,7 @@ def _worded(sheet: Sheet, top: int) -> list[int]:
 
 
 def _is_matrix(sheet: Sheet, top: int) -> bool:
+    """Whether a table is a matrix, and no edge list."""
     header, stub = sheet.text(top), sheet.column(0, slice(top + 1, None)).tolist()
     named = [name for name in header if name]
     body = sheet.cells[top + 1 :, 1:].ravel()
@@ -155,12 +140,14 @@ def _is_matrix(sheet: Sheet, top: int) -> bool:
         return False
     if "V4" in header:  # R's names for columns; two or three of them may be an edge list
         return True
+    if len(set(stub) & set(named)) > 3 and any(map(is_number, body[:2000])):
+        return True
     spelt = any(set(ends) <= set(map(plain, header)) for ends in _ENDS if len(ends[0]) > 2)
     if spelt or (not square and (_ends(sheet, top) or len(_worded(sheet, top)) > 1)):
         return False
-    if header[0] == "" or (numeric and set(stub) in (set(named), set(named[1:])) and len(stub) > 2):
+    if header[0] == "" or (numeric and len(header) > 3):
         return True
-    return _is_bare(sheet, top) or _is_bare(sheet, top + 1) or (numeric and len(header) > 3)
+    return _is_bare(sheet, top) or _is_bare(sheet, top + 1)
 
 
 def _is_bare(sheet: Sheet, top: int) -> bool:
@@ -168,14 +155,16 @@ def _is_bare(sheet: Sheet, top: int) -> bool:
     cells = sheet.cells[top:]
     if not 2 < cells.shape[0] == cells.shape[1] or not all(map(is_number, cells[0, 1:])):
         return False
-    first, diagonal = (as_numbers(map(as_text, part)) for part in (cells[0, 1:], cells.diagonal()))
-    symmetric = (cells == cells.T).all()
-    even = len(diagonal) == len(cells) and np.ptp(diagonal) == 0
-    measured = (first % 1).any() and (np.diff(first) < 0).any()  # labels are whole, or in order
-    return bool((even and (symmetric or not diagonal.any())) or (symmetric and measured))
+    first, diagonal = as_numbers(cells[0, 1:]), as_numbers(cells.diagonal())
+    constant_diagonal = len(diagonal) == len(cells) and np.ptp(diagonal) == 0
+    if not (cells == cells.T).all():
+        return bool(constant_diagonal and diagonal[0] == 0)
+    could_be_labels = not (first % 1).any() or (np.diff(first) >= 0).all()  # whole, or in order
+    return bool(constant_diagonal or not could_be_labels)
 
 
 def _matrix(sheet: Sheet, top: int) -> Links:
+    """Return the links of a matrix. A row or a column that is no node's is set aside."""
     bare = _is_bare(sheet, top)
     rows = np.arange(top + (not bare), len(sheet.cells))
     header, stub = sheet.text(top), sheet.column(0, rows).tolist()
@@ -190,109 +179,138 @@ def _matrix(sheet: Sheet, top: int) -> Links:
         names, stub, start = header, header, 0  # labels above the columns only
     elif worded and len(names) == len(stub) and [n.removesuffix(".0") for n in stub] in counts:
         stub = names  # rows that are only numbered follow the columns
-    odd = sorted(set(names) ^ set(stub))
-    if odd or len(set(names)) != len(names) or len(stub) != len(names):
+    nodes = _shared_labels(sheet, top, names, stub)
+    rows = rows[[stub.index(node) for node in nodes]]
+    values = parse_numbers(sheet, rows, {start + names.index(node): node for node in nodes})
+    values = np.nan_to_num(values)
+    if words_of(nodes[-1]) & _SUMS and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], 0.02):
+        sheet.note("dropped", "row and column of totals", of=nodes[-1])
+        nodes, values = nodes[:-1], values[:-1, :-1]
+    edges = [
+        (nodes[i], nodes[j], float(values[i, j]), sheet.place(rows[i]))
+        for i, j in np.argwhere(values)
+    ]
+    # Numbers that are far from the same in both directions are no distances.
+    measure = "strength" if ((values > 2 * values.T) & (values.T > 0)).any() else "unknown"
+    if start and header[-1]:
+        measure = measure_of(header[0]) or measure  # the corner may say
+    return Links(nodes, edges, "" if np.isin(values, (0, 1)).all() else measure, _one_way(edges))
+
+
+def _shared_labels(sheet: Sheet, top: int, columns: list[str], rows: list[str]) -> list[str]:
+    """Return the labels on both sides of a matrix. The others must be its margins.
+
+    If each side has a label of its own that is no sum, that is more likely a slip in spelling.
+    """
+    nodes, odd = [name for name in columns if name in rows], sorted(set(columns) ^ set(rows))
+    unexplained = {name for name in odd if not words_of(name) & _SUMS}
+    misspelt = unexplained & set(columns) and unexplained & set(rows)
+    repeated = len(set(columns)) < len(columns) or len(set(rows)) < len(rows)
+    shifted = not sheet.text(top)[-1] and columns[0] in odd  # its last column has no name
+    if misspelt or repeated or shifted or len(odd) >= len(nodes):
         raise NetspecError(
             f"{sheet.place(top)}: a matrix needs the same labels, once each, on its rows and "
             f"columns. On one side only: {listing(odd) or 'none'}."
         )
-    columns = dict(enumerate(names, start))
-    values = np.nan_to_num(parse_numbers(sheet, rows, columns))
-    edges = [
-        (stub[i], names[j], float(values[i, j]), sheet.place(rows[i]))
-        for i, j in np.argwhere(values)
-    ]
-    measure = "" if np.isin(values, (0, 1)).all() else "unknown"
-    if measure and start and header[-1]:
-        measure = measure_of(header[0]) or measure  # the corner may say
-    return Links(names, edges, measure, _one_way(edges))
+    for name in odd:
+        sheet.note("dropped", "margin, as it is on only one side of the matrix", of=name)
+    return nodes
 
 
 def _lists_neighbours(sheet: Sheet, top: int) -> bool:
     """Whether each line is a node and its neighbours, which in turn open other lines."""
     rows = [sheet.text(row) for row in range(top, len(sheet.cells))]
     lists = {row[0].removesuffix(":"): row[1:] for row in rows}
-    further = {cell for row in rows for cell in row[2:]}
+    further = {cell for row in rows if row[1] for cell in row[2:]}
     if len(lists) < len(rows) or not any(further) or further - {"", *lists}:
         return False
-    # Numbers on lines of equal length could be weights, unless every neighbour answers.
+    # Numbers on lines of equal length could be weights, unless every neighbour answers and, read
+    # as links, some pair would come twice.
     mutual = all(a in lists.get(b, ()) for a in lists for b in lists[a])
-    return mutual or "" in further or not any(map(is_number, further))
+    twice = len({frozenset(row[:2]) for row in rows}) < len(rows)
+    return (mutual and twice) or "" in further or not any(map(is_number, further))
 
 
 def _edge_list(sheet: Sheet, top: int) -> Links:
+    """Return the links of a table that has one on each line."""
     header = sheet.text(top)
     if len(header) < 2:
         raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
-    known = _ends(sheet, top)
-    worded = _worded(sheet, top)
-    body = sheet.cells[top + 1 :]
-    fixed = [at for at, name in enumerate(header) if len(body) > 1 and set(body[:, at]) == {name}]
-    worded = [at for at in worded if at not in fixed or len(worded) < 3]  # as in "a -> b"
-    # The two ends draw on the same labels, unlike a code and the name beside it.
-    held = {at: set(body[:, at]) - {""} for at in worded}
-    sharing = ([worded[0], at] for at in worded[1:] if held[at] & held[worded[0]])
-    ends = known or next(sharing, worded[:2] if len(worded) > 1 else [0, 1])
-    others = [at for at in range(len(header)) if at not in ends and header[at]]
-    labels = Counter(map(as_text, body[:, ends].flat))
+    if ends := _ends(sheet, top):
+        titled = True
+    else:
+        _refuse_other_forms(sheet, top)
+        ends, titled = _guess_ends(sheet, top)
+    rows = np.arange(top + titled, len(sheet.cells))
+    rows = rows[[not titled or sheet.text(row) != header for row in rows]]
+    if not len(rows):
+        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
+    sheet.refuse_overflow(rows, header)
+    others = {at: name for at, name in enumerate(header) if at not in ends and name}
+    weights, measure = _weights(sheet, rows, others, titled)
+    nodes: list[str] = []
+    edges = []
+    for row, weight in zip(rows, weights.tolist(), strict=True):
+        cells = sheet.text(row)
+        a, b = cells[ends[0]], cells[ends[1]]
+        nodes += filter(None, (a, b))
+        if a and b:
+            edges.append((a, b, weight, sheet.place(row)))
+            if "undirected" in map(plain, cells):  # Gephi's column of types
+                edges.append((b, a, weight, sheet.place(row)))
+        elif measure and weight > 0:
+            raise NetspecError(f"{sheet.place(row)}: a link has a weight, but only one end.")
+        else:
+            sheet.note("flagged", "row with one end, read as a lone node", of=a or b)
+    return Links(nodes, edges, measure)
+
+
+def _refuse_other_forms(sheet: Sheet, top: int) -> None:
+    """Refuse the forms of network that would pass for an edge list without a header."""
+    header, body = sheet.text(top), sheet.cells[top + 1 :]
     parted = ((body[:, 0] == "#") & (body[:, 1] == "")).any()
-    if not known and (parted or _lists_neighbours(sheet, top)):
+    if parted or _lists_neighbours(sheet, top):
         form = "nodes above a # (TGF)" if parted else "each node's neighbours on a line"
         raise NetspecError(
             f"{sheet.origin}: this seems to list {form}. Write one link a line, under the header "
             "source,target."
         )
+    if set(header) - {""} == set(body[:, -1]) and not is_number(header[-1]):
+        raise NetspecError(f"{sheet.place(top)}: a matrix needs its labels in the first column.")
+
+
+def _guess_ends(sheet: Sheet, top: int) -> tuple[list[int], bool]:
+    """Return the columns of a link's ends where no name shows them, and if there is a header."""
+    header, body, worded = sheet.text(top), sheet.cells[top + 1 :], _worded(sheet, top)
+    fixed = [at for at, name in enumerate(header) if len(body) > 1 and set(body[:, at]) == {name}]
+    worded = [at for at in worded if at not in fixed or len(worded) < 3]  # as in "a -> b"
+    # The two ends draw on the same labels, unlike a code and the name beside it.
+    held = {at: set(body[:, at]) - {""} for at in worded}
+    sharing = ([worded[0], at] for at in worded[1:] if held[at] & held[worded[0]])
+    a, b = ends = next(sharing, worded[:2] if len(worded) > 1 else [0, 1])
     # Line 1 is a header if it has a word above other cells, or if only its ends never recur.
-    titled = bool(known) or any(not is_number(header[at]) for at in others[:1] if at not in fixed)
-    strangers = not any(header[at] in labels or is_number(header[at]) for at in ends)
-    titled |= strangers and len(labels) > 2 and min(labels.values()) > 1 and not others
-    if not titled:
-        sheet.note("flagged", "no source,target header, so line 1 is read as a link")
-    elif not known:
-        cause = f"no source,target header, so links join {header[ends[0]]} to {header[ends[1]]}"
-        sheet.note("flagged", cause)
-    rows = np.arange(top + titled, len(sheet.cells))
-    rows = rows[[not titled or sheet.text(row) != sheet.text(top) for row in rows]]
-    if not len(rows):
-        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
-    if not known and set(sheet.text(top)) - {""} == set(sheet.cells[top + 1 :, -1]):
-        raise NetspecError(
-            f"{sheet.place(top)}: a matrix needs its row labels in the first column."
-        )
-    sheet.refuse_overflow(rows, header)
+    if others := [at for at, name in enumerate(header) if at not in ends and name]:
+        titled = others[0] not in fixed and not is_number(header[others[0]])
+    else:
+        labels = Counter(map(as_text, body[:, ends].flat))
+        strangers = not any(header[at] in labels or is_number(header[at]) for at in ends)
+        titled = strangers and len(labels) > 2 and min(labels.values()) > 1
+    result = f"links join {header[a]} to {header[b]}" if titled else "line 1 is read as a link"
+    sheet.note("flagged", f"no source,target header, so {result}")
+    return ends, titled
+
+
+def _weights(sheet: Sheet, rows: Array, others: dict[int, str], titled: bool) -> tuple[Array, str]:
+    """Return the number of each link, from the columns beside its ends, and what it measures."""
     numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
     if titled:
-        names = [header[at] for at in others if at in numeric or plain(header[at]) == "weight"]
-        name, measure = weight_column(
-            names, sheet.place(top), sheet.name, sheet.options, sheet.findings
-        )
-        weight = header.index(name) if name else None
+        names = [name for at, name in others.items() if at in numeric or plain(name) == "weight"]
+        name, measure = weight_column(names, sheet.origin, sheet.options, sheet.findings)
+        columns = {at: title for at, title in others.items() if title == name}
     elif len(numeric) > 1:
-        raise NetspecError(f"{sheet.place(top)}: several columns hold numbers. Call one `weight`.")
+        raise NetspecError(f"{sheet.origin}: several columns hold numbers. Call one `weight`.")
     else:
-        weight, measure = (numeric[0], "unknown") if numeric else (None, "")
-        if numeric and sheet.options.distances is None:
-            cause = "unnamed numbers weigh the links; `distances` says whether as distances"
-            sheet.note("flagged", cause)
-    weights = np.ones(len(rows))
-    if weight is not None:
-        column = {weight: header[weight] if titled else "weight"}
-        weights = parse_numbers(sheet, rows, column)[:, 0]
-    nodes: list[str] = []
-    edges = []
-    sources, targets = (sheet.column(at, rows) for at in ends)
-    for row, a, b, value in zip(rows, sources, targets, weights, strict=True):
-        nodes += filter(None, (a, b))
-        if a and b:
-            edges.append((a, b, float(value), sheet.place(row)))
-            if "undirected" in map(plain, sheet.text(row)):  # Gephi's column of types
-                edges.append((b, a, float(value), sheet.place(row)))
-        elif weight is not None and value > 0:
-            raise NetspecError(
-                f"{sheet.place(row)}: there is a weight, but only one end of a link."
-            )
-        else:
-            sheet.findings.add(
-                sheet.name, "flagged", "row with one end, read as a lone node", [a or b]
-            )
-    return Links(nodes, edges, measure)
+        columns, measure = dict.fromkeys(numeric, "weight"), "unknown"
+    if not columns:
+        return np.ones(len(rows)), ""
+    return parse_numbers(sheet, rows, columns)[:, 0], measure

@@ -7,17 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import holds_times, is_written_date
 from netspec.io.dates import is_date
 from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet, as_text
-from netspec.io.vocabulary import names_time, plain, role_of, stands_for
-
-
-def is_counter_name(name: str) -> bool:
-    """Whether a name suits a column that counts the rows."""
-    return plain(name) in ("", "t", "step", "row", "obs", "unnamed0") or names_time(name)
+from netspec.io.time_axis import counts_rows, holds_times, is_plain, is_written_date
+from netspec.io.vocabulary import plain, role_of, stands_for
 
 
 def series_names(
@@ -31,12 +26,8 @@ def series_names(
         for date, columns in owned.items():
             if len(owned) > 1 and not names[columns[0]]:  # a block's name may top its dates
                 names[columns[0]] = names[date]
-        labels, stub = [names[at] for at in used], header[min(owned)]
-        faulty = "" in labels or len(set(labels)) < len(labels)
-        units = all(map(is_unit, labels)) or plain(stub) in ("currency", "unit", "units")
-        role = role_of(stub) or ("Other", 0)
-        order = (not faulty and units, role[0] not in ("Date", "Ticker"), role[1], place)
-        ranked.append(((faulty, *((0, 0, 0, -place) if faulty else order)), names, labels))
+        labels = [names[at] for at in used]
+        ranked.append((_rank_of_header(labels, header[min(owned)], place), names, labels))
     _, names, labels = min(ranked)
     if "" in labels:
         unnamed = used[labels.index("")] + 1
@@ -49,8 +40,19 @@ def series_names(
     return names
 
 
+def _rank_of_header(labels: list[str], title: str, place: int) -> tuple[int, ...]:
+    """Rank a header row as the row of names. The least is best; earlier entries count more."""
+    if "" in labels or len(set(labels)) < len(labels):
+        return 1, -place  # if no row will do, the last is blamed
+    gives_units = all(map(is_unit, labels)) or plain(title) in ("currency", "unit", "units")
+    role, spelling = role_of(title) or ("Other", 0)
+    return 0, gives_units, role not in ("Date", "Ticker"), spelling, place
+
+
 def find_header(sheet: Sheet) -> tuple[int, list[list[str]]]:
     """Return the first row of data, and the rows above it that may name the columns."""
+    if is_plain(sheet):
+        return 1, [sheet.text(0)]
     top = sheet.cells[:60]
     counts = (top != "").sum(axis=1)
     usual = np.median(counts)
@@ -91,7 +93,7 @@ def find_header(sheet: Sheet) -> tuple[int, list[list[str]]]:
         return first, [stub + [str(n + 1) for n in range(len(text) - len(stub))]]
     body = sheet.cells[first:]
     if names[0] and not names[-1] and (body[:, -1] != "").mean() > 0.5:
-        labelled = counts_rows(sheet, first, "") or not is_number(body[0, 0])
+        labelled = counts_rows("", body[:, 0]) or not is_number(body[0, 0])
         if labelled and role_of(names[0]) is None:
             names = ["", *names[:-1]]  # R writes no name above its row labels
     return first, [*map(sheet.text, range(max(0, first - 12), first - 1)), names]
@@ -115,19 +117,3 @@ def _numbered_header(text: list[str], body: np.ndarray) -> bool:
     apart = np.abs(ids - np.median(values, axis=0)) > 2 * np.ptp(values, axis=0)
     rising = np.diff(np.vstack([ids, values])).min(axis=1, initial=1) > 0
     return bool(apart.mean() > 0.7 or (len(ids) > 6 and rising[0] and not rising[1:].any()))
-
-
-def counts_rows(sheet: Sheet, first: int, name: str, column: int = 0) -> bool:
-    """Whether a column only counts the rows, or the time that has passed."""
-    labels = [as_text(cell) for cell in sheet.cells[first : first + 40, column] if cell != ""]
-    numbers = as_numbers(labels)
-    steps = np.diff(numbers)
-    if not labels or len(numbers) < len(labels):
-        return False
-    titled = is_counter_name(name)
-    if column or not titled:
-        step = steps[0] if titled and len(steps) else 1
-        return bool(len(steps) > 9 and step > 0 and np.allclose(steps, step))
-    if len(steps) > 1 and (steps < 0).all():
-        raise NetspecError(f"{sheet.place(first)}: the rows run backwards. Put the oldest first.")
-    return bool((steps >= 0).all())

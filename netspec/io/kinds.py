@@ -23,7 +23,9 @@ def why_not_levels(panel: pd.DataFrame) -> str:
     """Return the evidence of prices or variances and what to do about it, or "" if none."""
     if (panel < 0).mean(axis=None) >= 0.01:
         return ""
-    if named := [name for name in panel if words_of(name) & _PRICE_WORDS]:
+    named = [name for name in panel if words_of(name) & _PRICE_WORDS]
+    volumes = [name for name in panel if "volume" in words_of(name)]
+    if named and 2 * len(named + volumes) > panel.shape[1]:  # a lone PX may be Prague's index
         return (
             f"{listing(named, 3)} look like closing prices, and Garman–Klass needs Open, High and "
             "Low too. Export all four, or set `kind` to levels to analyse these as they are."

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from netspec._checks import Array
-from netspec.errors import NetspecError, listing, suggestion
-from netspec.io.columns import blocks, holds_times, is_written_date
+from netspec.errors import NetspecError, listing
+from netspec.io.columns import blocks
 from netspec.io.dates import is_date
 from netspec.io.kinds import are_bars
 from netspec.io.numbers import is_unit, is_worded
 from netspec.io.numeric_dates import as_numbers
-from netspec.io.sheets import Sheet, as_text
+from netspec.io.sheets import Sheet
+from netspec.io.time_axis import date_columns, holds_times, is_plain, is_written_date
 from netspec.io.vocabulary import Role, adjusted_role, is_terse, plain, role_of, stands_for
 from netspec.series.volatility import FIELDS
 
@@ -58,7 +58,7 @@ def find_layout(sheet: Sheet) -> Layout:
                         "Put each one's ticker in a row above, or keep one."
                     )
                 fields = {sheet.name: [columns[field] for field in FIELDS]}
-                date = _date_column(sheet, row + 1, [row])
+                date = _date_column(sheet, [row], fields)
                 ticker = found.get("Ticker", found.get("Id"))
                 return Layout(names, row + 1, date, fields, ticker, identifier=found.get("Id"))
         if layout := _joined(sheet, row):
@@ -100,7 +100,7 @@ def _headerless(sheet: Sheet) -> Layout:
     """Take the four numbers after the date for a bar, if the second and third bound the others."""
     body = sheet.cells[:_HEADER_ROWS]
     date = next((at for at in range(body.shape[1]) if holds_times("", body[:, at])), None)
-    numbers = [as_numbers(map(as_text, column)) for column in body.T]
+    numbers = [as_numbers(column) for column in body.T]
     full = [at for at, column in enumerate(numbers) if len(column) == len(body) and column.all()]
     columns = [at for at in full if date is not None and at > date][:4]
     if date is not None and len(columns) == 4 and are_bars(*(numbers[at] for at in columns)):
@@ -172,10 +172,11 @@ def split_name(name: str, named: Mapping[str, str], last: bool) -> tuple[str, Ro
 def _stacked(sheet: Sheet, row: int, roles: list[Role | None]) -> Layout | None:
     """Recognise a row of fields with a row of tickers just below or above it."""
     names = sheet.text(row)
-    # Whatever stands above the dates is no field, though yfinance writes "Price" there.
     if not set(FIELDS) <= set(_best_columns(roles)):
         return None
-    dated = _unnamed_dates(sheet.cells[row + 1 : row + 12]) or 0
+    # Whatever stands above the dates is no field, though yfinance writes "Price" there.
+    columns = enumerate(sheet.cells[row + 1 : row + 12].T)
+    dated = next((at for at, column in columns if any(map(is_written_date, column))), 0)
     roles = [None if at == dated else role for at, role in enumerate(roles)]
     spelt = [at for at, role in enumerate(roles) if role and role[0] in FIELDS]
     if not set(FIELDS) <= set(_best_columns(roles)):
@@ -245,63 +246,29 @@ def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]
     for ticker in incomplete:
         sheet.note("dropped", "columns that do not make up Open, High, Low and Close", of=ticker)
     header = [" ".join(filter(None, parts)) for parts in zip(*map(sheet.text, rows), strict=True)]
-    date = _date_column(sheet, rows[-1] + 1, rows)
-    return Layout(header, rows[-1] + 1, date, fields)
+    return Layout(header, rows[-1] + 1, _date_column(sheet, rows, fields), fields)
 
 
-def _unnamed_dates(body: Array) -> int | None:
-    """Return the first column whose cells are mostly dates that could not be plain numbers."""
-    for at, column in enumerate(body.T):
-        if 2 * sum(map(is_written_date, column)) >= max(len(body), 1):
-            return at
-    return None
-
-
-def _date_column(sheet: Sheet, first: int, header: list[int]) -> int:
-    """Return the best-named column that holds dates, or else the first that does."""
-    body = sheet.cells[first : first + 20]
-    if not len(body):
+def _date_column(sheet: Sheet, header: list[int], fields: dict[str, list[int]]) -> int:
+    """Return the column of dates, given the rows of the header and the columns of prices."""
+    first, prices = header[-1] + 1, [at for columns in fields.values() for at in columns]
+    if first == len(sheet.cells):
         raise NetspecError(f"{sheet.origin}: there is a header but no row of prices.")
-    titled = sorted(
-        (role[1], at)
-        for row in header
-        for at, name in enumerate(sheet.text(row))
-        if (role := _role(name, sheet.options.columns)) and role[0] == "Date"
-    )
-    if "Date" in sheet.options.columns and not titled:
-        raise NetspecError(
-            f"{sheet.place(header[0])}: there is no column {sheet.options.columns['Date']!r}."
-        )
-    for _, at in titled:
-        if any(map(is_date, body[:, at])) or holds_times("Date", body[:, at]):
-            return at
-    if (found := _unnamed_dates(body)) is not None:
-        return found
-    unknown = {
-        at: name
-        for at, name in enumerate(sheet.text(header[-1]))
-        if not _role(name, sheet.options.columns)
-    }
-    for at, name in unknown.items():
-        if holds_times(name, body[:, at]):
-            return at
-    if 0 in unknown and holds_times("Date", body[:, 0]):
-        return 0
-    if titled:
-        return titled[0][1]  # reading it will name the first cell that is no date
+    sheet.require_columns("Date", "Ticker")
+    found = date_columns(sheet, first, [sheet.text(row) for row in header], prices)
+    # Reading a column that only has the name will show the first cell that is no date.
+    found += [at for at, name in enumerate(sheet.text(first - 1)) if stands_for(name) == "Date"]
+    if found or (0 not in prices and holds_times("Date", sheet.cells[first:, 0])):
+        return found[0] if found else 0
     raise NetspecError(
         f"{sheet.place(header[0])}: no column holds dates. Name it, as in columns='Date=Day'."
     )
 
 
 def _explain(sheet: Sheet, row: int, found: Mapping[str, int]) -> NetspecError:
+    """Return the refusal of a table in which `found` are the only fields, named in this row."""
     names = [name for name in sheet.text(row) if name]
-    for role, given in sheet.options.columns.items():
-        if plain(given) not in map(plain, names):
-            return NetspecError(
-                f"{sheet.place(row)}: there is no column {given!r} to use as {role}."
-                + suggestion(given, names)
-            )
+    sheet.require_columns(*sheet.options.columns)
     for at in range(min(sheet.cells.shape[1], 8)):
         if is_worded(column := sheet.cells[1:, at]):
             recurring = {stands_for(cell) for cell, n in Counter(column).items() if n > 4}
@@ -316,7 +283,9 @@ def _explain(sheet: Sheet, row: int, found: Mapping[str, int]) -> NetspecError:
             f"{sheet.place(row)}: the only close is adjusted, while Open, High and Low are raw, "
             "and mixing them gives a wrong variance. Export the raw Close, or adjust all four."
         )
-    return (NetspecError if found else NoPrices)(
+    # Among many series of a plain table, one or two may be called Price or Low.
+    few = len(found) < min(3, (len(names) - 1) / 2) and "volume" not in map(plain, names)
+    return (NoPrices if not found or (few and is_plain(sheet)) else NetspecError)(
         f"{sheet.place(row)}: no column for {listing(missing)} among {listing(names)}. "
         "Garman–Klass needs Open, High, Low and Close. Name them with `columns`, as in "
         f"'{missing[0] if missing else 'Open'}=my column', or set `kind` to levels or variances "

@@ -13,7 +13,7 @@ import pandas as pd
 
 from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
-from netspec.io.edge_tables import Links, measure_of, table_links, weight_column
+from netspec.io.edge_tables import Links, table_links, weight_column
 from netspec.io.formats import contents
 from netspec.io.numbers import whole_labels
 from netspec.io.sheets import ReadOptions, decode, read_sheet
@@ -42,6 +42,7 @@ def read_network(
     decimal: str | None = None,
     encoding: str | None = None,
     distances: bool | None = None,
+    sheet: str | None = None,
 ) -> nx.Graph:
     """Read a known network. Weights are strengths: the larger, the closer the tie.
 
@@ -62,7 +63,9 @@ def read_network(
         Such as "cp1250".
     distances : bool, optional
         Whether the file's numbers are distances, which give weights of 1/distance. None decides
-        by their name; unnamed numbers are kept, with a warning if they look like distances.
+        by their name; unnamed numbers are kept as strengths, with a warning.
+    sheet : str, optional
+        The name of a workbook's sheet. None takes the one with the most filled cells.
 
     Returns
     -------
@@ -77,7 +80,7 @@ def read_network(
     [('a', 'b', 2.0), ('b', 'c', 0.5)]
     """
     findings = Findings()
-    options = ReadOptions(decimal=decimal, encoding=encoding, distances=distances)
+    options = ReadOptions(decimal=decimal, encoding=encoding, distances=distances, sheet=sheet)
     graph = load_network(Path(path), options, findings, directed=directed)
     if findings.rows:
         findings.announce(graph.graph)
@@ -89,42 +92,16 @@ def load_network(
 ) -> nx.Graph:
     """Do the work of `read_network`, with findings going to the caller's record."""
     one_of(directed, "directed", (True, False))
-    _, raw = next(iter(contents(path, Findings())), (path, b""))
-    head = raw[:2000].replace(b"\0", b"").replace(b"\r", b"\n").removeprefix(b"\xef\xbb\xbf")
-    if kind := next((kind for kind, mark in _FORMATS.items() if re.search(mark, head)), None):
-        found = _graph_file(path, raw, kind, options, findings)
-    else:
-        found = table_links(read_sheet(path, options, findings))
+    found = _file_links(path, options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
-    if options.distances and not found.measure:
-        raise NetspecError(f"{path}: `distances` is set, but the links have no numbers to invert.")
-    distances = found.measure == "distance" if options.distances is None else options.distances
-    undecided = options.distances is None and found.measure == "unknown"
-    if undecided and (measure_of(path.stem) == "distance" or _like_distances(found)):
-        cause = "read as strengths; if these are distances, set `distances` to true"
-        findings.add(path.name, "flagged", cause)
-
-    links: dict[tuple[str, str], float] = {}
-    for a, b, weight, place in found.edges:
-        if distances and a != b:
-            if not 0 < weight < np.inf:
-                raise NetspecError(f"{place}: the distance of {a}–{b} is missing or not positive.")
-            weight = 1 / weight
-        if not 0 <= weight < np.inf:
-            raise NetspecError(f"{place}: the weight of {a}–{b} is missing or negative.")
-        if a == b and weight:
-            findings.add(path.name, "dropped", "link from a node to itself", [a])
-        elif weight and links.setdefault((a, b), weight) != weight:
-            raise NetspecError(f"{place}: {a}–{b} is given again with another weight.")
-    if distances:
-        findings.add(path.name, "changed", "weights are the inverse of the distance, 1/distance")
+    strengths = _strengths(found, path, options.distances, findings)
     graph = nx.DiGraph() if directed else nx.Graph()
     label = whole_labels(found.nodes)
     graph.add_nodes_from(label.values())
     flag_alike(graph, findings)
-    for (a, b), weight in links.items():
-        back = weight if directed else links.get((b, a), weight)
+    for (a, b), weight in strengths.items():
+        back = weight if directed else strengths.get((b, a), weight)
         if not np.isclose(back, weight, rtol=1e-9, atol=0) and a < b:
             findings.add(path.name, "changed", "two directions given their mean", [f"{a}–{b}"])
         data = {"weight": (weight + back) / 2} if found.measure else {}
@@ -132,24 +109,45 @@ def load_network(
     return graph
 
 
-def _like_distances(found: Links) -> bool:
-    """Whether nearly all pairs are linked, and hardly a detour is shorter than the direct way.
+def _file_links(path: Path, options: ReadOptions, findings: Findings) -> Links:
+    """Return what a file lists, be it in a format for graphs or a table."""
+    _, raw = next(iter(contents(path, Findings())), (path, b""))
+    head = raw[:2000].replace(b"\0", b"").replace(b"\r", b"\n").removeprefix(b"\xef\xbb\xbf")
+    for kind, mark in _FORMATS.items():
+        if re.search(mark, head):
+            return _graph_file(path, raw, kind, options, findings)
+    return table_links(read_sheet(path, options, findings))
 
-    That is no proof: strengths that are few, or much alike, often pass too.
-    """
-    place = {node: at for at, node in enumerate(list(dict.fromkeys(found.nodes))[:100])}
-    matrix = np.zeros((len(place), len(place)))
-    for a, b, weight, _ in found.edges:
-        if a in place and b in place:
-            matrix[place[a], place[b]] = weight
-    matrix = np.where(matrix == 0, matrix.T, matrix)
-    sides = matrix[~np.eye(len(place), dtype=bool)]
-    direct = matrix[:, None, :] <= 1.01 * (matrix[:, :, None] + matrix[None, :, :])
-    complete = len(place) > 3 and not matrix.diagonal().any() and np.mean(sides > 0) > 0.9
-    return bool(complete and direct.mean() > 0.97)
+
+def _strengths(
+    found: Links, path: Path, distances: bool | None, findings: Findings
+) -> dict[tuple[str, str], float]:
+    """Return the strength of each link, once, without loops. A distance gives its inverse."""
+    if distances and not found.measure:
+        raise NetspecError(f"{path}: `distances` is set, but the links have no numbers to invert.")
+    if distances is None and found.measure == "unknown":
+        cause = "unnamed numbers read as strengths; if these are distances, set `distances` to true"
+        findings.add(path.name, "flagged", cause)
+    inverted = found.measure == "distance" if distances is None else distances
+    if inverted:
+        findings.add(path.name, "changed", "weights are the inverse of the distance, 1/distance")
+    strengths: dict[tuple[str, str], float] = {}
+    for a, b, weight, place in found.edges:
+        if inverted and a != b:
+            if not 0 < weight < np.inf:
+                raise NetspecError(f"{place}: the distance of {a}–{b} is missing or not positive.")
+            weight = 1 / weight
+        if not 0 <= weight < np.inf:
+            raise NetspecError(f"{place}: the weight of {a}–{b} is missing or negative.")
+        if a == b and weight:
+            findings.add(path.name, "dropped", "link from a node to itself", [a])
+        elif weight and strengths.setdefault((a, b), weight) != weight:
+            raise NetspecError(f"{place}: {a}–{b} is given again with another weight.")
+    return strengths
 
 
 def _parsed(content: str | bytes, kind: str) -> nx.Graph:
+    """Return the graph that networkx reads from a file's content."""
     if isinstance(content, bytes):
         return (nx.read_gexf if kind == "GEXF" else nx.read_graphml)(io.BytesIO(content))
     if kind in ("GML", "Pajek"):
@@ -165,6 +163,7 @@ def _parsed(content: str | bytes, kind: str) -> nx.Graph:
 def _graph_file(
     path: Path, raw: bytes, kind: str, options: ReadOptions, findings: Findings
 ) -> Links:
+    """Return the links of a file in one of the formats for graphs."""
     # XML names its own encoding.
     content = raw if kind in ("GraphML", "GEXF") else decode(raw, path, options.encoding, findings)
     try:
@@ -182,7 +181,7 @@ def _graph_file(
     edges = list((graph if graph.is_directed() else graph.to_directed()).edges(data=True))
     given = (item for *_, data in edges for item in data.items())
     numeric = {key for key, value in given if key == "weight" or isinstance(value, int | float)}
-    column, measure = weight_column(sorted(numeric), str(path), path.name, options, findings)
+    column, measure = weight_column(sorted(numeric), str(path), options, findings)
     absent = np.nan if measure == "distance" else 1.0
     try:
         found = [(label[a], label[b], float(d.get(column, absent)), str(path)) for a, b, d in edges]
@@ -206,7 +205,7 @@ def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataF
         )
     rows = slice(top + 1, None)
     table = pd.DataFrame({role: sheet.column(at, rows) for role, at in found.items()}, dtype=str)
-    table = table.drop_duplicates().set_index("node")
+    table = table.drop_duplicates().set_index("node").rename(index=whole_labels(table["node"]))
     if table.index.has_duplicates:
         twice = listing(table.index[table.index.duplicated()])
         raise NetspecError(f"{sheet.origin}: these nodes are described twice: {twice}.")

@@ -12,8 +12,9 @@ _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%
 _FIRST_DAYS = {"Excel": -25569, "Stata or SAS": -3653, "R": 0, "MATLAB": -719529}  # from 1970
 
 
-def as_numbers(texts: Iterable[str]) -> Array:
-    """Return those of the texts that are bare numbers."""
+def as_numbers(cells: Iterable[object]) -> Array:
+    """Return those of the cells that are bare numbers."""
+    texts = map(str, cells)
     bare = (text for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?\d\d?)?", text))
     return np.array([float(text.replace(",", ".")) for text in bare])
 

@@ -8,13 +8,14 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.columns import holds_times, owner_columns, owners
+from netspec.io.columns import owner_columns, owners
 from netspec.io.dates import is_date
-from netspec.io.headers import counts_rows, is_counter_name
 from netspec.io.numbers import is_number
+from netspec.io.numeric_dates import as_numbers, as_times
 from netspec.io.rows import TOTALS
-from netspec.io.sheets import Sheet
-from netspec.io.vocabulary import plain
+from netspec.io.sheets import Sheet, as_text
+from netspec.io.time_axis import counts_rows, holds_times, is_plain
+from netspec.io.vocabulary import is_counter_name, plain
 
 # What may stand around a time in a header: X1.22.20, gdp1970, 1970 [YR1970], 1970*, 1970.0.
 _AFFIXES = r"^X(?=\d)|^[A-Za-z_ ]+(?=\d{4}$)|(?<=^\d{4})(\.0|\*+| ?[(\[].*[)\]])$"
@@ -22,12 +23,12 @@ _AFFIXES = r"^X(?=\d)|^[A-Za-z_ ]+(?=\d{4}$)|(?<=^\d{4})(\.0|\*+| ?[(\[].*[)\]])
 
 def upright(sheet: Sheet) -> Sheet:
     """Return the sheet with a column for each series, turned if it has a row for each."""
-    found = None if sheet.options.series_in == "columns" else _times_across(sheet)
-    if sheet.options.series_in == "rows" and not found:
+    told = sheet.options.series_in
+    found = None if told == "columns" else _times_across(sheet)
+    if told == "rows" and not found:
         top = int(np.argmax((sheet.cells != "").sum(axis=1) > 2))  # shorter rows are titles
-        cells = sheet.cells[top:].T
-        return replace(sheet, cells=cells, lines=np.arange(len(cells)) + 1, turned=True)
-    if not found or (sheet.options.series_in is None and _times_down(sheet, *found)):
+        return _turned(sheet, sheet.cells[top:].T, np.arange(sheet.cells.shape[1]))
+    if not found or (told is None and _times_down(sheet, *found)):
         return sheet
     top, times = found
     header, columns = sheet.text(top), np.array(list(times))
@@ -45,8 +46,13 @@ def upright(sheet: Sheet) -> Sheet:
     sheet.note("changed", cause)
     labels = _labels(sheet, header, rows[kept], stubs)
     body = np.vstack([list(times.values()), sheet.cells[np.ix_(rows[kept], columns)]])
-    cells = np.column_stack([["Date", *labels], body]).T
-    return replace(sheet, cells=cells, lines=np.array([0, *columns]) + 1, turned=True)
+    return _turned(sheet, np.column_stack([["Date", *labels], body]).T, np.array([0, *columns]))
+
+
+def _turned(sheet: Sheet, cells: Array, columns: Array) -> Sheet:
+    """Return a sheet whose rows were these columns. The names that the user gave have served."""
+    options = replace(sheet.options, columns={})
+    return replace(sheet, cells=cells, lines=columns + 1, turned=True, options=options)
 
 
 def _times_across(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
@@ -65,19 +71,36 @@ def _times_across(sheet: Sheet) -> tuple[int, dict[int, str]] | None:
 
 
 def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
-    """Whether the table has a usual time axis too, so that its header is only like times."""
-    header, first = sheet.text(top), min(times)
+    """Whether time runs down the table, so that the row `top` is only like times."""
+    header, body, first = sheet.text(top), sheet.cells[top + 1 :], min(times)
     numbers = is_number(times[first])  # which could be the ids of series
-    taller = len(sheet.cells) - top > len(times)
+    if (top > 0 and is_plain(sheet)) or (numbers and len(times) == len(header)):
+        return True
     for at in range(first + 1) if numbers else (0, first):
-        name, column = header[at], sheet.cells[top + 1 :, at]
-        counter = at < first == 1 and is_counter_name(name) and counts_rows(sheet, top + 1, name)
-        # Bare numbers down a column may be ids too; then time runs along the longer side.
-        titled = name != "" and is_counter_name(name)
-        credible = ((numbers or counter) and taller) or titled or not is_number(column[-1])
-        if credible and len(set(column)) > 1 and (counter or holds_times(name, column)):
+        name, column = header[at], body[:, at]
+        counter = at < first == 1 and counts_rows(name, column)
+        if len(set(column)) < 2 or not (counter or holds_times(name, column)):
+            continue
+        if (name and is_counter_name(name)) or not is_number(column[-1]):
             return True
-    return numbers and len(times) == len(header)
+        # Bare numbers down a column may be ids too. Then time runs along the longer side.
+        if len(body) >= len(times) and (is_counter_name(name) if counter else numbers):
+            return True
+        if at < first and _header_yields(times, name, column):
+            sheet.note("flagged", "the names look like times; if they are, set `series_in` to rows")
+            return True
+    return False
+
+
+def _header_yields(times: dict[int, str], name: str, column: Array) -> bool:
+    """Whether a header of numbers like times gives way to a shorter column that numbers the rows.
+
+    Day numbers always do. Years do for the count that R and pandas write, from 40 rows on.
+    """
+    _, form = as_times(as_numbers(times.values())) or (None, "digits")
+    steps = np.diff(as_numbers(column))
+    is_count = name == "" and as_text(column[0]) in ("0", "1") and (steps == 1).all()
+    return form != "digits" and (form != "years" or bool(is_count and len(column) >= 40))
 
 
 def _labels(sheet: Sheet, header: list[str], rows: Array, stubs: list[int]) -> list[str]:

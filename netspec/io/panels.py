@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -14,31 +13,17 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
-from netspec.io.columns import blocks, holds_times, is_written_date, owner_columns, owners
-from netspec.io.dates import exchange_dates, is_date, parse_stamps, steady_clock
-from netspec.io.headers import counts_rows, find_header, is_counter_name, series_names
+from netspec.io.columns import blocks, owner_columns, owners
+from netspec.io.dates import exchange_dates, parse_stamps, steady_clock
+from netspec.io.headers import find_header, series_names
 from netspec.io.numbers import is_number, is_worded, parse_numbers, whole_labels
 from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
-from netspec.io.sheets import ReadOptions, Sheet, as_text, read_sheet
-from netspec.io.vocabulary import flag_alike, names_time, plain, role_of, stands_for
+from netspec.io.sheets import ReadOptions, Sheet, read_sheet
+from netspec.io.time_axis import counts_rows, date_columns, join_time_parts, repeats_dates
+from netspec.io.vocabulary import flag_alike, is_counter_name, names_time, plain, stands_for
 from netspec.series.outliers import flag_far_values, without_codes
 from netspec.series.quality import Findings
-
-_UNITS = ("year", "quarter", "month", "week", "weekday", "day", "hour", "minute", "time")
-_SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hr": "hour", "hours": "hour"}
-# How columns that each hold a part of the time are joined.
-_PARTS = {
-    "year month day hour minute": "{}-{}-{} {}:{:0>2}",
-    "year month day hour": "{}-{}-{} {}:00",
-    "year month day": "{}-{}-{}",
-    "year month": "{}-{}",
-    "year quarter": "{}Q{}",
-    "year period": "{} {}",
-    "year week": "{}W{}",
-    "date time": "{} {}",
-    "date hour": "{} {}",
-}
 
 
 class _Table(NamedTuple):
@@ -60,11 +45,13 @@ def read_panel(
     timezone: str | None = None,
     missing: Sequence[float | str] | None = None,
     series_in: Literal["columns", "rows"] | None = None,
+    sheet: str | None = None,
 ) -> pd.DataFrame:
     """Read ready series from a wide, long or transposed table.
 
-    Rows and columns that only annotate are set aside. A warning and `.attrs["quality"]` list
-    all that was dropped, changed or assumed. Options left at None are decided from the file.
+    A table with one header row, a first column that dates or numbers every row once, and numbers
+    elsewhere is read as it stands. For other tables, options left at None are decided from the
+    file. A warning and `.attrs["quality"]` list all that was dropped, changed or assumed.
 
     Parameters
     ----------
@@ -87,6 +74,8 @@ def read_panel(
         [] keeps every number.
     series_in : {"columns", "rows"}, optional
         "rows" if time runs across the columns.
+    sheet : str, optional
+        The name of a workbook's sheet. None takes the one with the most filled cells.
 
     Returns
     -------
@@ -102,7 +91,9 @@ def read_panel(
     [2.0, nan]
     """
     findings = Findings()
-    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing, series_in)
+    options = ReadOptions(
+        columns or {}, dayfirst, decimal, encoding, timezone, missing, sheet, series_in
+    )
     panel = load_panel(Path(path), options, findings)
     findings.announce(panel.attrs)
     return panel
@@ -119,43 +110,43 @@ def load_panel(path: Path, options: ReadOptions, findings: Findings) -> pd.DataF
 
 def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     """Return one sheet as time × node."""
-    for given in sheet.options.columns.values():
-        if not any(given in sheet.text(row) for row in range(min(len(sheet.cells), 60))):
-            raise NetspecError(f"{sheet.origin}: there is no column {given!r}.")
+    sheet.require_columns(*sheet.options.columns)
     sheet = upright(sheet)
-    if sheet.turned:  # the names that the user gave have served
-        sheet.options = replace(sheet.options, columns={})
     first, headers = find_header(sheet)
-    names = headers[-1]
-    sheet, spent = _joined_parts(sheet, first, names)
+    sheet, joined = join_time_parts(sheet, first, headers[-1])
+    dates = date_columns(sheet, first, headers, joined)
+    others = [at for at in range(len(headers[-1])) if at not in dates + joined]
+    used, worded = _numbers_and_words(sheet, first, headers[-1], others, bool(dates))
+    owned = _own_dates(sheet, first, headers[-1], dates, used)
+    table = _Table(sheet, first, series_names(sheet, first, headers, owned or {0: used}), worded)
+    parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
+    for at in table.worded:
+        sheet.note("dropped", "column of text", of=table.names[at])
+    panel = pd.concat(parts, axis=1, sort=True)
+    return panel.rename(columns=whole_labels(panel))
+
+
+def _numbers_and_words(
+    sheet: Sheet, first: int, names: list[str], columns: list[int], dated: bool
+) -> tuple[list[int], list[int]]:
+    """Sort columns into those of numbers and those of text. Counters and empty ones are left."""
     body = sheet.cells[first:]
-    titles = [next(filter(names_time, column), column[-1]) for column in zip(*headers, strict=True)]
-    dates = [
-        at for at, name in enumerate(titles) if at not in spent and holds_times(name, body[:, at])
-    ]
-    dates.sort(key=lambda at: (role_of(titles[at]) or ("", 99))[1] + 99 * is_number(body[0, at]))
-    if told := sheet.options.columns.get("Date"):
-        dates = [at for header in headers for at, name in enumerate(header) if name == told]
-    filled = (body != "").any(axis=0)
+    timed = dated or counts_rows(names[0], body[:, 0])
+    if not timed and is_counter_name(names[0]) and counts_rows(names[0], body[::-1, 0]):
+        raise NetspecError(f"{sheet.place(first)}: the rows run backwards. Put the oldest first.")
     used: list[int] = []
     worded: list[int] = []
-    for at, name in enumerate(names):
-        if at in dates + spent or not (name or filled[at]):
-            continue
-        if counts_rows(sheet, first, name, at):
+    for at in columns:
+        name, column = names[at], body[:, at]
+        # Where the rows have their time, a series is no counter merely by rising evenly.
+        may_count = at == 0 or not timed or is_counter_name(name) or plain(name) in ("id", "n")
+        if may_count and counts_rows(name, column, leading=at == 0):
             if at or not is_counter_name(name):
-                sheet.findings.add(
-                    name or sheet.name, "dropped", "column that only counts the rows"
-                )
-        elif dates and name.lower() in _UNITS and not name.isupper():  # DAY may be a ticker
-            sheet.findings.add(name, "dropped", "column that is a part of the date")
-        else:
-            (worded if is_worded(body[:, at]) else used).append(at)
-    if (
-        worded
-        and not (dates or sheet.options.series_in)
-        and worded[0] < min(used, default=len(names))
-    ):
+                sheet.note("dropped", "column that only counts the rows", of=name)
+        elif name or (column != "").any():
+            (worded if is_worded(column) else used).append(at)
+    labelled = worded and worded[0] < min(used, default=len(names))
+    if labelled and not (dated or sheet.options.series_in):
         raise NetspecError(
             f"{sheet.place(first)}: {body[0, worded[0]]!r} is neither a date nor a number, and no "
             "column holds dates. Write dates such as 2021-03-31; or set `series_in` to columns "
@@ -163,26 +154,26 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
         )
     if not used:
         raise NetspecError(f"{sheet.origin}: there is no column of values.")
+    return used, worded
+
+
+def _own_dates(
+    sheet: Sheet, first: int, names: list[str], dates: list[int], used: list[int]
+) -> dict[int, list[int]]:
+    """Return the columns of values under each column of dates, and record the dates left over."""
     # A date that never changes, such as that of the last update, is no time axis.
-    moving = [at for at in dates if len(set(body[:, at])) > 1 or len(body) == 1] or dates
-    owned = blocks(moving, used) if dates else {}
+    moving = [at for at in dates if len(set(sheet.cells[first:, at])) > 1]
+    owned = blocks(moving or dates, used) if dates else {}
     for at in dates:
         if at not in owned:
-            sheet.findings.add(titles[at] or sheet.name, "dropped", "further column of dates")
-        elif titles[at] and not names_time(titles[at]) and is_number(body[0, at]):
-            sheet.findings.add(
-                titles[at], "flagged", "column read as dates, as it steps like a calendar"
-            )
-    names = series_names(sheet, first, headers, owned or {0: used})
-    table = _Table(sheet, first, names, worded)
-    parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
-    for at in table.worded:
-        sheet.findings.add(names[at] or sheet.name, "dropped", "column of text")
-    panel = pd.concat(parts, axis=1, sort=True)
-    return panel.rename(columns=whole_labels(panel))
+            sheet.note("dropped", "further column of dates", of=names[at])
+        elif names[at] and not names_time(names[at]) and is_number(sheet.cells[first, at]):
+            sheet.note("flagged", "column read as dates, as it steps like a calendar", of=names[at])
+    return owned
 
 
 def _undated(table: _Table, used: list[int]) -> pd.DataFrame:
+    """Return the columns `used` in the order of their rows."""
     sheet, first, names, _ = table
     rows = data_rows(sheet, first, None, used)
     sheet.refuse_overflow(rows, names)
@@ -199,6 +190,10 @@ def _dated(table: _Table, date: int, used: list[int]) -> pd.DataFrame:
     rows = data_rows(sheet, first, date, used)
     sheet.refuse_overflow(rows, [*names[:date], names[date] or "Date", *names[date + 1 :]])
     stamps = parse_stamps(sheet, rows, date)
+    echoes = [at for at in used if repeats_dates(names[at], sheet.cells[rows, at], stamps)]
+    for at in echoes:
+        sheet.note("dropped", "column that only repeats a part of the date", of=names[at])
+    used = [at for at in used if at not in echoes] or used
     keys = _key_columns(table, rows, stamps, used)
     worded[:] = [at for at in worded if at not in keys]
     groups = owners(sheet, rows, keys) if keys else {sheet.name: np.arange(len(rows))}
@@ -229,7 +224,7 @@ def _key_columns(
         return [names.index(sheet.options.columns["Ticker"])]
     if stamps.duplicated().mean() > 0.1:
         return owner_columns(sheet, rows, stamps, names, sorted(worded + used))
-    if len(used) == 1 or "Value" in sheet.options.columns:  # a long table may have just one series
+    if len(used) == 1 or "Value" in sheet.options.columns:  # a long table of just one series
         return [at for at in worded if stands_for(names[at]) == "Ticker"][:1]
     return []
 
@@ -237,18 +232,18 @@ def _key_columns(
 def _value_column(table: _Table, rows: Array, used: list[int], groups: Mapping[str, Array]) -> int:
     """Return the column of a long table that is named Value, or alone changes within a series."""
     sheet, _, names, _ = table
-    if "Value" in sheet.options.columns:
-        found = [at for at in used if names[at] == sheet.options.columns["Value"]]
-    else:
-        found = [at for at in used if plain(names[at]) in ("value", "obsvalue")] or [
-            at
-            for at in used
-            if any(len(set(sheet.cells[rows[own], at])) > 1 for own in groups.values())
-        ]
+    told = sheet.options.columns.get("Value")
+    found = []
+    for at in used:
+        if names[at] == told or (not told and plain(names[at]) in ("value", "obsvalue")):
+            return at
+        if not told and any(len(set(sheet.cells[rows[own], at])) > 1 for own in groups.values()):
+            found.append(at)
     if len(found) != 1:
         raise NetspecError(
             f"{sheet.origin}: this long table needs one column of values, and has "
-            f"{listing(names[at] for at in found) or 'none'}. Name it, as in columns='Value=rv'."
+            f"{listing(names[at] for at in found) or 'none'}. Name it, as in columns='Value=rv'. "
+            "If it is a wide table with a column for the hour, call that Hour."
         )
     return found[0]
 
@@ -274,23 +269,3 @@ def _within_days(
         sheet.note("changed", "times given in UTC, since the clocks change")
         sheet.note("dropped", "hour that the clocks skip", rows[times.isna()])
     return times
-
-
-def _joined_parts(sheet: Sheet, first: int, names: list[str]) -> tuple[Sheet, list[int]]:
-    """Write a year, month and day, or a date and a time, into the first of their columns."""
-    words = [_SHORT.get(plain(name), plain(name)) for name in names]
-    for at, cell in enumerate(sheet.text(min(first + 2, len(sheet.cells) - 1))):
-        if re.fullmatch(r"\d\d?:\d\d.*", cell) and "time" not in words:
-            words[at] = "time"
-        elif is_written_date(cell) and not {"date", "year"} & set(words):
-            words[at] = "date"
-    for parts, form in _PARTS.items():
-        if all(words.count(part) == 1 for part in parts.split()):
-            columns = [words.index(part) for part in parts.split()]
-            texts = [[as_text(cell) for cell in row] for row in sheet.cells[first:, columns]]
-            joined = [form.format(*row).replace("QQ", "Q") if all(row) else row[0] for row in texts]
-            if 2 * sum(map(is_date, joined[:20])) > len(joined[:20]):
-                sheet = replace(sheet, cells=sheet.cells.copy())
-                sheet.cells[first:, columns[0]] = joined
-                return sheet, columns[1:]
-    return sheet, []

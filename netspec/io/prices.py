@@ -49,6 +49,7 @@ def read_prices(
     encoding: str | None = None,
     timezone: str | None = None,
     missing: Sequence[float | str] | None = None,
+    sheet: str | None = None,
 ) -> pd.DataFrame:
     """Read daily Open, High, Low and Close from the exports of most vendors.
 
@@ -72,6 +73,8 @@ def read_prices(
         The exchange's, such as "Asia/Tokyo". It decides the date of a stamp with an offset.
     missing : list of numbers or text, optional
         Codes for no price, beside NA and the like.
+    sheet : str, optional
+        The name of the one sheet to read in each workbook. None reads all that hold prices.
 
     Returns
     -------
@@ -87,7 +90,7 @@ def read_prices(
     [10.0]
     """
     findings = Findings()
-    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing)
+    options = ReadOptions(columns or {}, dayfirst, decimal, encoding, timezone, missing, sheet)
     prices = load_prices(Path(path), options, findings)
     findings.announce(prices.attrs)
     return prices
@@ -157,55 +160,64 @@ def _all_pieces(
     files: list[Path], options: ReadOptions, findings: Findings
 ) -> Iterator[tuple[str, _Piece]]:
     """Yield the bars in every file. A workbook may have other sheets beside its prices."""
-    by_field: dict[str, Sheet] = {}
-    refusals = []
+    unread: list[tuple[Sheet, NetspecError, bool]] = []
     for file in files:
-        sheets, unread = read_sheets(file, options, findings), []
+        sheets, refused = read_sheets(file, options, findings), []
         for sheet in sheets:
             try:
                 layout = find_layout(sheet)
             except NetspecError as error:
-                if (field := _field_of(sheet.name, options)) and field not in by_field:
-                    by_field[field] = sheet
-                elif not isinstance(error, NoPrices):
-                    raise
-                unread.append((sheet, error))
+                refused.append((sheet, error))
                 continue
             for block in split_blocks(sheet, layout):
                 yield from _pieces(sheet, block, len(layout.fields) > 1)
-        refusals += [(file, *pair, len(unread) == len(sheets)) for pair in unread]
-    whole = len(by_field) == len(FIELDS)
-    for file, sheet, refusal, alone in refusals:
-        if not whole and (alone or not isinstance(refusal, NoPrices)):
+        unread += [(sheet, error, len(refused) == len(sheets)) for sheet, error in refused]
+    if by_field := _sheets_of_fields(unread):
+        yield from _pieces_by_field(by_field, findings)
+
+
+def _sheets_of_fields(unread: list[tuple[Sheet, NetspecError, bool]]) -> dict[str, Sheet]:
+    """Return a sheet for each field, if all four are among those that hold no bars.
+
+    Each comes with its refusal, and with whether its whole file was refused. Any other sheet is
+    passed over if it has no prices at all and other sheets serve; otherwise its refusal stands.
+    """
+    named = {_field_of(sheet): sheet for sheet, _, _ in unread[::-1]}
+    by_field = {field: named[field] for field in FIELDS} if set(FIELDS) <= set(named) else {}
+    for sheet, refusal, whole_file in unread:
+        if any(sheet is used for used in by_field.values()):
+            continue
+        if not isinstance(refusal, NoPrices) or (whole_file and not by_field):
             raise refusal
-        if not (whole and any(sheet is used for used in by_field.values())):
-            findings.add(file.name, "flagged", f"sheet {sheet.name!r} not read; it has no prices")
-    if whole:
-        panels = {field: sheet_panel(by_field[field]) for field in FIELDS}
-        table, origin = pd.concat(panels, axis=1, sort=True), by_field["Open"].origin
-        if not all(isinstance(panel.index, pd.DatetimeIndex) for panel in panels.values()):
-            raise NetspecError(f"{origin}: the table of each field needs a column of dates.")
-        for ticker in table.columns.unique(1):
-            bars = table.xs(ticker, axis=1, level=1).reindex(columns=FIELDS).dropna(how="all")
-            if bars.empty:
-                findings.drop_series(ticker, _NO_PRICES)
-            else:
-                yield ticker, _Piece(origin, bars, np.arange(len(bars)))
+        sheet.note("flagged", f"sheet {sheet.name!r} not read; it has no prices")
+    return by_field
 
 
-def _field_of(name: str, options: ReadOptions) -> str | None:
+def _pieces_by_field(sheets: dict[str, Sheet], findings: Findings) -> Iterator[tuple[str, _Piece]]:
+    """Yield each ticker's bars from four panels, one for each field."""
+    panels = {field: sheet_panel(sheet) for field, sheet in sheets.items()}
+    table, origin = pd.concat(panels, axis=1, sort=True), sheets["Open"].origin
+    if not all(isinstance(panel.index, pd.DatetimeIndex) for panel in panels.values()):
+        raise NetspecError(f"{origin}: the table of each field needs a column of dates.")
+    for ticker in table.columns.unique(1):
+        bars = table.xs(ticker, axis=1, level=1).reindex(columns=FIELDS).dropna(how="all")
+        if bars.empty:
+            findings.drop_series(ticker, _NO_PRICES)
+        else:
+            yield ticker, _Piece(origin, bars, np.arange(len(bars)))
+
+
+def _field_of(sheet: Sheet) -> str | None:
     """Return the field after which a sheet or file is named, as in Open or banks_open."""
-    roles = [split_name(name, options.columns, last)[1] for last in (True, False)]
+    name = sheet.name
+    roles = [split_name(name, sheet.options.columns, last)[1] for last in (True, False)]
     roles.append(role_of(name) or role_of(name.removesuffix("s")))
     fields = [role[0] for role in roles if role and role[0] in FIELDS]
     return min(fields, key=FIELDS.index) if fields and "adj" not in name.lower() else None
 
 
 def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Piece]]:
-    if "Ticker" in sheet.options.columns and layout.ticker is None:
-        raise NetspecError(
-            f"{sheet.origin}: there is no column {sheet.options.columns['Ticker']!r}."
-        )
+    """Yield each ticker's bars from the columns of one layout."""
     used = [at for columns in layout.fields.values() for at in columns]
     if wide and all(map(is_missing, sheet.cells[layout.first_row :, used].flat)):
         for ticker in layout.fields:
@@ -235,9 +247,8 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
             sheet.findings.drop_series(ticker, _NO_PRICES)
             continue
         if not wide:  # in a wide table, an empty bar is just another's trading day
-            sheet.findings.add(
-                ticker, "dropped", "row without prices", stamps[own[~traded]].normalize()
-            )
+            days = stamps[own[~traded]].normalize()
+            sheet.findings.add(ticker, "dropped", "row without prices", days)
         own = own[traded]
         dates = exchange_dates(sheet, stamps[own], ticker)
         bars = pd.DataFrame(blocks[own, block], dates, list(FIELDS))
@@ -260,6 +271,5 @@ def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout) -> Array:
     keys = [at for at in (layout.date, layout.ticker) if at is not None]
     index = pd.MultiIndex.from_arrays([sheet.cells[rows, at] for at in keys])
     extra = ~ordinary & index.isin(index[ordinary])
-    cause = "row of a series other than EQ"
-    sheet.note("dropped", cause, rows[extra])
+    sheet.note("dropped", "row of a series other than EQ", rows[extra])
     return rows[~extra]

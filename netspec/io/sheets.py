@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array, one_of, shown
-from netspec.errors import NetspecError, listing
+from netspec.errors import NetspecError, listing, suggestion
 from netspec.io.formats import contents
-from netspec.io.vocabulary import role_of
+from netspec.io.vocabulary import plain, role_of
 from netspec.series.quality import Action, Findings
 
 MOST_CELLS = 30_000_000  # reading takes about 150 bytes a cell
@@ -30,12 +30,10 @@ _BINARY = {
     "Feather": rb"ARROW1",
     "Stata": rb"<stata_dta>|[n-s][\x01\x02]\x01",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _WESTERN_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "mac_roman", "cp850")
 _CODE_PAGES = (*_WESTERN_PAGES, "cp932", "gbk", "cp949", "cp950")
 _INVISIBLE = " \t\u00a0\u202f\u200b\u200e\u200f\ufeff\x1a"
@@ -51,9 +49,9 @@ class ReadOptions:
     encoding: str | None = None
     timezone: str | None = None
     missing: Sequence[float | str] | None = None
+    sheet: str | None = None
     series_in: str | None = None
     distances: bool | None = None
-    sheet: str | None = None
 
     def __post_init__(self) -> None:
         one_of(self.series_in, "series_in", (None, "columns", "rows"))
@@ -108,6 +106,14 @@ class Sheet:
         """Name the line of a row."""
         return f"{'column' if self.turned else 'line'} {self.lines[row]}"
 
+    def require_columns(self, *roles: str) -> None:
+        """Refuse a table that lacks a column which the user has named for one of these roles."""
+        names = [as_text(cell) for cell in self.cells[:60].flat if cell != ""]
+        for role, given in self.options.columns.items():
+            if role in roles and plain(given) not in map(plain, names):
+                cause = f"there is no column {given!r} to use as {role}."
+                raise NetspecError(f"{self.origin}: {cause}{suggestion(given, names[:2000])}")
+
     def refuse_overflow(self, rows: Array, header: Sequence[str]) -> None:
         """Refuse a row with cells beyond the header, since its columns may have shifted."""
         width = max(i for i, name in enumerate(header) if name) + 1
@@ -130,22 +136,18 @@ def read_sheets(path: Path, options: ReadOptions, findings: Findings) -> list[Sh
     sheets, files = [], contents(path, findings)
     _require_few_cells(str(path), sum(_cell_count(raw) for _, raw in files))
     for inner, raw in files:
-        stem = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
         if (kind := _binary_kind(raw)) is None:
             found = [_delimited(inner, decode(raw, inner, options.encoding, findings))]
         else:
             try:
-                workbook = kind == "xlsx"
-                found = (
-                    _excel(inner, raw, options.sheet) if workbook else [_frame(inner, raw, kind)]
-                )
+                found = _excel(inner, raw, options) if kind == "xlsx" else _frame(inner, raw, kind)
             except NetspecError:
                 raise
             except Exception as error:  # the libraries fail in many ways on a damaged file
                 raise NetspecError(f"{inner}: is not a readable {kind} file ({error}).") from None
         found = [sheet for sheet in found if len(sheet.cells)]
         if len(found) == 1:
-            found[0].name = stem
+            found[0].name = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
         sheets += [replace(sheet, options=options, findings=findings) for sheet in found]
     if not sheets:
         raise NetspecError(f"{path}: the file is empty, or holds no table.")
@@ -168,16 +170,18 @@ def _cell_count(raw: bytes) -> int:
 
 
 def read_sheet(path: Path, options: ReadOptions, findings: Findings) -> Sheet:
-    """Return the fullest table of a file, and record any others."""
-    sheets = sorted(read_sheets(path, options, findings), key=lambda sheet: -sheet.cells.size)
-    for other in sheets[1:]:
-        findings.add(path.name, "dropped", f"sheet {other.name!r}; only the fullest is read")
-    return sheets[0]
+    """Return the table of a file that has the most filled cells, and record any others."""
+    sheets = read_sheets(path, options, findings)
+    fullest, *others = sorted(sheets, key=lambda sheet: -np.count_nonzero(sheet.cells != ""))
+    remark = "only the fullest is read, and `sheet` chooses among a workbook's sheets"
+    for other in others:
+        findings.add(path.name, "dropped", f"sheet {other.name!r}; {remark}")
+    return replace(fullest, origin=f"{fullest.origin} ({remark})") if others else fullest
 
 
 def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> str:
     """Return text by its mark, the option, UTF-8, or else the best-fitting code page."""
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    marked = next((name for name, marks in _MARKS.items() if raw.startswith(marks)), None)
     head = raw[:2000]
     if not (marked or encoding) and head.count(0) > len(head) / 5:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -306,14 +310,14 @@ def _typed(value: Any) -> Any:
     return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)
 
 
-def _excel(path: Path, raw: bytes, wanted: str | None) -> list[Sheet]:
+def _excel(path: Path, raw: bytes, options: ReadOptions) -> list[Sheet]:
     from openpyxl import load_workbook
 
     pages = load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets
-    chosen = [page for page in pages if wanted is None or page.title == str(wanted)]
+    chosen = [page for page in pages if options.sheet is None or page.title == str(options.sheet)]
     if not chosen:
         titles = listing(repr(page.title) for page in pages)
-        raise NetspecError(f"{path}: `sheet` is {wanted!r}, but the sheets are called {titles}.")
+        raise NetspecError(f"{path}: `sheet` is {options.sheet!r}, but the sheets are {titles}.")
     sheets = []
     for page in chosen:
         page.reset_dimensions()  # some writers record a wrong size
@@ -322,7 +326,7 @@ def _excel(path: Path, raw: bytes, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _frame(path: Path, raw: bytes, kind: str) -> Sheet:
+def _frame(path: Path, raw: bytes, kind: str) -> list[Sheet]:
     if kind == "Parquet":
         from pyarrow.parquet import read_metadata
 
@@ -342,4 +346,4 @@ def _frame(path: Path, raw: bytes, kind: str) -> Sheet:
             cells[levels:, at] = column.astype(float).astype(object).where(column.notna(), "")
         else:
             cells[levels:, at] = [_typed(value) for value in column]
-    return Sheet(str(path), path.stem, cells, np.arange(1, len(cells) + 1))
+    return [Sheet(str(path), path.stem, cells, np.arange(1, len(cells) + 1))]

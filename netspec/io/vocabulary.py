@@ -116,6 +116,11 @@ def names_time(name: str) -> bool:
     return dated or plain(name) in _TIMES or stands_for(name) == "Date"
 
 
+def is_counter_name(name: str) -> bool:
+    """Whether a name suits a column that counts the rows."""
+    return plain(name) in ("", "t", "step", "row", "obs", "unnamed0") or names_time(name)
+
+
 def flag_alike(labels: Iterable[str], findings: Findings) -> None:
     """Record labels that differ only in case, accents or punctuation."""
     spellings: dict[str, str] = {}

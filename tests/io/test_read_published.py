@@ -1,4 +1,4 @@
-"""Panels and networks as they are published: the files in tests/exports, and others like them."""
+"""Panels and networks as they are published: tests/exports, tests/plain and others like them."""
 
 import re
 import zipfile
@@ -10,24 +10,34 @@ import pytest
 from support import TESTS, close, quietly, refused
 
 import netspec as ns
+from netspec.workflow.dataset import Dataset
+from netspec.workflow.parameters import Parameters
 
-EXPORTS = TESTS / "exports"
-CASES = pd.read_csv(EXPORTS / "cases.csv", keep_default_na=False)
+CASES = {
+    TESTS / folder / case.file: case
+    for folder in ("exports", "plain")
+    for case in pd.read_csv(TESTS / folder / "cases.csv", keep_default_na=False).itertuples()
+}
 
 
-@pytest.mark.parametrize("case", list(CASES.itertuples()), ids=list(CASES["file"]))
-def test_exports(case):
-    reader = getattr(ns, f"read_{case.reader}")
-    result = quietly(reader, EXPORTS / case.file)
+def run(path):
+    return Dataset(Parameters(data=str(path))).given
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_exports(path):
+    case = CASES[path]
+    reader = run if case.reader == "run" else getattr(ns, f"read_{case.reader}")
+    result = quietly(reader, path)
     record = result.graph if case.reader == "network" else result.attrs
     if case.warning:
         notes = " ".join(row["cause"] for row in record["quality"])
         assert re.search(case.warning, notes)
     if "separations" in case.file:  # as its warning advises
-        result = quietly(reader, EXPORTS / case.file, distances=True)
+        result = quietly(reader, path, distances=True)
     if not case.right:
         return
-    right = pd.read_csv(EXPORTS / "expected" / f"{case.file.split('.')[0]}.csv")
+    right = pd.read_csv(path.parent / "expected" / f"{case.file.split('.')[0]}.csv")
     if case.reader == "network":
         ends = right[["source", "target"]].astype(str).to_numpy()
         assert set(map(frozenset, result.edges)) == set(map(frozenset, ends))
