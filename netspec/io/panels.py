@@ -193,7 +193,8 @@ def _dated(table: _Table, date: int, used: list[int]) -> pd.DataFrame:
     echoes = [at for at in used if repeats_dates(names[at], sheet.cells[rows, at], stamps)]
     for at in echoes:
         sheet.note("dropped", "column that only repeats a part of the date", of=names[at])
-    used = [at for at in used if at not in echoes] or used
+    if not (used := [at for at in used if at not in echoes]):
+        return pd.DataFrame(index=stamps[:0])
     keys = _key_columns(table, rows, stamps, used)
     worded[:] = [at for at in worded if at not in keys]
     groups = owners(sheet, rows, keys) if keys else {sheet.name: np.arange(len(rows))}

@@ -23,7 +23,7 @@ _LIMITS = {"year": 2200, "quarter": 4, "month": 12, "week": 53, "day": 31, "hour
 _SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hours": "hour"}
 _HOUR = r"hour(?!s|ly)|stunde|heure|^(h|hh|he|hr|hrending|hora|ora|uur)$"
 # The letters by which strftime writes each part, in the several ways of counting it.
-_CODES = {"year": "YyG", "quarter": "q", "month": "m", "week": "UWV", "weekday": "uw", "day": "dj"}
+_CODES = {"year": "YyG", "quarter": "m", "month": "m", "week": "UWV", "weekday": "uw", "day": "dj"}
 _CODES |= {"hour": "H", "minute": "M"}
 # How the parts are joined. Of two forms that tell as many rows apart, the earlier counts.
 _FORMS = {
@@ -192,7 +192,8 @@ def _suits(part: str, numbers: Array) -> bool:
 def repeats_dates(name: str, cells: Array, stamps: pd.DatetimeIndex) -> bool:
     """Whether a column only repeats the part of the dates that it names, counted from 0 or 1."""
     for code in _CODES.get(plain(name), ""):
-        part = np.array(stamps[:400].to_period("s").strftime(f"%{code}"), int)
+        part = np.array(stamps[:400].strftime(f"%{code}"), int)
+        part = stamps[:400].quarter if plain(name) == "quarter" else part
         if set(pd.to_numeric(cells[:400], errors="coerce") - part) in ({-1}, {0}, {1}):
             return True
     return False

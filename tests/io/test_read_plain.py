@@ -122,7 +122,7 @@ def test_a_column_that_repeats_its_part_of_the_date_is_set_aside(saved):
     for table in (right.assign(**parts, weekday=DAYS.day_of_week + 1), right.assign(id=range(48))):
         found = quietly(ns.read_panel, saved(table.to_csv()))
         check(found, right)
-        assert [row["series"] for row in found.attrs["quality"]] == list(table)[2:]
+        assert {row["series"] for row in found.attrs["quality"]} == set(table) - set(right)
 
 
 @pytest.mark.parametrize(
