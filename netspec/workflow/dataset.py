@@ -10,6 +10,8 @@ Each stage is computed when it is first read, from the parameters and from these
     series    panel, screen, and a given network, whose edges `screening = auto` protects
 """
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -25,7 +27,7 @@ from netspec.errors import NetspecError, listing, suggestion
 from netspec.io import ddly
 from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
-from netspec.series.bars import SUBTRACTED
+from netspec.series.bars import PREVIOUS_CLOSE, SUBTRACTED
 from netspec.series.calendars import align
 from netspec.series.persistence import persistence
 from netspec.series.preparation import prepare
@@ -33,7 +35,7 @@ from netspec.series.quality import Findings
 from netspec.series.sampling import Step, step_of
 from netspec.series.stationarity import screen
 from netspec.workflow import verdict
-from netspec.workflow.cache import Entry, remembered
+from netspec.workflow.cache import Entry, fingerprint, remembered
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import AS_LEVELS, Source, load, locate, network_options, read_options
 
@@ -45,6 +47,20 @@ MOST_COEFFICIENTS = 66 * 600**2  # of the lag matrices, which keeps a report und
 def _span(panel: pd.DataFrame) -> str:
     """Name the first and the last row."""
     return f"{row_name(panel.index[0])} to {row_name(panel.index[-1])}"
+
+
+def _without_decimals(label: str) -> str:
+    """Return 10 for 10.0 or 10,00, and any other label as it is."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
+
+
+def _commonest_loss(findings: Findings) -> str:
+    """Say for what cause the reader dropped most rows, if it dropped any."""
+    causes = Counter(cause for _, action, cause, _ in findings.rows if action == "dropped")
+    if not causes:
+        return ""
+    cause, count = causes.most_common(1)[0]
+    return f"The commonest cause of a loss in reading ({count} times): {cause}. "
 
 
 class NodeTable(NamedTuple):
@@ -106,6 +122,7 @@ class Dataset:
         if (p.start or p.end) and not dated:
             raise NetspecError(f"{self.source.credit}: start and end need a column of dates.")
         chosen = raw.loc[p.start : p.end]
+        lost_in_reading = _commonest_loss(findings)
         panel = align(chosen, p.calendar, p.min_coverage, findings)
         if len(panel) < FEWEST_ROWS or panel.shape[1] < FEWEST_SERIES:
             dropped = [f"{name} ({cause})" for name, cause in findings.lost().items()]
@@ -114,6 +131,7 @@ class Dataset:
                 f"and the analysis needs {FEWEST_ROWS} rows of {FEWEST_SERIES}. The data have "
                 f"{raw.shape[1]} series from {_span(raw)}. "
                 + (f"Dropped: {listing(dropped, 4)}. " if dropped else "")
+                + lost_in_reading
                 + "Bring more data, widen start and end, or relax calendar and min_coverage."
             )
         facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *findings.lost()]))}
@@ -155,6 +173,12 @@ class Dataset:
         """Advice in words, if this run does not prepare the series and that would matter."""
         if self.preparation is not None:
             return ""
+        inputs = {"panel": fingerprint(self.given), "dates": _span(self.given)}
+        entry = remembered(self.cache, "unprepared", inputs, lambda: ({}, {"words": self._trial()}))
+        return entry[1]["words"]
+
+    def _trial(self) -> str:
+        """Prepare the series on trial, and give advice if that changes them much."""
         try:
             ready = prepare(self.given)
         except NetspecError:
@@ -180,8 +204,10 @@ class Dataset:
     @property
     def assumed(self) -> list[str]:
         """What was assumed about the files, or casts doubt on a whole series."""
+        causes = [SUBTRACTED, PREVIOUS_CLOSE]
         # Negative values can be neither prices nor variances, so taking them as levels is safe.
-        causes = [SUBTRACTED] if (self.given < 0).any(axis=None) else [SUBTRACTED, AS_LEVELS]
+        if not (self.given < 0).any(axis=None):
+            causes.append(AS_LEVELS)
         doubts = [row for row in self.quality.rows if row[2] in causes]
         doubts += [row for row in self._given_network.findings.rows if row[1] == "flagged"]
         return list(dict.fromkeys(f"{row[0]}: {row[2].rstrip('.')}." for row in doubts))[:12]
@@ -204,6 +230,7 @@ class Dataset:
                 table = load_nodes(Path(given).expanduser(), options, findings)
             else:
                 table = pd.Series(given, name="group").to_frame()
+            table = table.rename(index=self._label)
             if not labels.isin(table.index).any():
                 raise NetspecError(
                     f"No label in `nodes` ({listing(table.index, 5)}) is that of a series "
@@ -262,6 +289,13 @@ class Dataset:
     def read(self) -> list[str]:
         """Every series that the data hold, usable or not."""
         return self._loaded[1]["read"]
+
+    def _label(self, given: str) -> str:
+        """Return the label of the series that is meant, as 10 and 10.0 mean the same one."""
+        if given in self.read:
+            return given
+        alike = [name for name in self.read if _without_decimals(name) == _without_decimals(given)]
+        return alike[0] if len(alike) == 1 else given
 
     @property
     def losses(self) -> str:
@@ -326,6 +360,7 @@ class Dataset:
         if (path := self._network_file) is None:
             return GivenNetwork(None, findings)
         graph = load_network(path, network_options(self.p), findings)
+        graph = nx.relabel_nodes(graph, self._label)
         if renamed := by_position(graph, pd.Index(self.read)):
             findings.add(path.name, "flagged", position_note(renamed))
             graph = nx.relabel_nodes(graph, renamed)

@@ -168,7 +168,7 @@ def _preparation(value: Any, name: str) -> str | dict[str, Any]:
     if not isinstance(value, Mapping) and not re.search("[=:]", str(value)):
         return _choice("none", "auto")(spellings.get(str(value).lower(), str(value).lower()), name)
     parsers = {"transform": _choice("log", "sqrt", "none"), "season": _seasons}
-    parsers |= {"difference": _flag, "standardise": _flag}
+    parsers |= {"difference": _flag, "trend": _flag, "standardise": _flag}
     if not isinstance(value, Mapping):
         parts = (re.split("[=:]", item, maxsplit=1) for item in _items(value.strip("{} "), name))
         value = {part[0].strip(): part[-1].strip() for part in parts}

@@ -82,3 +82,32 @@ def test_a_run_reads_the_sheet_that_it_is_given(tmp_path):
         close(dataset.given, POSITIVE[:rows], 1e-12)
     with refused("book.xlsx", "'2016'", "'All', '2015'"):
         Dataset(Parameters.parse({"data": path, "sheet": "2016"})).preflight()
+
+
+@pytest.mark.parametrize("form", ["{}.0", "{}", "{}.00"])
+@pytest.mark.parametrize("last", ["60.0", "60.5", "Total"])
+def test_whole_numbers_match_however_they_are_written(own, tmp_path, form, last):
+    panel = POSITIVE[:60].set_axis(["10.0", "20.0", "30.0", "40.0", "50.0", last], axis=1)
+    labels = [*map(form.format, range(10, 60, 10)), last]
+    nodes = pd.DataFrame({"node": labels, "group": list("aaabbb")})
+    nodes[:5].to_csv(tmp_path / "nodes.csv", index=False)
+    pd.DataFrame({"from": labels[1:], "to": labels[:-1]}).to_csv(tmp_path / "net.csv", index=False)
+    for given in (tmp_path / "nodes.csv", dict(nodes[:5].to_numpy())):
+        run = own(panel, nodes=given, network=tmp_path / "net.csv")
+        assert list(run.nodes["group"]) == [*"aaabb", "other"]
+        assert set(run._given_network.graph) == set(run.given)
+
+
+def test_a_run_says_why_it_lost_its_bars(tmp_path):
+    for ticker in range(3):
+        bars = BARS * (1 + ticker)
+        bars.iloc[ticker::5, 0] *= 1.2
+        bars.to_csv(tmp_path / f"T{ticker}.csv")
+    with refused("min_coverage", "27 times.*Open or Close is outside the range"):
+        Dataset(Parameters(data=str(tmp_path))).preflight()
+
+
+def test_switches_and_steps_may_be_given_as_text():
+    p = Parameters.parse({"refresh": "false", "prepare": "trend=false"})
+    assert (p.refresh, p.prepare) == (False, {"trend": False})
+    assert Parameters.parse({"refresh": "True"}).refresh is True
