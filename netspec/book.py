@@ -245,7 +245,8 @@ class Book(Analysis):
         source = "Simulated example"
         if credit or not example:
             source = f"Data: {literal(credit or self.source.credit, 70)}"
-        picture, pdf = rendered(figure, source, alt, 6 if self.p.effort == "full" else 2)
+        packing = 6 if self.p.effort == "full" else 2
+        picture, pdf = rendered(figure, source, alt, packing, final=self.in_report)
         stem, width = file_name(name), figure.get_figwidth()
         for suffix, content in (("png", picture), ("pdf", pdf)):
             with self._writing(f"figures/{stem}.{suffix}") as draft:

@@ -63,7 +63,7 @@ def test_a_chapter_without_data_names_none_and_credits_its_own(tmp_path, monkeyp
     shown, stamps = [], []
     monkeypatch.setattr(book, "display", lambda bundle, **_: shown.append(bundle["text/plain"]))
     monkeypatch.setattr(
-        book, "rendered", lambda _, source, *__: stamps.append(source) or (b"", b"")
+        book, "rendered", lambda _, source, *a, **k: stamps.append(source) or (b"", b"")
     )
     given = {"data": "absent.csv", "start": 2010, "seed": 3, "out": str(tmp_path)}
     with warnings.catch_warnings(), plt.rc_context():
@@ -105,19 +105,32 @@ def test_a_page_names_its_parameters_and_no_folder(given, told):
     assert book._settings(Parameters.parse(given)) == f"Parameters of this run: {told}"
 
 
-def test_the_shortcuts_in_saving_change_no_pixel(monkeypatch):
-    def picture():
-        figure, (left, right) = plt.subplots(1, 2, layout="constrained")
-        left.semilogy([1, 2, 3], [1, 10, 1e5], label="same")
-        right.set(title="same", xlabel="same", ylabel="same", xlim=(0, 1e4))
-        right.secondary_xaxis("top", functions=(np.negative, np.negative))
-        for at, look in enumerate([{}, {"size": 20}, {"ha": "right"}, {"rotation": 30}]):
-            right.text(5000, at / 4, "same", **look)
-        left.legend()
-        plt.close(figure)
-        return rendered(figure, "source", "alt")[0]
+def awkward_figure():
+    """Draw panels whose titles must make way for a factor and a second axis, or need not."""
+    figure, axes = plt.subplots(2, 2, figsize=(6, 4), layout="constrained", sharex=True)
+    for ax in axes.flat:
+        ax.set_title("A title", loc="left")
+    axes[0, 0].set_title("A title", loc="left", size=7, pad=12)
+    axes[0, 1].secondary_xaxis("top", functions=(np.negative, np.negative))
+    axes[1, 0].set(xlabel="x", ylabel="y")
+    axes[1, 1].set_ylim(0, 1e-7)
+    plt.close(figure)
+    return figure
 
-    quick = picture()
-    for shortcut in ("_placed_once", "_measured_once"):
-        monkeypatch.setattr(f"netspec.plots._saving.{shortcut}", lambda plain: plain)
-    assert picture() == quick
+
+@pytest.mark.parametrize("twin", [False, True])
+def test_a_final_figure_differs_in_no_pixel(twin):
+    first, second = awkward_figure(), awkward_figure()
+    for figure in (first, second) if twin else ():
+        figure.axes[0].twiny()
+    assert rendered(first, "source", "alt", final=True)[0] == rendered(second, "source", "alt")[0]
+
+
+def test_both_files_take_one_layout_and_one_drawing_each(monkeypatch):
+    figure, calls = awkward_figure(), []
+    engine, execute = figure.get_layout_engine(), figure.get_layout_engine().execute
+    monkeypatch.setattr(engine, "execute", lambda one: calls.append("layout") or execute(one))
+    figure.canvas.mpl_connect("draw_event", lambda _: calls.append("drawing"))
+    rendered(figure, "source", "alt")
+    assert calls == ["layout", "drawing", "drawing"]
+    assert (figure.get_layout_engine(), figure.dpi) == (engine, plt.rcParams["figure.dpi"])

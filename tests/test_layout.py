@@ -1,6 +1,7 @@
 """The package's shape: imports run one way, and tools see the real signatures."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -62,6 +63,39 @@ def test_no_object_writes_into_the_cached_properties_of_another():
     foreign = [node for node in written if ast.unparse(node.value) != "self"]
     assert "graph" in cached
     assert [ast.unparse(node) for node in foreign if node.attr in cached] == []
+
+
+def private_names(tree):
+    """Yield the names that a module defines, and those that it uses, as (kind, name)."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield "own", node.name
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            yield "own", node.id
+        elif isinstance(node, ast.Attribute):
+            assigned = isinstance(node.ctx, ast.Store) and ast.unparse(node.value) == "self"
+            yield "own" if assigned else "used", node.attr
+        elif isinstance(node, ast.Call):  # as in setattr(axis, "_name", ...), or a helper for that
+            texts = [a.value for a in node.args[1:2] if isinstance(a, ast.Constant)]
+            yield from (("used", text) for text in texts if isinstance(text, str))
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            stem = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for path in (f"{stem}{alias.name}".split(".") for alias in node.names):
+                yield from (("used", part) for part in path if path[0] != "netspec")
+
+
+def foreign_private_names(sources):
+    found = {pair for source in sources for pair in private_names(ast.parse(source))}
+    used = {name for kind, name in found if kind == "used" and ("own", name) not in found}
+    return {name for name in used if re.fullmatch(r"_[A-Za-z]\w*", name)}
+
+
+def test_no_private_part_of_another_library_is_used():
+    bad = "from a._b import c\nkernel._cache = 1\nsetattr(Text, '_layout', 1)\nax._position.bounds"
+    assert foreign_private_names([bad]) == {"_b", "_cache", "_layout", "_position"}
+    files = [*(ROOT / "netspec").rglob("*.py"), *(ROOT / "notebooks").glob("*.py")]
+    documented = {"_getframe", "_fields", "_replace", "_asdict"}  # by Python, in spite of the names
+    assert foreign_private_names(file.read_text("utf-8") for file in files) - documented == set()
 
 
 def test_import_is_light():

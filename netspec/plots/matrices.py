@@ -49,7 +49,7 @@ def _node_map(
     ticks = range(len(labels))
     ax.set_xticks(ticks, labels, rotation=90 if max(map(len, labels), default=0) > 2 else 0)
     ax.set_yticks(ticks, labels)
-    ax.tick_params(labelsize=6.5 if size > 30 else 8.5, length=0)
+    ax.tick_params(labelsize=6.5 if size > 30 else 8.5, length=0, bottom=False, left=False)
     ax.spines[:].set_visible(False)
     return ax, image
 
