@@ -96,6 +96,7 @@ def figure_of(drawn: Any) -> Figure:
 
 
 def _entries(ax: Axes, handles: Sequence[Any] | None) -> tuple[Sequence[Any], list[str]]:
+    """Return a legend's handles, by default those of `ax`, and their labels."""
     chosen = ax.get_legend_handles_labels()[0] if handles is None else handles
     return chosen, [str(handle.get_label()) for handle in chosen]
 
@@ -166,7 +167,8 @@ def frequency_axis(ax: Axes, unit: str = "day", below: bool = True, above: bool 
 def period_axis(ax: Axes, frequencies: Any, unit: str = "day", below: bool = True) -> None:
     """Make a horizontal axis of frequency logarithmic, and label it with periods."""
     low, high = np.min(frequencies), np.max(frequencies)
-    ax.set_xscale("log")
+    if ax.get_xscale() != "log":  # setting it anew would reset every panel that shares the axis
+        ax.set_xscale("log")
     wide = ax.bbox.width > 3.2 * figure_of(ax).dpi or high < 60 * low
     periods = np.outer(10 ** np.arange(7), (1, 2, 5) if wide else (1,)).ravel()
     periods = np.union1d(periods, [2])
