@@ -243,6 +243,7 @@ def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
 
 
 def _pair_styles(kinds: Sequence[str] | None, count: int) -> list[dict[str, Any]]:
+    """Give each pair a colour and a dash: by its kind if that tells them apart, else in turn."""
     if kinds is not None:
         words = pd.Series([kind.replace("-", " ").split()[0] for kind in kinds])
         ranks = words.groupby(words).cumcount()

@@ -44,6 +44,7 @@ def remembered(
 
 
 def _stored(folder: Path, stem: str, inputs: dict[str, Any]) -> Entry | None:
+    """Return the entry, if it was made from these inputs and its tables are whole."""
     record = read_record(folder / f"{stem}.json", FORMAT)
     if record and digest(record.get("inputs")) == digest(inputs) and "facts" in record:
         paths = {name: folder / f"{stem}-{name}.parquet" for name in record["tables"]}
@@ -53,6 +54,7 @@ def _stored(folder: Path, stem: str, inputs: dict[str, Any]) -> Entry | None:
 
 
 def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> None:
+    """Write an entry's tables, and then the record that vouches for them."""
     tables, facts = entry
     checksums = {}
     for name, table in tables.items():
@@ -64,4 +66,5 @@ def _store(folder: Path, stem: str, inputs: dict[str, Any], entry: Entry) -> Non
 
 
 def _checksum(path: Path) -> str | None:
+    """Return a file's SHA-256, or None if there is no such file."""
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None

@@ -9,7 +9,7 @@ import pandas as pd
 from netspec._checks import Array, Pair
 from netspec.models.model import Model
 from netspec.stages import diameter
-from netspec.workflow.pairs import PAPER_PAIRS, all_pairs
+from netspec.workflow.pairs import PAPER_PAIRS, all_pairs, first_word
 
 RULES = {
     "57 banks": "Exactly 57 series pass the screen (the study's data only).",
@@ -17,13 +17,18 @@ RULES = {
     "Five stages": "The network's diameter is 5.",
     "Within > cross > distant": "Mean coherence ranks adjacent pairs of one country (or group) "
     "first, other adjacent pairs second, and all other pairs last.",
-    "Modulus decays": "Every drawn pair has a larger modulus at periods over 20 than under 5.",
-    "Coherence decays": "The same for squared coherence, in the drawn pairs where it reaches 0.01.",
+    "Modulus decays": "The cross-spectrum of every drawn pair has a larger modulus at periods over "
+    "20 steps than at periods under 5.",
+    "Coherence decays": "Squared coherence is larger at periods over 20 steps than at periods "
+    "under 5, in every drawn pair where it reaches 0.01.",
     "Decay with stage": "Mean coherence falls from each stage to the next.",
-    "Drawn neighbours in phase": "Every drawn adjacent pair has a mean |phase| under π/8.",
-    "All neighbours in phase": "The same for at least 90% of all adjacent pairs.",
-    "Inversion at stage 5": "Stage-5 pairs have |phase| over 3π/4 at 90% of frequencies or more.",
-    "Inversion of the paper's pair": "The same for cmb1.cn–shzb.jp, whatever its stage.",
+    "Drawn neighbours in phase": "Every drawn adjacent pair has a mean absolute phase under π/8.",
+    "All neighbours in phase": "At least 90% of all adjacent pairs have a mean absolute phase "
+    "under π/8.",
+    "Inversion at stage 5": "Pairs that are five hops apart have an absolute phase over 3π/4 at "
+    "90% of the frequencies or more.",
+    "Inversion of the paper's pair": "The pair cmb1.cn–shzb.jp has an absolute phase over 3π/4 at "
+    "90% of the frequencies or more, however many hops apart it is.",
 }
 
 # These quote figures or names from the study, and mean nothing on other data.
@@ -56,39 +61,45 @@ def judge(
     modulus = np.abs(spectrum.density.data[:, i, j])  # first, so that the others reuse the matrices
     phase, coherence = np.abs(spectrum.phase().data[:, i, j]), spectrum.coherence().data[:, i, j]
     pairs["coherence"] = coherence.mean(axis=0)
-    in_phase, inverted = phase.mean(axis=0) < np.pi / 8, (phase > 0.75 * np.pi).mean(axis=0)
+    in_phase = phase.mean(axis=0) < np.pi / 8
+    inverted = (phase > 0.75 * np.pi).mean(axis=0)  # each pair's share of the frequencies
     stage, depth = pairs["stage"].to_numpy(), diameter(graph)
 
     def among(chosen: list[Pair]) -> Array:
+        """Mark the `chosen` pairs among all, in whichever order their ends are given."""
         marked = nx.compose(nx.empty_graph(model.nodes), nx.Graph(chosen))
         return nx.to_numpy_array(marked, list(model.nodes))[i, j] > 0
 
     def falls(values: Array) -> Array:
+        """Mark the pairs whose values are larger at periods over 20 than under 5."""
         return values[frequencies < 0.05].mean(axis=0) > values[frequencies > 0.2].mean(axis=0)
 
-    verdicts = (
-        Verdict(None) if passed is None else Verdict(passed == 57, str(passed)),
-        _clusters(pairs, nodes["group"]),
-        Verdict(depth == 5, str(depth)),
-        _ranking(pairs),
-        _share(falls(modulus)[among(drawn)], 1.0),
-        _share(falls(coherence)[among(drawn) & (coherence.max(axis=0) >= 0.01)], 1.0),
-        _falling(pairs[np.isfinite(stage)].groupby("stage")["coherence"].mean()),
-        _share(in_phase[among(drawn) & (stage == 1)], 1.0),
-        _share(in_phase[stage == 1], 0.9),
-        _share(inverted[stage == 5], 0.9),
-        _share(inverted[among([PAPER_PAIRS[-1]])], 0.9),
-    )
-    return dict(zip(RULES, verdicts, strict=True))
+    is_drawn, visible = among(drawn), coherence.max(axis=0) >= 0.01
+    by_stage = pairs[np.isfinite(stage)].groupby("stage")["coherence"].mean()
+    return {
+        "57 banks": Verdict(None) if passed is None else Verdict(passed == 57, str(passed)),
+        "Regional clusters": _clusters(pairs, nodes["group"]),
+        "Five stages": Verdict(depth == 5, str(depth)),
+        "Within > cross > distant": _ranking(pairs),
+        "Modulus decays": _share(falls(modulus)[is_drawn], 1.0),
+        "Coherence decays": _share(falls(coherence)[is_drawn & visible], 1.0),
+        "Decay with stage": _falling(by_stage),
+        "Drawn neighbours in phase": _share(in_phase[is_drawn & (stage == 1)], 1.0),
+        "All neighbours in phase": _share(in_phase[stage == 1], 0.9),
+        "Inversion at stage 5": _share(inverted[stage == 5], 0.9),
+        "Inversion of the paper's pair": _share(inverted[among([PAPER_PAIRS[-1]])], 0.9),
+    }
 
 
 def _share(values: Array, needed: float) -> Verdict:
+    """Judge whether the mean of `values`, a share, reaches the one that is `needed`."""
     if not len(values):
         return Verdict(None)
     return Verdict(bool(values.mean() >= needed), f"{values.mean():.0%}")
 
 
 def _clusters(pairs: pd.DataFrame, groups: pd.Series) -> Verdict:
+    """Compare the density of edges within groups with that between them."""
     together = groups[pairs["row"]].to_numpy() == groups[pairs["col"]].to_numpy()
     if together.all() or not together.any():
         return Verdict(None)
@@ -98,14 +109,16 @@ def _clusters(pairs: pd.DataFrame, groups: pd.Series) -> Verdict:
 
 
 def _ranking(pairs: pd.DataFrame) -> Verdict:
-    kinds = pairs["kind"].str[:4]
-    means = pairs.groupby(kinds)["coherence"].mean().reindex(["same", "cros", "dist"])
+    """Judge whether mean coherence falls from pairs within a group to distant pairs."""
+    kinds = first_word(pairs["kind"])
+    means = pairs.groupby(kinds)["coherence"].mean().reindex(["same", "cross", "distant"])
     if means.isna().any():
         return Verdict(None)
     return Verdict(bool((np.diff(means) < 0).all()), ", ".join(f"{mean:.2f}" for mean in means))
 
 
 def _falling(means: pd.Series) -> Verdict:
+    """Judge whether the means fall from each stage to the next, and name the first that rises."""
     if len(means) < 2:
         return Verdict(None)
     rises = means.index[1:][np.diff(means) >= 0]

@@ -28,17 +28,23 @@ def all_pairs(graph: nx.Graph, nodes: pd.DataFrame) -> pd.DataFrame:
     i, j = np.triu_indices(len(stages), 1)
     stage = stages.to_numpy()[i, j]
     unit = "country" if "country" in nodes else "group"
-    homes = pd.factorize(nodes.loc[stages.index, unit])[0]
-    near = np.where((homes[i] == homes[j]) & (homes[i] >= 0), f"same {unit}", f"cross-{unit}")
-    kind = np.where(stage > 1, "distant", near if homes.max() > 0 else "adjacent")
+    homes = pd.factorize(nodes.loc[stages.index, unit])[0]  # -1 where the home is not known
+    together = (homes[i] == homes[j]) & (homes[i] >= 0)
+    near = np.where(together, f"same {unit}", f"cross-{unit}") if homes.max() > 0 else "adjacent"
+    kind = np.where(stage > 1, "distant", near)
     return pd.DataFrame(
         {"row": stages.index[i], "col": stages.index[j], "stage": stage, "kind": kind}
     )
 
 
+def first_word(kinds: pd.Series) -> pd.Series:
+    """Return "same", "adjacent", "cross" or "distant" for each kind of pair."""
+    return kinds.str.split("[ -]").str[0]
+
+
 def nearness(kinds: pd.Series) -> pd.Series:
     """Order the kinds of pair: within a group first, and distant last."""
-    return kinds.str.split("[ -]").str[0].map(["same", "adjacent", "cross", "distant"].index)
+    return first_word(kinds).map(["same", "adjacent", "cross", "distant"].index)
 
 
 def describe(
@@ -60,8 +66,10 @@ def _short_names(nodes: pd.DataFrame, most: int = 20) -> pd.Series:
     """Return names cut at a word to fit a legend, or a node's label where that leaves two alike."""
 
     def cut(name: str) -> str:
-        words = name[: most + 1].split()[:-1] if len(name) > most else name.split()
-        while len(name) > most and words and (words[-1] in ("&", "-") or words[-1].islower()):
+        if len(name) <= most:
+            return " ".join(name.split()) or name
+        words = name[: most + 1].split()[:-1]
+        while words and (words[-1] in ("&", "-") or words[-1].islower()):  # as in "Bank of"
             words.pop()
         return " ".join(words) or name
 

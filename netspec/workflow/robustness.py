@@ -54,12 +54,17 @@ def vary(base: Analysis) -> Robustness:
 
 def control(base: Analysis, panels: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Return `holds` for `panels` in place of the screened series, each with its own VAR(1)."""
-    runs = (partial(base.variant, replace(base.p, lags=1, screening="report"), x) for x in panels)
-    found = _judged(base, (Choice(f"Panel {k}", run) for k, run in enumerate(runs, 1)))
+    settings = replace(base.p, lags=1, screening="report")
+    choices = [
+        Choice(f"Panel {number}", partial(base.variant, settings, panel))
+        for number, panel in enumerate(panels, 1)
+    ]
+    found = _judged(base, choices)
     return found.holds.drop(columns=list(ABOUT_THE_SCREEN))
 
 
 def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
+    """Run each choice, and gather its network and its verdicts."""
     networks, verdicts, holds, failures = {}, {}, {}, {}
     for name, run, fit in choices:
         try:
@@ -70,10 +75,13 @@ def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
         except NetspecError as error:
             failures[name] = str(error)
             continue
-        untouched = ABOUT_THE_SCREEN if analysis.screen.equals(base.screen) else ()
-        untouched += ABOUT_THE_NETWORK if graph.edges == base.graph.edges else ()
+        untouched: list[str] = []  # claims whose subject this choice left as it was
+        if name != "This run" and analysis.screen.equals(base.screen):
+            untouched += ABOUT_THE_SCREEN
+        if name != "This run" and graph.edges == base.graph.edges:
+            untouched += ABOUT_THE_NETWORK
         verdicts[name] = {claim: str(verdict) for claim, verdict in found.items()}
-        holds[name] = {c: found[c].holds for c in RULES if name == "This run" or c not in untouched}
+        holds[name] = {claim: found[claim].holds for claim in RULES if claim not in untouched}
         networks[name] = {
             "series": len(graph),
             "VAR lags": analysis.var.lags if base.estimated else np.nan,
@@ -89,6 +97,7 @@ def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
 
 
 def _choices(base: Analysis) -> Iterator[Choice]:
+    """Yield this run, and then each change that applies to its data and its effort."""
     p, full = base.p, base.p.effort == "full"
     estimated, size = base.estimated, base.series.shape[1]
     refit = full or not estimated or base.panel.shape[1] <= LIGHT_SERIES
@@ -96,11 +105,13 @@ def _choices(base: Analysis) -> Iterator[Choice]:
     held: dict[str, Any] = {"lags": base.var.lags} if estimated and not full else {}
 
     def variant(panel: pd.DataFrame | None = None, **changes: Any) -> Callable[[], Analysis]:
+        """Put off the variant, so that one which fails does not stop the others."""
         return lambda: base.variant(replace(p, **(held | changes)), panel)
 
     yield Choice("This run", lambda: base)
     if estimated:
-        for lags in (1, 2, 4, 10) if full else (1, 2, 10) if refit else ():
+        tried = (1, 2, 4, 10) if full else (1, 2, 10)
+        for lags in tried if refit else ():
             if lags != base.var.lags and lags * size <= MOST_REGRESSORS:
                 yield Choice(f"VAR lag {lags}", variant(lags=lags))
         if refit:
@@ -135,7 +146,9 @@ def _choices(base: Analysis) -> Iterator[Choice]:
 def _models(base: Analysis) -> Iterator[Choice]:
     """Yield other orders, and models with and without memory, all on this run's network."""
     depth, ends = min(1, diameter(base.graph)), base.step.windows
-    orders = [(depth,), (depth,) * 2, (depth,) * 5] + [(2, 2)] * (diameter(base.graph) > 1)
+    orders = [(depth,) * lags for lags in (1, 2, 5)]
+    if diameter(base.graph) > 1:
+        orders.append((2, 2))
     models: dict[str, dict[str, Any]] = {gnar_name(order): {"stages": order} for order in orders}
     memory = {"stages": (depth,) * len(ends), "windows": ends}
     models |= {"Memory": memory, "Memory and a common term": memory | {"common": "all"}}
@@ -153,6 +166,7 @@ def _refitted(changes: dict[str, Any], base: Analysis) -> Model:
 
 
 def _raw_weights(analysis: Analysis) -> Model:
+    """Fit with the edges' own weights, whose rows do not sum to one."""
     stages = analysis.fit.stages
     weights = stage_weights(analysis.graph, analysis.series.columns, max(stages), normalise=False)
     common = Common.of(analysis.model_options["common"], analysis.series.columns)

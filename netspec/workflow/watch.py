@@ -41,4 +41,5 @@ class Watch:
 
 
 def _texts(values: Mapping[str, Any]) -> dict[str, str]:
+    """Return the parameters among `values` as text, which shows a change made in place too."""
     return {name: repr(values[name]) for name in NAMES if name in values}
