@@ -240,18 +240,8 @@ book.figure(
 # ## A real series
 #
 # Matplotlib comes with Google's daily share prices from 2004 to 2008, which it took from Yahoo
-# Finance. The range from each day's low to its high measures volatility. Take its logarithm, centre
+# Finance. Each day's range, relative to the price, measures volatility. Take its logarithm, centre
 # it, taper, transform and smooth.
-#
-# ## The spectrum of an AR(1)
-#
-# A model has an autocovariance, and so a spectrum. Take the autoregression
-# $X_t = a\, X_{t-1} + u_t$, with white noise $u$ of variance 1. It has
-# $\Gamma(h) = a^{|h|} / (1 - a^2)$, but there is a shorter way than summing that. Delaying a wave
-# by one step multiplies it by $e^{-2\pi i\omega}$, so at each frequency the model says that the
-# transforms obey $(1 - a e^{-2\pi i\omega})\, J_X = J_u$. Taking squared lengths gives
-#
-# $$f(\omega) = \frac{1}{\left|1 - a\, e^{-2\pi i\omega}\right|^2}.$$
 
 # %%
 google = get_sample_data("goog.npz")["price_data"]
@@ -278,6 +268,16 @@ book.figure(google_plot, "11_google", alt, credit="Yahoo Finance, from Matplotli
 # No single wave stands out. Instead, power climbs towards the slowest cycles, because calm and wild
 # spells last for months. Periods of over 20 days are a tenth of the frequencies, and hold nearly
 # half of the variance.
+#
+# ## The spectrum of an AR(1)
+#
+# A model has an autocovariance, and so a spectrum. Take the autoregression
+# $X_t = a\, X_{t-1} + u_t$, with white noise $u$ of variance 1. It has
+# $\Gamma(h) = a^{|h|} / (1 - a^2)$, but there is a shorter way than summing that. Delaying a wave
+# by one step multiplies it by $e^{-2\pi i\omega}$, so at each frequency the model says that the
+# transforms obey $(1 - a e^{-2\pi i\omega})\, J_X = J_u$. Taking squared lengths gives
+#
+# $$f(\omega) = \frac{1}{\left|1 - a\, e^{-2\pi i\omega}\right|^2}.$$
 
 # %%
 T = 2000
