@@ -148,8 +148,8 @@ nx.to_pandas_edgelist(toy_graph)
 #
 # ## The VAR and its lag
 #
-# Now the data. `ns.fit_var(series, lags="bic")` searches for the lag. The set-up cell has fetched
-# the result of that slow search, so one quick fit remains.
+# `ns.fit_var(series, lags="bic")` searches for the lag. The set-up cell has fetched the result of
+# that slow search, so one quick fit remains.
 
 # %%
 var = ns.fit_var(series, lags=lags, folds=folds)

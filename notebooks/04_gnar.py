@@ -143,7 +143,7 @@ assert np.isclose(first, ns.nacf(toy, ring, max_lag=1, max_stage=1).loc[1, 1])
 print(f"NACF(1, 1) on the ring is {first:.3f}.")
 
 # %% [markdown]
-# Unlike an ordinary autocorrelation, the NACF is not 1 at lag 0, so read it against its value
+# Unlike an ordinary autocorrelation, the NACF need not be 1 at lag 0, so read it against its value
 # there, which is printed below. A *Corbit plot* draws lags around a clock and stages as rings. Here
 # is that of the data. Values that hardly fade on the way round are a sign of long memory.
 

@@ -158,8 +158,8 @@ book.save(pd.concat(flows, names=["band"]), "bands_by_node")
 # [chapter 10](10_fit.ipynb) tests.
 
 # %% [markdown]
-# Here are the net senders, as chapter 3 defined them, in the band with the largest total. The table
-# has the largest net flows between two series.
+# Here are the net senders in the band with the largest total. The table has the largest net flows
+# between two series.
 
 # %%
 strongest = totals["total"].drop("all").idxmax()
