@@ -249,7 +249,7 @@ book.figure(memory_plot, "2_persistence", "The memory of each series; the dashed
 # |---|---|---|
 # | Logarithms | They lessen a skew to the right, or the values wander as prices do | A few large values decide the fit |
 # | Differences | By the Dickey–Fuller test, the median series may have a *unit root*, which means that it wanders as a random walk does | The fit is unstable, or nearly so |
-# | Trends | A straight line clearly rises or falls | Unrelated series seem to move together |
+# | Trends | A quarter of the series clearly rise or fall | Unrelated series seem to move together |
 # | Seasons | Waves that repeat with the calendar lower the *Hannan–Quinn criterion*, which is the misfit plus a charge for each coefficient | A shared season looks like influence between series |
 # | Standardising | Always | The series with the largest units decides the shared coefficients |
 #
