@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
@@ -413,7 +413,8 @@ class Spectrum(Tabular):
 
     def _pair_values(self, pairs: Sequence[Pair], partial: bool = True) -> dict[str, Array]:
         """Return the quantities of `pairs` as plain arrays, each (frequency, pair)."""
-        if not len(pairs) or any(isinstance(pair, str) or len(pair) != 2 for pair in pairs):
+        sizes = {len(p) if isinstance(p, Sized) and not isinstance(p, str) else 1 for p in pairs}
+        if sizes != {2}:
             raise NetspecError(f"Give pairs as a list such as [('a', 'b')], not {shown(pairs)}.")
         flat = positions([node for pair in pairs for node in pair], self.nodes)
         used, place = np.unique(flat, return_inverse=True)

@@ -238,3 +238,9 @@ def test_a_span_that_makes_every_coherence_one_gets_a_warning(spans):
         close(ns.smoothed_periodogram(noise, spans).coherence(), np.ones((24, 2, 2)))
     assert ns.smoothed_periodogram(noise, (1, 2)).coherence().min() < 0.5
     ns.smoothed_periodogram(noise[:, 0], spans)  # one series has no coherence
+
+
+@pytest.mark.parametrize("pairs", [(0, 1), [], [(0, 1, 1)], ["01"]])
+def test_what_is_no_list_of_pairs_is_refused(pairs):
+    with refused("Give pairs as a list"):
+        ns.Model([0.5 * np.eye(2)]).spectrum([0.1]).pairs(pairs)
