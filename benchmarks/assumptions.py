@@ -120,7 +120,8 @@ def _gapped(pattern: str, share: float, rng: np.random.Generator) -> dict[str, f
         "correlation (0.6)": (fit.covariance / np.outer(deviation, deviation))[
             np.triu_indices(5, 1)
         ].mean(),
-        "beta1.1 (0.3)": fit.params["beta1.1"],
+        "beta1.1 (0.3)": table.loc["beta1.1", "estimate"],
+        "uncorrected": fit.params["beta1.1"],
         "intervals": ((table["lower"] <= true) & (true <= table["upper"])).mean(),
         "forecasts": ahead.between(lower.iloc[0], upper.iloc[0]).mean(),
         "power alarms": (check["power_pvalue"] <= 0.05).mean(),
