@@ -70,12 +70,10 @@ def command_cost(*arguments: object, checkout: Path | None = None) -> Cost:
     """Run the netspec command, as installed or from another `checkout`."""
     began, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "netspec", *map(str, arguments)]
-    process = psutil.Popen(
-        command,
-        cwd=checkout,
-        stdout=subprocess.DEVNULL,
-        env=os.environ | {"TQDM_MININTERVAL": "600"},
-    )
+    environment = os.environ | {"TQDM_MININTERVAL": "600"}
+    if checkout:  # kernels ignore the working folder, and would import the installed package
+        environment |= {"PYTHONPATH": str(checkout), "PYTHONSAFEPATH": "1"}
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=environment)
     while process.poll() is None:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]

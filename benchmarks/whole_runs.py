@@ -14,7 +14,7 @@ import pandas as pd
 import netspec as ns
 from benchmarks import measure
 
-RELEASE = "de80a67"  # netspec 0.2.0
+RELEASE = "f26142e"  # netspec 0.3.0
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def _folder() -> Iterator[Path]:
 
 
 def banks() -> None:
-    """The bank report. Targets: 1.1 times 0.2.0's time, and 1.5 times that with `-f memory`."""
+    """The bank report. Targets: 1.25 times 0.3.0's time, and 1.5 times that with `-f memory`."""
     data = measure.banks().source.path
 
     def cost(*arguments: object, checkout: Path | None = None) -> measure.Cost:
@@ -43,12 +43,13 @@ def banks() -> None:
             ["git", "archive", RELEASE], cwd=Path(__file__).parents[1]
         )
         subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
-        cost("--chapters", "7", "-p", "replications", 2, checkout=Path(release))  # compiles
+        for checkout in (Path(release), None):  # each compiles its solvers first
+            cost("--chapters", "7", "-p", "replications", 2, checkout=checkout)
         rounds = [(cost(checkout=Path(release)), cost()) for _ in range(4)]
     print("Ratios, round by round:", *(f"{b.seconds / a.seconds:.2f}" for a, b in rounds))
     before, now = map(min, zip(*rounds, strict=True))  # other load only ever adds time
     memory = cost("-f", "memory")
-    print(f"0.2.0: {before}")
+    print(f"0.3.0: {before}")
     print(f"now: {now}; {now.seconds / before.seconds:.2f} of that time")
     print(f"with -f memory: {memory}; {memory.seconds / now.seconds:.2f} times the default")
 
