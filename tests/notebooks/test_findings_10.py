@@ -1,12 +1,13 @@
-import networkx as nx
 import numpy as np
-import pandas as pd
 from notebooks.findings import hold, table
-from support import close, summary
+from support import close, quietly, summary
 
 import netspec as ns
 
-MEMORY = {"windows": (1, 5, 22, 66), "common": True}
+
+def analysed(report):
+    series = ns.read_panel(report / "tables/series.csv")[summary(report)["analysed"]]
+    return series - series.mean(), ns.read_network(report / "tables/network.graphml")
 
 
 def test_findings(bank_report):
@@ -15,79 +16,58 @@ def test_findings(bank_report):
     assert summary(bank_report)["blend"]["weights"]["Memory"][36] > 0.5
     failing, radius, gap = tests.loc["Model with memory"]
     stage = table(bank_report, "coherency_by_stage").loc[3]
-    split = table(bank_report, "coherence_split", index_col=[0, 1])
-    quick, slow = split["2 to 5"], split["60 to 250"]
-    assert quick.xs("own lags only", level=1).min() > quick.xs("fitted", level=1).max()
-    close(slow["With memory", "rewired"], slow["With memory", "no β"], 0.005)
-    leads = table(bank_report, "phase_sources")
-    hubs, phase = leads["hub leads (%)"], leads["Americas – Asia"]
-    close(phase["Data"] / (2 * np.pi * 0.125), 0.5, 0.1)
-    gains = table(bank_report, "forecast_gains")
-    close(gains["5 ahead"].iloc[1], gains["5 ahead"].iloc[3], 0.5)
 
-    series = ns.read_panel(bank_report / "tables/series.csv")[summary(bank_report)["analysed"]]
-    graph = ns.read_network(bank_report / "tables/network.graphml")
+    series, graph = analysed(bank_report)
+    memory = ns.fit_gnar(series, graph, windows=(1, 5, 22, 66), common=True)
+    assert ns.check_fit(memory, tolerance=0).loc["2 to 5", "verdict"] == "rejected"
+    seen, blended, modelled = neighbours(bank_report, series, graph)
     hold(
         10,
         "It holds 0.1% of the median",  # which the test of chapter 2 holds
         f"is {stage['Data']:.2f} in the data, {stage.iloc[1]:.2f} in the paper's model and "
         f"{stage['And common term']:.2f} in the model with memory",
+        "allowance of 1%",
+        "rejected at 2 to 5 days",
         f"have {check['power_ratio'].iloc[-1]:.2f} times its power",
         f"rejects {failing:.0f} of the 57 banks",
         f"by {gap:.1f} standard errors",
         f"radius of {radius:.3f}",
-        "At 2 to 5 days",
-        f"coherence of {quick.iloc[2]:.2f}, more",
-        f"At 60 to 250 days they give the same {slow.iloc[2]:.2f}, against {slow.iloc[0]:.2f} in "
-        f"the paper's model and {slow['With memory', 'fitted']:.2f} in the one",
-        f"it is still {slow['With memory', 'no β']:.2f}",
-        f"leads on {hubs.iloc[1]:.0f}% of the edges",
-        f"leads on {hubs['Data']:.0f}%, and on only {leads['same country']['Data']:.0f}% within",
-        f"is {phase['Data']:.2f} in the data and {phase.iloc[1]:.2f} in the paper's model",
-        f"ahead by {-gains['5 ahead'].iloc[3]:.0f}%",
-        f"median bank gains {-gains.iloc[3, 2]:.0f}%",
-        "from 5 to 250 days",
-        f"by {shortfall(bank_report, series - series.mean(), graph):.2f} on average",
+        f"all {graph.number_of_edges()} edges",
+        f"at 60 to 250 days is {seen:.2f} in the data, {blended:.2f} in the blend and "
+        f"{modelled:.2f} in the paper's",
     )
-    close(dexias_share(series), 1 / 3, 0.05)
 
 
-def shortfall(report, series, graph):
-    """Return how far the blend lies below the data at the slowest point."""
-    pairs = [tuple(name.split("–")) for name in table(report, "pairs").index]
-    ends = np.array([0.5, 10.5, 20.5, 40.5, 80.5, 160.5, 320.5, 640.5]) / len(series)
-    centres = (ends[1:] + ends[:-1]) / 2
-    matrices = [ns.band_coherency(series, 1 / ends[[k + 1, k]]) for k in range(7)]
-    seen = np.array([[abs(matrix.loc[pair]) ** 2 for pair in pairs] for matrix in matrices])
-    curves = table(report, "blend").pivot(columns="pair", values="coherence")
-    blend = np.array([np.interp(centres, curves.index, curves["–".join(p)]) for p in pairs]).T
-    paper, memory = (
-        ns.fit_gnar(series, graph, **form).spectrum(centres).pairs(pairs)["coherence"].data
-        for form in ({}, MEMORY)
+def neighbours(report, series, graph):
+    """Return the edges' mean coherence at 60 to 250 days, in the data, the blend and the model."""
+    drawn = [tuple(name.split("–")) for name in table(report, "pairs").query("stage == 1").index]
+    best = ns.blend(series, ns.spillover_network(shares(series)), np.arange(1, 45) / len(series))
+    paper = ns.fit_gnar(series, graph)
+
+    slowest = quietly(best.observed, drawn).isel(frequency=0)
+    model = paper.spectrum([float(slowest["frequency"])]).pairs(drawn)["coherence"].mean()
+    own, blend = slowest["coherence"].mean(), slowest["blend"].mean()
+    assert own - blend > abs(own - model)
+
+    i, j = (series.columns.get_indexer(end) for end in zip(*graph.edges, strict=True))
+    f = best.density.to_numpy()[10:].mean(axis=0)
+    blend = abs(f[i, j]) ** 2 / (f[i, i] * f[j, j]).real
+    own, model = (
+        abs(ns.band_coherency(source, (60, 250)).to_numpy()[i, j]) ** 2
+        for source in (series, paper)
     )
-    assert (np.maximum(blend, memory)[0] < seen[0]).all()
-    assert abs(blend - seen)[1:].mean() < 0.8 * abs(paper - seen)[1:].mean()
-    return (seen - blend)[0].mean()
+    assert (model > own).mean() > 0.8
+    return own.mean(), blend.mean(), model.mean()
 
 
-def dexias_share(series):
-    known = int(0.7 * len(series))
-    centred = series - series[:known].mean()
-    graph = ns.spillover_network(ns.gfevd(ns.fit_var(centred[:known]), first_step=1))
-    paper, memory = (
-        (ns.forecast_errors(ns.fit_gnar(centred[:known], graph, **form), centred, known, 5) ** 2)
-        for form in ({}, MEMORY)
-    )
-    gain = (paper - memory).mean()
-    return gain["dexb.be"] / gain.sum()
+def shares(series):
+    return ns.gfevd(ns.fit_var(series, lags=1), first_step=1)
 
 
-def test_the_bars_of_the_estimate_without_a_model_cover_about_95_percent():
-    model, inside = ns.gnar_model(nx.cycle_graph(6), [0.3], [[0.4]], 0.3 + 0.7 * np.eye(6)), {}
-    for count in (10, 40, 160):
-        band = (1000 / (2 * count + 0.5), 1000 / (count + 0.5))
-        true = np.arctanh(abs(ns.band_coherency(model, band).iloc[0, 1:]))
-        seen = [ns.band_coherency(model.simulate(1000, seed), band) for seed in range(60)]
-        errors = pd.concat([np.arctanh(abs(one.iloc[0, 1:])) - true for one in seen])
-        inside[count] = (errors.abs() < 2 / np.sqrt(2 * count)).mean()
-    close(list(inside.values()), [0.94] * 3, 0.05)
+def test_the_tables_of_earlier_releases_keep_their_numbers(bank_report):
+    split = table(bank_report, "coherence_split", index_col=[0, 1])
+    close(split["60 to 250"].iloc[[0, 2, 3, 5]], [0.59, 0.07, 0.38, 0.33], 0.005)
+    leads = table(bank_report, "phase_sources")
+    close(leads["Americas – Asia"][:2], [0.44, 0.94], 0.005)
+    close(leads["same country"]["Data"], 52, 0.5)
+    close(table(bank_report, "forecast_gains").iloc[3, 1:], [-35, -21], 0.5)

@@ -1,0 +1,84 @@
+"""Tables that chapter 10 goes on writing, although chapters 8 and 12 teach their subjects."""
+
+import numpy as np
+import pandas as pd
+
+from netspec._checks import complain
+from netspec.errors import NetspecError
+from netspec.inference.coherency import band_coherency
+from netspec.inference.forecasts import forecast_errors
+from netspec.models.gnar import GnarFit, fit_gnar
+from netspec.released import anatomy, rivals
+from netspec.selection.holdout import TRAINING_SHARE
+from netspec.spectra.spectrum import squared_correlation
+from netspec.workflow.analysis import Analysis
+
+
+def coherence_split(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFrame:
+    """Return mean squared coherence without parts of each model: by kind of pair, then by band."""
+    series, graph, options = base.series, base.graph, base.memory_options
+    rewired = rivals.rewired(graph, np.random.default_rng(base.p.seed))
+    no_beta = options | {"stages": [0] * len(memory.stages)}
+    models = {
+        ("Paper's model", "fitted"): paper,
+        ("Paper's model", "rewired"): fit_gnar(series, rewired, paper.stages),
+        ("Paper's model", "own lags only"): fit_gnar(series, graph, (0, 0)),
+        ("With memory", "fitted"): memory,
+        ("With memory", "rewired"): fit_gnar(series, rewired, **options),
+        ("With memory", "no β"): fit_gnar(series, graph, **no_beta),
+        ("With memory", "own lags only"): fit_gnar(series, graph, **no_beta | {"common": False}),
+    }
+    pairs, bands, count = base.every_pair, base.check, 6 if len(graph) <= 150 else 1
+    i, j = (series.columns.get_indexer(pairs[end]) for end in ("row", "col"))
+    nearest, rows = pairs["stage"] == pairs["stage"].min(), {}
+    for name, model in models.items():
+        by_band = pd.DataFrame()
+        for label, band in bands.iterrows():
+            grid = np.linspace(1 / band["longest"], 1 / band["shortest"], 2 * count + 1)[1::2]
+            by_band[label] = squared_correlation(model.density(grid))[:, i, j].mean(axis=0)
+        overall = by_band @ bands["frequencies"] / bands["frequencies"].sum()
+        by_kind = overall.groupby(pairs["kind"], sort=False).mean()
+        rows[name] = pd.concat([by_kind, by_band[nearest].mean()])
+    return pd.DataFrame(rows).T
+
+
+def phase_sources(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFrame:
+    """Return how often an edge's better connected end leads, and the phase between groups."""
+    band, pairs = base.check.iloc[min(1, len(base.step.cuts))], base.every_pair
+    i, j = (base.series.columns.get_indexer(pairs[end]) for end in ("row", "col"))
+    degree = np.array([base.graph.degree[node] for node in base.series])
+    hub = np.sign(degree[i] - degree[j])
+    counted = (pairs["stage"] == 1) & (hub != 0)
+    sources, rows = {"Data": base.series, "Paper's model": paper, "Model with memory": memory}, {}
+    for name, source in sources.items():
+        matrix = band_coherency(source, (band["shortest"], band["longest"]))
+        leads = 100 * pd.Series(matrix.to_numpy()[i, j].imag * hub > 0)[counted]
+        by_kind = leads.groupby(pairs["kind"]).mean()
+        phases = anatomy.phase_by_group(matrix, base.groups)
+        rows[name] = {"hub leads (%)": leads.mean(), **by_kind, **phases}
+    return pd.DataFrame(rows).T
+
+
+def forecast_gains(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFrame:
+    """Return each model's mean squared error of forecast, in percent above the paper's model's."""
+    known = int(TRAINING_SHARE * len(base.series))
+    centred = base.series - base.series[:known].mean()
+    graph = base.early_graph
+    forms: dict[str, dict] = {
+        "Paper's model": {"stages": paper.stages},
+        "Memory, no network": {"stages": [0] * len(memory.stages), "windows": memory.windows},
+        "Memory and network": {"stages": memory.stages, "windows": memory.windows},
+        "Memory, network and common term": base.memory_options,
+    }
+    one, five = pd.DataFrame(), pd.DataFrame()
+    for name, form in forms.items():
+        try:
+            model = fit_gnar(centred[:known], graph, **form)
+            one[name] = (forecast_errors(model, centred, known, 1) ** 2).mean()
+            five[name] = (forecast_errors(model, centred, known, 5) ** 2).mean()
+        except NetspecError as error:  # on a complete graph, the common term repeats the network's
+            complain(f"In forecast_gains.csv, the row “{name}” is empty. {error}")
+            one[name] = five[name] = np.nan
+    errors = pd.DataFrame({"1 ahead": one.mean(), "5 ahead": five.mean()})
+    errors["5 ahead, median series"] = five.div(five["Paper's model"], axis=0).median()
+    return 100 * (errors / errors.iloc[0] - 1)
