@@ -15,22 +15,20 @@
 # %% [markdown]
 # # 0. Overview
 #
-# **When one series in a network is disturbed, which others follow, and over what span of time?**
+# **Which series in a network move together, and over what span of time?**
 #
 # A correlation gives one number for two series. It cannot say whether they share the slow swings
-# that last for months or the jolts that are gone by the next observation, nor whether they are tied
-# directly or through others. A *spectrum* splits the dependence by the length of the cycle, and a
-# *network* says who stands next to whom. Jiménez-Varón and Knight put the two together. These
-# chapters follow their method from the data to the pictures, and then test whether its model
-# describes the data.
+# that last for months or the jolts that are gone by the next observation. A *spectrum* splits their
+# dependence by the length of the cycle, and a *network* says who stands next to whom. Jiménez-Varón
+# and Knight put the two together. This page shows the idea, the network and the spectra, and then
+# says how far to trust them.
 #
-# You need regression, covariance matrices and a little Python. Every chapter builds its idea by
-# hand on a small case with a known answer before it meets the data, and every chapter runs on its
-# own. The folded cell below holds the parameters: `data` chooses the data set, and `pairs` the
-# pairs that are drawn.
+# You need regression, covariance matrices and a little Python. Every chapter runs on its own, and
+# opens with a cell of parameters and a cell that loads the data; a reader can skip both. Here
+# `data` chooses the data set, and `pairs` the pairs that are drawn.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
-# This chapter's own
+# Parameters (unfold to change): this chapter's own come first
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
 pairs = []  # as in "jpm.us:bac.us,bnp.fr:aca.fr"
 
@@ -70,6 +68,8 @@ seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
+import warnings
+
 import networkx as nx
 
 import netspec as ns
@@ -80,130 +80,15 @@ series, graph, groups, unit = book.series, book.graph, book.groups, book.unit
 pairs, kinds, labels = book.pair_list, book.pairs["kind"], book.pairs["label"]
 fit, check = book.fit, book.check  # ns.fit_gnar(series, graph), and ns.check_fit(fit)
 scores, best = book.scores, book.blend  # ns.score_estimators and ns.blend(series, graph)
+interval, findings = book.blend_bands, book.controls  # see chapters 10 and 12
 
 # %% [markdown]
-# ## The verdict
+# ## The idea
 #
-# The paper's model is called GNAR(2,[1,1]). In it, each series depends on its own last two values,
-# and on the last two means of its neighbours in the network. Its spectrum gives the *power* of each
-# series, which is its variance at each period, and the *coherency* of each pair, which is their
-# correlation at each period with any delay allowed for. The square of coherency's size is the
-# *squared coherence*.
-#
-# Two questions come before any curve is read. A *check* asks whether the data could have come from
-# the model. A *score* asks which estimate of the spectrum best predicts rows that it has not seen.
-# Its unit is the *point*, about 1% of the variance of forecast errors, and lower is better. The
-# *blend* is a mixture of estimates, with the weights that this score chooses.
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-summary = book.summary()
-book.save_summary()
-say(book.losses, book.why_kept, book.why_step_zero if book.estimated else "", *book.assumed)
-say(summary["verdict"], note=True)
-say(summary["ranking"], *summary["advice"], note=True)
-
-# %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the model is rejected in every band. The data have 5.8 times its power at
-# periods over 250 days, and 0.37 times at 20 to 60, because two lags are too short a memory. The
-# blend scores 8 points better. Yet the rejected model is still far better than no model: the
-# smoothed periodogram scores over 300 points worse.
-
-# %% [markdown] tags=["finance"]
-# A rejection need not mean that volatility itself follows another model. It is estimated from
-# prices, with noise, and that noise looks like a longer memory. So even the simulated sample is
-# rejected, although its true volatility follows the paper's model. [Chapter 10](10_fit.ipynb) shows
-# the effect.
-
-# %% [markdown]
-# Here is the check, one band of periods at a time. Each bar holds 95% of the panels that were
-# simulated from the model, and each mark is the data. A mark outside its bar is filled, and a cross
-# stands above a band that rejects the model.
-
-# %%
-check_plot = ns.plots.adequacy(check, unit)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.figure(check_plot, "0_fit", "The model against the data, in power and coherency, by period.")
-
-# %% [markdown]
-# And here are the scores. `loss` is the difference from the paper's model, and a difference of less
-# than two or three times its standard error `se` may be chance. [Chapter 6](06_estimators.ipynb)
-# describes each estimate, and gives its score by band.
-
-# %%
-scores[["loss", "se"]].dropna()
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(scores, "scores")
-
-# %% [markdown]
-# ## The network and the paper's picture
-#
-# An edge joins two series that are neighbours, and $r$ counts the edges on the shortest path
-# between any two.
-
-# %%
-network_plot = ns.plots.network(graph, groups)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-origin = "estimated" if book.estimated else "given"
-alt = f"The {origin} network of {len(graph)} {book.noun}, with {summary['edges']:,} edges."
-book.figure(network_plot, "0_network", alt)
-
-# %% [markdown]
-# The paper reads four things from its model's spectrum, for pairs at different distances. The
-# *modulus* is the size of the variation that two series share, and coherence is that size on a
-# scale from 0 to 1. The *phase* says which of the two moves first, and *partial coherence* is what
-# remains when all other series are allowed for. Slow cycles are on the left. None of the four shows
-# cause.
-
-# %%
-modelled = fit.spectrum(best.frequencies).pairs(pairs)
-spectra_plot = ns.plots.pair_spectra(modelled, kinds, labels, unit, log=True)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-alt = f"Modulus, phase, coherence and partial coherence under {fit.name}."
-book.figure(spectra_plot, "0_spectra", alt)
-
-# %% [markdown]
-# ## The blend beside the model
-#
-# The same pairs follow, with the blend in black. The shade spans the estimates that it mixes. That
-# is no confidence interval, but where it is wide the answer depends on the method, and the data
-# cannot tell. A ragged blend holds much of the periodogram, and its small wiggles may be noise.
-
-# %%
-blended = best.pairs(pairs, partial=False)
-curves = {"Blend": blended, fit.name: modelled}
-blend_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(blended.to_dataframe().drop(columns=["row", "col"]), "blend")
-book.save(best.weights, "blend_weights")
-book.figure(blend_plot, "0_blend", "Squared coherence of the pairs, in the blend and in the model.")
-say(*best.notes)
-
-# %% [markdown] tags=["banks"]
-# On the paper's 57 banks, both agree on the paper's main finding: neighbours move together most in
-# slow cycles. They part on the rest. At periods of 60 to 250 days, the adjacent pairs have a mean
-# squared coherence of 0.8 in the model and 0.6 in the blend, and the distant pairs 0.005 and 0.1. A
-# driver that all banks share ties even those that the network keeps apart. In the slowest cycles
-# the shade is wide, since ten years hold only a few of them.
-
-# %% [markdown]
-# ## The idea in one formula
-#
-# Collect the effects of each series' past on all the others in matrices $\Phi_k$, one for each lag
-# $k$, and let $V$ be the covariance of each step's shocks. At the frequency $\omega$, which is one
-# over the period, the spectrum is the matrix
-#
-# $$f(\omega) = U(\omega)^{-1} V U(\omega)^{-H}, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega},$$
-#
-# where $H$ is the conjugate transpose. Power is $f_{ii}$, and squared coherence is $|f_{ij}|^2 /
-# (f_{ii} f_{jj})$. Take a chain A–B–C with independent shocks, in which each node keeps α of its
-# own last value and takes β of its neighbours' mean. A and C never meet, yet they must cohere,
-# because both respond to B. Since influence needs time to travel, they should cohere most in slow
-# cycles.
+# Take three series on a chain A–B–C. At each step, each keeps 0.3 of its own last value, takes 0.5
+# of its neighbours' last mean, and gets a shock of its own. This is a *generalised network
+# autoregression*, or GNAR. Its *squared coherence* is a squared correlation for cycles of one
+# length, from 0 to 1.
 
 # %%
 chain = ns.gnar_model(nx.path_graph("ABC"), alpha=[0.3], beta=[[0.5]])
@@ -215,32 +100,155 @@ alt = "Coherence by frequency in a chain of three nodes, for two neighbours and 
 book.figure(chain_plot, "0_chain", alt, example=True)
 
 # %% [markdown]
-# Both pairs cohere strongly in slow cycles, and the two ends less than the neighbours. One
-# correlation would have averaged all of this into a single number.
+# Both pairs move together most in slow cycles, on the left. A and C never meet, yet they cohere,
+# because both respond to B. One correlation would have averaged all of this into a single number.
 #
-# ## The route
+# ## The network
 #
-# If spectra are new to you, read the primer before chapter 5.
+# Here is the network of the data. Unless one was given, it is estimated: an edge joins two series
+# when the shocks of one account for enough of the other's forecast errors.
+
+# %%
+network_plot = ns.plots.network(graph, groups)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+summary = book.summary()
+book.save_summary()
+origin = "estimated" if book.estimated else "given"
+alt = f"The {origin} network of {len(graph)} {book.noun}, with {summary['edges']:,} edges."
+book.figure(network_plot, "0_network", alt)
+say(book.losses, book.why_kept, book.why_step_zero if book.estimated else "", *book.assumed)
+
+# %% [markdown]
+# ## The spectra
 #
-# | Chapter | Question | Hands on |
+# The *paper's model* predicts each series from its own last two values and its neighbours' last two
+# means, and is written GNAR(2,[1,1]). The paper reads four things from its spectrum, for pairs that
+# are $r$ edges apart. The *modulus* is the size of the variation that two series share, and
+# coherence is that size on a scale from 0 to 1. The *phase* says which of the two moves first, and
+# *partial coherence* is what remains when all other series are allowed for.
+
+# %%
+modelled = fit.spectrum(best.frequencies).pairs(pairs)
+spectra_plot = ns.plots.pair_spectra(modelled, kinds, labels, unit, log=True)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+alt = f"Modulus, phase, coherence and partial coherence under {fit.name}."
+book.figure(spectra_plot, "0_spectra", alt)
+
+# %% [markdown]
+# ## How far to trust them
+#
+# A model draws a smooth curve whether or not it is right. So the next figure sets it beside each
+# pair's own data, which are the dots with bars. It also shows the *blend*, an average of several
+# estimates that is weighted by how well they predict observations which they have not seen. The
+# shade is the blend's 95% confidence interval. Trust a curve where all three agree.
+
+# %%
+curves = {"Blend": interval, fit.name: modelled, "Data": best.observed(pairs)}
+blend_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+with warnings.catch_warnings(action="ignore"):  # the notes below say the same
+    blended = best.pairs(pairs, partial=False)
+blended = blended.assign({end: interval[end] for end in ("coherence_lower", "coherence_upper")})
+book.save(blended.to_dataframe().drop(columns=["row", "col"]), "blend")
+book.save(best.weights, "blend_weights")
+book.figure(blend_plot, "0_blend", "Squared coherence in the blend, the model and the data.")
+say(*best.notes, *interval.attrs["notes"])
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, all three agree on the paper's main finding: neighbours move together
+# most in slow cycles. In cycles of a few months the model overstates this for most neighbours, and
+# it gives distant pairs almost no coherence. In cycles of years the drawn neighbours' data lie
+# nearer to the model than to the blend, but ten years hold too few such cycles to settle it.
+
+# %% [markdown]
+# Moving together is not the same as passing something on. If all series hear the same news and are
+# measured with noise, each helps to predict the others, and the method draws a network. So we also
+# analyse *controls*, which are simulated series like these between which nothing passes. The table
+# gives the weight β of the neighbours' last mean, and how many of the data's edges come out again.
+
+# %%
+findings[["beta1.1", "same edges (%)"]].drop("Data backwards", errors="ignore")
+
+# %% [markdown]
+# Where the controls come close to the data, the network is no evidence of spillover, and none
+# against it. [Chapter 12](12_spillover.ipynb) explains this, and tests which series lead.
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, they do come close. Read the network as a map of which banks move
+# together, and not of the routes by which trouble spreads.
+
+# %% [markdown]
+# ## The full verdict
+#
+# A *check* asks whether the data could have come from the model ([chapter 10](10_fit.ipynb)). In
+# each band of periods it compares the *power*, which is the variance in those cycles, and the
+# *coherency*, which holds both coherence and phase. Each bar covers 95% of the data sets that were
+# simulated from the model, and each mark is the real data. A cross stands above a band that rejects
+# the model.
+
+# %%
+check_plot = ns.plots.adequacy(check, unit)
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.figure(check_plot, "0_fit", "The model against the data, in power and coherency, by period.")
+say(summary["verdict"], note=True)
+
+# %% [markdown] tags=["finance"]
+# Volatility is estimated from prices, with noise, and that noise looks like a longer memory. So
+# even the simulated sample is rejected, although its true volatility follows the paper's model.
+
+# %% [markdown]
+# A *score* asks which estimate of the spectrum best predicts observations that it has not seen
+# ([chapter 6](06_estimators.ipynb)). `loss` is the difference from the paper's model in *points*,
+# and lower is better. A difference under twice its standard error `se` may be chance.
+#
+# - "Memory" looks further back, and adds the mean of all series as a predictor. "Local memory" lets
+#   each series have its own persistence.
+# - "Factor V" is the paper's model with a simpler covariance of the shocks.
+# - "VAR" predicts each series from the last two values of all.
+# - "Smoothed" uses no model, and averages the data over a *span* of nearby frequencies.
+# - "Reach" allows direct ties only between series that are at most so many edges apart.
+# - "No coherence" takes the series to be unrelated.
+
+# %%
+scores[["loss", "se"]].dropna()
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(scores, "scores")
+say(summary["ranking"], *summary["advice"], note=True)
+
+# %% [markdown]
+# ## The chapters
+#
+# | Part | Chapter | Question |
 # |---|---|---|
-# | [1. The series](01_volatility.ipynb) | What exactly is analysed, and what had to be repaired? | A panel on one calendar |
-# | [2. Stationarity](02_stationarity.ipynb) | Which series keep their character, and do they need preparing? | The series to analyse |
-# | [3. The network](03_network.ipynb) | Whose shocks reach whom? | A weighted graph |
-# | [4. GNAR](04_gnar.ipynb) | Can a few numbers describe them all? | A fitted model |
-# | [11. A primer on spectra](11_primer.ipynb) | What is a spectrum? | The periodogram, coherence and phase |
-# | [5. Spectra](05_spectra.ipynb) | At which periods do two series move together? | The paper's plots, with bands |
-# | [6. Estimators](06_estimators.ipynb) | What does knowing the network buy? | A score for each estimator |
-# | [7. Simulation study](07_simulation.ipynb) | How large are their errors? | The paper's tables |
-# | [8. Robustness](08_robustness.ipynb) | Which findings survive other choices? | A verdict on each claim |
-# | [9. Horizons and time](09_horizons.ipynb) | Do spillovers last, and when were they strong? | Bands and rolling windows |
-# | [10. Does the model fit?](10_fit.ipynb) | Are the curves those of the data? | A model with memory, and the blend |
+# | The paper | [1. The series](01_volatility.ipynb) | What exactly is analysed? |
+# | | [2. Stationarity](02_stationarity.ipynb) | Which series keep their character? |
+# | | [3. The network](03_network.ipynb) | Which series help to predict which? |
+# | | [4. GNAR](04_gnar.ipynb) | Can a few numbers describe them all? |
+# | | [5. Spectra](05_spectra.ipynb) | At which periods do two series move together? |
+# | | [6. Estimators](06_estimators.ipynb) | What does knowing the network buy? |
+# | | [7. Simulation study](07_simulation.ipynb) | How large are the estimators' errors? |
+# | Testing it | [8. Robustness](08_robustness.ipynb) | Which findings survive other choices? |
+# | | [10. Does the model fit?](10_fit.ipynb) | Are the curves those of the data? |
+# | | [12. Spillover, or shared news?](12_spillover.ipynb) | Has anything passed between the series? |
+# | Supplements | [9. Horizons and time](09_horizons.ipynb) | How does connectedness vary by period and date? |
+# | | [11. A primer on spectra](11_primer.ipynb) | What is a spectrum? Read this before chapter 5. |
+#
+# ## Summary
+#
+# - A spectrum says in which cycles two series move together, and a network model estimates it.
+# - A model's curves deserve trust where the blend and the pairs' own data agree with them.
+# - None of these curves shows that one series causes another to move.
 #
 # ## Exercises
 
 # %% [markdown]
 # **1.** How much does one correlation hide in `series`? Set each pair's squared correlation beside
-# its squared coherence in the blend's slowest and fastest cycle.
+# its squared coherence in the model's slowest and fastest cycle.
 #
 # <details><summary>Solution</summary>
 #
@@ -249,7 +257,7 @@ book.figure(chain_plot, "0_chain", alt, example=True)
 # ```python
 # import pandas as pd
 #
-# ends = blended["coherence"].to_numpy()[[0, -1]].T
+# ends = modelled["coherence"].to_numpy()[[0, -1]].T
 # table = pd.DataFrame(ends, labels, ["slowest cycle", "fastest cycle"])
 # table["correlation²"] = [series[a].corr(series[b]) ** 2 for a, b in pairs]
 # print(table.round(2))
