@@ -30,6 +30,7 @@ LONGEST_HOLIDAY = 10  # weekdays; more of them in a row without a bar are a hole
 _ONE_AT_A_TIME = threading.Lock()  # yfinance has one session and one configuration for all threads
 _GIVE_UP_AFTER = 3  # failures in a row mean a rate limit or no network, and end the round
 _FIRST_ZONE, _LAST_ZONE = "Etc/GMT-14", "Etc/GMT+12"  # where a day ends first, and last
+_CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
 _SPELLING = "Check the spelling and the dates, remove the ticker, or try again later."
 _WAIT = "Yahoo is refusing requests or is down. Try again later, or upgrade yfinance."
 
@@ -311,43 +312,44 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> tuple[pd.DataF
     """Return Yahoo's bars, and the day on which the ticker was first traded if Yahoo says."""
     import yfinance
 
-    def answer(*arguments: Any, **options: Any) -> Any:
-        """Look at the status, which yfinance would drop and then call the ticker delisted."""
-        response = type(client).get(client, *arguments, **options)
-        if "/chart/" in response.url and response.status_code > 400:
-            response.raise_for_status()
-        return response
-
     # A bar from after the end shows that the days missing before it were holidays.
     end = (date.fromisoformat(stop) + timedelta(days=15)).isoformat()
     with _ONE_AT_A_TIME:
         # yfinance remembers even failed answers about past dates, which would defeat a second try.
         yfinance.data.YfData.cache_get.cache_clear()
         # Unless it may raise, it puts every failure down to a ticker that is "possibly delisted".
-        client, debug = yfinance.data.YfData(session=session), yfinance.config.debug
-        client.get, hidden, debug.hide_exceptions = answer, debug.hide_exceptions, False
+        debug = yfinance.config.debug
+        hidden, debug.hide_exceptions = debug.hide_exceptions, False
         try:
             source = yfinance.Ticker(ticker, session)
             frame = source.history(start=first, end=end, auto_adjust=False, actions=False)
             listed = source.history_metadata.get("firstTradeDate")
         except Exception as error:  # its transports share no class of errors
-            raise _failure(error) from None
+            raise _failure(error, ticker, session) from None
         finally:
             debug.hide_exceptions = hidden
-            del client.get
     if frame.empty:
         raise _Failure("empty answer")
+    if isinstance(listed, int):  # older versions of yfinance leave it in seconds
+        listed = pd.Timestamp(listed, unit="s", tz=frame.index.tz)
     return frame, _day(listed, "Yahoo's first day")
 
 
-def _failure(error: Exception) -> _Failure:
+def _failure(error: Exception, ticker: str, session: Any) -> _Failure:
+    """Return the cause and the remedy of an error that yfinance raised."""
+    from yfinance.data import YfData
     from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
 
-    status = getattr(getattr(error, "response", None), "status_code", None)
-    if isinstance(error, YFTickerMissingError) or status == 404:
-        return _Failure("no prices there: misspelt, delisted or not yet listed")
-    if status or isinstance(error, YFRateLimitError):
-        return _Failure(f"HTTP {status}" if status else "Rate limit, HTTP 429", _WAIT)
+    if isinstance(error, YFRateLimitError):
+        return _Failure("Rate limit, HTTP 429", _WAIT)
     if isinstance(error, OSError) and not isinstance(error, ValueError):
         return _Failure(f"no connection: {type(error).__name__}", "Check the network.")
+    # yfinance drops a refusal's status and calls the ticker delisted, so ask once more to see it.
+    status = 0
+    with suppress(Exception):
+        status = YfData(session=session).get(_CHART + ticker, {"range": "1d"}).status_code
+    if status > 400 and status != 404:
+        return _Failure(f"HTTP {status}", _WAIT)
+    if isinstance(error, YFTickerMissingError) or status == 404:
+        return _Failure("no prices there: misspelt, delisted or not yet listed")
     return _Failure(str(error)[:160], _WAIT)

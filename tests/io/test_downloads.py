@@ -90,6 +90,7 @@ class Yahoo(requests.adapters.BaseAdapter):
         self.factors, self.now = pd.Series(FACTOR, BARS.index), pd.Timestamp.now("UTC")
 
         self.refusal, self.closed, self.listed = None, [], BARS.index[0]
+        self.downloads = []
 
     def close(self):
         pass
@@ -110,6 +111,7 @@ class Yahoo(requests.adapters.BaseAdapter):
 
     def chart(self, ticker, query):
         self.asked[ticker] += 1
+        self.downloads += [ticker] * ("period1" in query)
         mishaps = self.trouble.get(ticker) if "period1" in query else None
         mishap = mishaps.pop(0) if mishaps else None
         if mishap == "offline":
@@ -298,7 +300,6 @@ def test_report_from_tickers_reruns_from_the_cache(service, tmp_path):
 
 def test_a_run_refreshes_once_and_not_in_each_chapter(service, tmp_path, monkeypatch):
     service.get(list(ZONES), "2015-01-01", "2016-06-30")
-    service.asked.clear()
     monkeypatch.setattr(yahoo, "fetch", partial(yahoo.fetch, session=service.session))
 
     def chapters(_, values, *__):
@@ -309,7 +310,7 @@ def test_a_run_refreshes_once_and_not_in_each_chapter(service, tmp_path, monkeyp
     monkeypatch.setattr(cli, "select", lambda *_: [])
     request = f"run --refresh --tickers {','.join(ZONES)} --start 2015 --end 2016-06"
     assert cli.main([*request.split(), "--out", str(tmp_path / "out")]) == 0
-    assert service.asked == dict.fromkeys(ZONES, 1)
+    assert service.downloads == 2 * list(ZONES)
 
 
 def test_global_banks_preset_gives_every_ticker_a_region():
