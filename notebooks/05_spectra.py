@@ -223,9 +223,9 @@ ends.groupby(chosen["kind"], sort=False).mean()
 
 # %% [markdown]
 # Be careful with the phase. It is faded where coherence is near zero, because the angle of a number
-# near zero means nothing. Even a clear phase need not mean that one series drives the other, and
-# nor does high coherence. [Chapter 12](12_spillover.ipynb) shows how much of this picture shared
-# news alone can give, and how to test for a lead.
+# near zero means nothing. Neither a clear phase nor high coherence shows that one series drives the
+# other. [Chapter 12](12_spillover.ipynb) shows how much of this picture shared news alone can give,
+# and how to test for a lead.
 #
 # ## The most distant pairs
 #

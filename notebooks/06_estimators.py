@@ -324,8 +324,8 @@ book.figure(partial_plot, "6_data_partial_coherence", "The same estimates of par
 
 # %% [markdown]
 # The next table has the mean squared coherence of all pairs, by stage and by period. Smoothing adds
-# some coherence everywhere, and most at long periods, so only a large gap to the model means
-# anything.
+# some coherence everywhere, and with long memory much more at long periods, so only a large gap to
+# the model means anything.
 
 
 # %%

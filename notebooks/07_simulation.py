@@ -308,7 +308,7 @@ by_length = wavelets.pivot(index=["design", "V", "method"], columns="T", values=
 # - On data from a GNAR, fitting a GNAR is by far the most accurate, and a network constraint
 #   usually helps the other estimators.
 # - The published errors are mostly reproduced with five nodes, and often not with ten.
-# - On data from another process GNAR meets its bias early, and a constrained VAR can overtake it.
+# - Where the edges vary by scale, GNAR meets its bias early, and a constrained VAR overtakes it.
 #
 # ## Exercises
 

@@ -146,7 +146,7 @@ assert all(np.allclose(one.std(), series.std()) for one in surrogates)
 # | First step | The paper leaves out the immediate response, which most of the literature counts. |
 # | Threshold | τ* depends on one edge, the weakest bridge. |
 # | Weights | The authors' script fits with equal weights, then builds the spectrum with raw ones. |
-# | Model | The order could be shorter, longer or deeper. |
+# | Model | The order could be shorter, longer or deeper, or look much further back, as in (8.1) below. |
 # | Screen | Dropping the series that fail changes who is in the network. |
 
 # %% [markdown] tags=["finance"]

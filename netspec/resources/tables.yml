@@ -27,7 +27,7 @@ blend_weights: The weight that the blend gives to each of its members at each fr
 study_rmse: The error of each estimator in the simulation study, times 100, beside the paper's figure.
 study_bic: The errors in the simulation study when BIC chooses the order, and how often it finds the true one.
 study_wavelet: The errors in the simulation study on wavelet processes, times 100, beside the paper's figures.
-claims: Whether each of the paper's claims (the column) holds under each other choice of settings (the row).
+claims: Whether each of the paper's claims (the column) holds under each other choice of settings (the row); the row "Memory" has lag windows and the network, but no common term.
 claims_tally: Whether each claim holds in this run, and how often it does under other choices and for unrelated series.
 robustness_networks: The size, threshold and diameter of the network under each other choice of settings.
 network_spread: How much the network's threshold, number of edges and diameter vary over bootstrap resamples.
@@ -35,7 +35,7 @@ edge_support: The share of bootstrap resamples in which each pair of series is j
 connectedness_intervals: Bootstrap confidence intervals for what each series receives and sends, and for its net balance.
 stage_spread: The percentage of bootstrap resamples in which each drawn pair lies at each stage.
 coherence_spread: Each drawn pair's coherence at a period of 20 rows, with its lowest and highest value on resampled networks.
-forecasts: The forecast errors of GNAR and its rivals on held-out rows, one and five steps ahead.
+forecasts: The forecast errors of the paper's model (GNAR) and its rivals on the test set, one and five steps ahead, where "rewired" means permuted labels and HAR means lag windows.
 forecasts_by_series: By how many percent each rival's one-step squared error lies above GNAR's, for each series.
 check_plain: The power and coherency of the paper's model against the data's in each band, with p-values.
 check_memory: The power and coherency of the model with memory against the data's in each band, with p-values.
