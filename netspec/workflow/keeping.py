@@ -61,10 +61,7 @@ class Keeper:
         """Return the name for a new file: its own, unless the run reads a file of that name."""
         chosen = next(other for other in numbered(Path(name)) if not self.is_read(other))
         if self.is_read(name):
-            self.tell(
-                f"{self.folder / name} is read by this run, so it stays as it is. "
-                f"The run's own version is {chosen.name}, beside it."
-            )
+            self.tell(f"Since {self.folder / name} is an input, the new one is {chosen.name}.")
         return chosen
 
     def keep(self, names: Iterable[str], *known: Mapping[str, str | None]) -> None:

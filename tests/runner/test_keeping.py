@@ -64,7 +64,7 @@ def test_files_that_are_read_stay_in_place_however_often_the_run_is_repeated(tmp
     for name in mine:
         edit(tmp_path / name, text)
     for own in "234":
-        assert "own version is a-2.csv" in report(tmp_path, {"a.csv": own}, reads=mine)
+        assert "the new one is a-2.csv" in report(tmp_path, {"a.csv": own}, reads=mine)
         assert everything(tmp_path) == mine | {"a-2.csv": own}
     assert "kept/a.csv" in report(tmp_path, {"a.csv": "5"})
     assert everything(tmp_path) == {"a.csv": "5", "b.csv": text, "kept/a.csv": text}
