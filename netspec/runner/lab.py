@@ -77,7 +77,7 @@ def _unsolved(cell: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:
         cells.append(new_code_cell())
         if text:
             cells.append(new_markdown_cell(text, metadata=cell.metadata))
-    return cells
+    return cells if first else cells[2:]  # a cell that opens with a solution sets no exercise
 
 
 def renew_scripts(folder: Path) -> list[Path]:

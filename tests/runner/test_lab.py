@@ -98,11 +98,12 @@ def test_the_handout_has_an_empty_cell_for_each_solution(main, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     main("lab", "--no-solutions", "--copy-only")
     for source in SOURCES:
-        whole, script = source.read_text("utf-8"), tmp_path / "handout" / source.name
+        script, whole = tmp_path / "handout" / source.name, texts(source)
         cells = texts(script.with_suffix(".ipynb"))
         assert cells == texts(script)
-        assert cells.count("") - texts(source).count("") == whole.count("<details>")
-        unsolved = re.sub("<details>.*?</details>", "", " ".join(texts(source)), flags=re.DOTALL)
+        exercises = sum(text[1:].count("<details>") for text in whole)  # not a cell's very start
+        assert cells.count("") - whole.count("") == exercises
+        unsolved = re.sub("<details>.*?</details>", "", " ".join(whole), flags=re.DOTALL)
         assert " ".join(cells).split() == unsolved.split()
 
 
