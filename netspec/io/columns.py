@@ -30,11 +30,7 @@ def blocks(dates: Sequence[int], values: Sequence[int]) -> dict[int, list[int]]:
 
 
 def owner_columns(
-    sheet: Sheet,
-    rows: Array,
-    stamps: pd.DatetimeIndex,
-    names: Sequence[str],
-    candidates: Iterable[int],
+    sheet: Sheet, rows: Array, stamps: pd.DatetimeIndex, candidates: Iterable[int]
 ) -> list[int]:
     """Return the columns of labels that tell apart the rows of one date, if dates repeat.
 
@@ -50,7 +46,7 @@ def owner_columns(
         odd = any(re.fullmatch(r"-?\d*[.,]0*[1-9]\d*|\d+:\d\d.*", kind) for kind in kinds)
         if len(kinds) > 1 and not odd and not (long and len(kinds) > len(rows) / 2):
             if "" not in kinds:
-                ticker = plain(names[at]) in ("ticker", "symbol")
+                ticker = plain(sheet.names[at]) in ("ticker", "symbol")
                 single.append((not ticker, all(map(is_number, kinds)), at))
             if is_worded(kinds):
                 worded.append(at)
@@ -66,10 +62,9 @@ def owner_columns(
                 found = fewer
     if not suffice(found):
         return []
-    if (long or len(labels) > 1) and any(stands_for(names[at]) != "Ticker" for at in found):
-        chosen = " with ".join(repr(names[at] or at + 1) for at in found)
-        cause = f"column {chosen} is taken to name the series; `columns` overrides"
-        sheet.note("flagged", cause)
+    if (long or len(labels) > 1) and any(stands_for(sheet.names[at]) != "Ticker" for at in found):
+        chosen = " with ".join(repr(sheet.names[at] or at + 1) for at in found)
+        sheet.note("flagged", f"column {chosen} is taken to name the series; `columns` overrides")
     return found
 
 
@@ -83,11 +78,7 @@ def owners(sheet: Sheet, rows: Array, columns: Sequence[int]) -> dict[str, Array
 
 
 def firms(
-    sheet: Sheet,
-    rows: Array,
-    stamps: pd.DatetimeIndex,
-    columns: Sequence[int],
-    identifier: int | None,
+    sheet: Sheet, rows: Array, stamps: pd.DatetimeIndex, columns: list[int], identifier: int | None
 ) -> dict[str, Array]:
     """Return each firm's rows. A lasting identifier joins its tickers under the latest."""
     if identifier is None or any(map(is_missing, sheet.cells[rows, identifier])):

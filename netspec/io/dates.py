@@ -38,8 +38,9 @@ class _Stamp(NamedTuple):
 @lru_cache(maxsize=2**16)
 def take_apart(text: str) -> _Stamp | None:
     """Return the parts of a written date, or None if the text is not shaped like one."""
-    if re.fullmatch(r"\d{5}(\.\d+)?", text):  # a spreadsheet's day number among written dates
-        text = f"{datetime(1899, 12, 30) + timedelta(days=float(text)):%Y-%m-%d %H:%M:%S}"
+    if serial := re.fullmatch(r"(\d{5}(?:\.\d+)?)( \d\d?:\d\d)?", text):  # a spreadsheet's number
+        moment = datetime(1899, 12, 30) + timedelta(days=float(serial[1]))
+        text = moment.strftime("%Y-%m-%d" + (serial[2] or " %H:%M:%S"))
     # A range stands for its start. A zone that is named is left to `steady_clock`.
     head, *others = re.split(r" +(?:-|to) +| *–|/(?=\d{4}-\d\d-)| \(\D+\)| [A-Z][a-z]+/[A-Z]", text)
     if others and (stamp := take_apart(head)):

@@ -181,8 +181,8 @@ def _matrix(sheet: Sheet, top: int) -> Links:
         stub = names  # rows that are only numbered follow the columns
     nodes = _shared_labels(sheet, top, names, stub)
     rows = rows[[stub.index(node) for node in nodes]]
-    values = parse_numbers(sheet, rows, {start + names.index(node): node for node in nodes})
-    values = np.nan_to_num(values)
+    sheet.names = [""] * start + names
+    values = np.nan_to_num(parse_numbers(sheet, rows, [sheet.names.index(node) for node in nodes]))
     if words_of(nodes[-1]) & _SUMS and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], 0.02):
         sheet.note("dropped", "row and column of totals", of=nodes[-1])
         nodes, values = nodes[:-1], values[:-1, :-1]
@@ -233,21 +233,19 @@ def _lists_neighbours(sheet: Sheet, top: int) -> bool:
 
 def _edge_list(sheet: Sheet, top: int) -> Links:
     """Return the links of a table that has one on each line."""
-    header = sheet.text(top)
+    sheet.names = header = sheet.text(top)
     if len(header) < 2:
         raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
-    if ends := _ends(sheet, top):
-        titled = True
-    else:
+    ends, titled = _ends(sheet, top), True
+    if not ends:
         _refuse_other_forms(sheet, top)
         ends, titled = _guess_ends(sheet, top)
     rows = np.arange(top + titled, len(sheet.cells))
     rows = rows[[not titled or sheet.text(row) != header for row in rows]]
     if not len(rows):
         raise NetspecError(f"{sheet.origin}: there is a header but no link.")
-    sheet.refuse_overflow(rows, header)
-    others = {at: name for at, name in enumerate(header) if at not in ends and name}
-    weights, measure = _weights(sheet, rows, others, titled)
+    sheet.refuse_overflow(rows)
+    weights, measure = _weights(sheet, rows, ends, titled)
     nodes: list[str] = []
     edges = []
     for row, weight in zip(rows, weights.tolist(), strict=True):
@@ -275,7 +273,7 @@ def _refuse_other_forms(sheet: Sheet, top: int) -> None:
             f"{sheet.origin}: this seems to list {form}. Write one link a line, under the header "
             "source,target."
         )
-    if set(header) - {""} == set(body[:, -1]) and not is_number(header[-1]):
+    if set(header) - {""} == set(body[:, -1]) and len(header) > 2 and not is_number(header[-1]):
         raise NetspecError(f"{sheet.place(top)}: a matrix needs its labels in the first column.")
 
 
@@ -300,17 +298,18 @@ def _guess_ends(sheet: Sheet, top: int) -> tuple[list[int], bool]:
     return ends, titled
 
 
-def _weights(sheet: Sheet, rows: Array, others: dict[int, str], titled: bool) -> tuple[Array, str]:
+def _weights(sheet: Sheet, rows: Array, ends: list[int], titled: bool) -> tuple[Array, str]:
     """Return the number of each link, from the columns beside its ends, and what it measures."""
+    others = {at: name for at, name in enumerate(sheet.names) if at not in ends and name}
     numeric = [at for at in others if any(map(is_number, sheet.cells[rows[:20], at]))]
     if titled:
         names = [name for at, name in others.items() if at in numeric or plain(name) == "weight"]
         name, measure = weight_column(names, sheet.origin, sheet.options, sheet.findings)
-        columns = {at: title for at, title in others.items() if title == name}
-    elif len(numeric) > 1:
-        raise NetspecError(f"{sheet.origin}: several columns hold numbers. Call one `weight`.")
+        numeric = [at for at, title in others.items() if title == name]
     else:
-        columns, measure = dict.fromkeys(numeric, "weight"), "unknown"
-    if not columns:
+        sheet.names, measure = ["weight"] * len(sheet.names), "unknown"
+    if len(numeric) > 1:
+        raise NetspecError(f"{sheet.origin}: several columns hold numbers. Call one `weight`.")
+    if not numeric:
         return np.ones(len(rows)), ""
-    return parse_numbers(sheet, rows, columns)[:, 0], measure
+    return parse_numbers(sheet, rows, numeric)[:, 0], measure

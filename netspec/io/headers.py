@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,9 +14,7 @@ from netspec.io.time_axis import counts_rows, holds_times, is_plain, is_written_
 from netspec.io.vocabulary import plain, role_of, stands_for
 
 
-def series_names(
-    sheet: Sheet, first: int, headers: list[list[str]], owned: Mapping[int, list[int]]
-) -> list[str]:
+def series_names(sheet: Sheet, headers: list[list[str]], owned: dict[int, list[int]]) -> list[str]:
     """Return the header row that names the series, of several that may give units or fields."""
     used = [at for columns in owned.values() for at in columns]
     ranked = []
@@ -29,11 +26,11 @@ def series_names(
         labels = [names[at] for at in used]
         ranked.append((_rank_of_header(labels, header[min(owned)], place), names, labels))
     _, names, labels = min(ranked)
+    line = sheet.place(sheet.first - 1)
     if "" in labels:
-        unnamed = used[labels.index("")] + 1
-        raise NetspecError(f"{sheet.place(first - 1)}: column {unnamed} has values but no name.")
+        raise NetspecError(f"{line}: column {used[labels.index('')] + 1} has values but no name.")
     if twice := [name for name, count in Counter(labels).items() if count > 1]:
-        raise NetspecError(f"{sheet.place(first - 1)}: these names occur twice: {listing(twice)}.")
+        raise NetspecError(f"{line}: these names occur twice: {listing(twice)}.")
     if sum(all(header[at] for at in used) for header in headers) > 1:
         cause = f"several header rows; the names are those of the row with {listing(labels, 3)}"
         sheet.note("flagged", cause)

@@ -30,8 +30,6 @@ class NoPrices(NetspecError):
 class Layout:
     """Where things are. `fields` maps each ticker to its columns of Open, High, Low and Close."""
 
-    header: list[str]
-    first_row: int
     date: int
     fields: dict[str, list[int]]
     ticker: int | None = None
@@ -39,7 +37,10 @@ class Layout:
 
 
 def find_layout(sheet: Sheet) -> Layout:
-    """Return the layout: one ticker, long, wide with two header rows, or wide with joined names."""
+    """Return the layout: one ticker, long, wide with two header rows, or wide with joined names.
+
+    The sheet is given its `names` and its `first` row of data.
+    """
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
         names = sheet.text(row)
@@ -57,10 +58,9 @@ def find_layout(sheet: Sheet) -> Layout:
                         f"{sheet.place(row)}: several columns hold {twice[0]}. "
                         "Put each one's ticker in a row above, or keep one."
                     )
-                fields = {sheet.name: [columns[field] for field in FIELDS]}
-                date = _date_column(sheet, [row], fields)
+                layout = _under(sheet, [row], {sheet.name: [columns[field] for field in FIELDS]})
                 ticker = found.get("Ticker", found.get("Id"))
-                return Layout(names, row + 1, date, fields, ticker, identifier=found.get("Id"))
+                return replace(layout, ticker=ticker, identifier=found.get("Id"))
         if layout := _joined(sheet, row):
             return layout
         spelt = {f: at for f, at in found.items() if f in FIELDS and not is_terse(names[at])}
@@ -76,7 +76,7 @@ def find_layout(sheet: Sheet) -> Layout:
 def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
     """Return a layout for each block of columns that has dates of its own."""
     used = sorted(at for columns in layout.fields.values() for at in columns)
-    body, header = sheet.cells[layout.first_row :], layout.header
+    body, header = sheet.cells[sheet.first :], sheet.names
     dates = [layout.date] + [
         at
         for at, name in enumerate(header)
@@ -106,8 +106,8 @@ def _headerless(sheet: Sheet) -> Layout:
     if date is not None and len(columns) == 4 and are_bars(*(numbers[at] for at in columns)):
         cause = f"no header, so columns {listing(at + 1 for at in columns)} are taken for"
         sheet.note("flagged", f"{cause} {listing(FIELDS)}")
-        names = [str(at + 1) for at in range(body.shape[1])]
-        return Layout(names, 0, date, {sheet.name: columns})
+        sheet.names = [str(at + 1) for at in range(body.shape[1])]
+        return Layout(date, {sheet.name: columns})
     raise NoPrices(
         f"{sheet.place(0)}: there is no header. Add a first line such as Date,Open,High,Low,Close "
         "in the file's order, or set `kind` to levels or variances if it holds ready series."
@@ -245,24 +245,23 @@ def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]
         return None
     for ticker in incomplete:
         sheet.note("dropped", "columns that do not make up Open, High, Low and Close", of=ticker)
-    header = [" ".join(filter(None, parts)) for parts in zip(*map(sheet.text, rows), strict=True)]
-    return Layout(header, rows[-1] + 1, _date_column(sheet, rows, fields), fields)
+    return _under(sheet, rows, fields)
 
 
-def _date_column(sheet: Sheet, header: list[int], fields: dict[str, list[int]]) -> int:
-    """Return the column of dates, given the rows of the header and the columns of prices."""
-    first, prices = header[-1] + 1, [at for columns in fields.values() for at in columns]
-    if first == len(sheet.cells):
+def _under(sheet: Sheet, rows: list[int], fields: dict[str, list[int]]) -> Layout:
+    """Take these rows for the sheet's header, and return the layout of the prices under them."""
+    headers = [sheet.text(row) for row in rows]
+    sheet.names = [" ".join(filter(None, parts)) for parts in zip(*headers, strict=True)]
+    sheet.first, prices = rows[-1] + 1, [at for columns in fields.values() for at in columns]
+    if sheet.first == len(sheet.cells):
         raise NetspecError(f"{sheet.origin}: there is a header but no row of prices.")
     sheet.require_columns("Date", "Ticker")
-    found = date_columns(sheet, first, [sheet.text(row) for row in header], prices)
+    found = date_columns(sheet, headers, prices)
     # Reading a column that only has the name will show the first cell that is no date.
-    found += [at for at, name in enumerate(sheet.text(first - 1)) if stands_for(name) == "Date"]
-    if found or (0 not in prices and holds_times("Date", sheet.cells[first:, 0])):
-        return found[0] if found else 0
-    raise NetspecError(
-        f"{sheet.place(header[0])}: no column holds dates. Name it, as in columns='Date=Day'."
-    )
+    found += [at for at, name in enumerate(headers[-1]) if stands_for(name) == "Date"]
+    if not found and (0 in prices or not holds_times("Date", sheet.cells[sheet.first :, 0])):
+        raise NetspecError(f"{sheet.place(rows[0])}: no column holds dates. Name it in `columns`.")
+    return Layout(found[0] if found else 0, fields)
 
 
 def _explain(sheet: Sheet, row: int, found: Mapping[str, int]) -> NetspecError:

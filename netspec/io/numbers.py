@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -85,13 +85,13 @@ def whole_labels(labels: Iterable[str]) -> dict[str, str]:
     numbers = as_numbers(same)
     if len(numbers) < len(same) or (numbers % 1).any():
         return same
-    floats = (label for label in same if re.search(r",00?$|\.0+$|e\+", label))
+    floats = (label for label in same if re.search(r",00?$|\.0+$|[eE]\+", label))
     return same | {label: f"{as_numbers([label])[0]:.0f}" for label in floats}
 
 
-def parse_numbers(sheet: Sheet, rows: Array, columns: Mapping[int, str]) -> Array:
-    """Return the cells at `rows` × `columns` (places and names) as floats, NaN where missing."""
-    flat = sheet.cells[np.ix_(rows, np.array(list(columns)))].ravel()
+def parse_numbers(sheet: Sheet, rows: Array, columns: list[int]) -> Array:
+    """Return the cells at `rows` × `columns` as floats, NaN where missing."""
+    flat = sheet.cells[np.ix_(rows, np.array(columns))].ravel()
     decimal, codes = sheet.options.decimal, [str(code) for code in sheet.options.missing or ()]
     values = np.full(len(flat), np.nan)
     written = np.full(len(flat), True)
@@ -106,8 +106,8 @@ def parse_numbers(sheet: Sheet, rows: Array, columns: Mapping[int, str]) -> Arra
 
     def where(at: int) -> str:
         row, column = divmod(at, len(columns))
-        side, name = "row" if sheet.turned else "column", list(columns.values())[column]
-        return f"{sheet.place(rows[row])}, {side} {name!r}: {flat[at]!r}"
+        side = "row" if sheet.turned else "column"
+        return f"{sheet.place(rows[row])}, {side} {sheet.names[columns[column]]!r}: {flat[at]!r}"
 
     bare = _bare(text)
     fits = {mark: bare.str.fullmatch(_pattern(mark)).to_numpy(dtype=bool) for mark in ".,"}

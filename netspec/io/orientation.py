@@ -40,11 +40,9 @@ def upright(sheet: Sheet) -> Sheet:
     kept[-1] &= plain(sheet.text(rows[-1])[0]) not in TOTALS
     if not valued[kept].any():
         raise NetspecError(f"{sheet.place(top)}: there are no numbers below these dates.")
-    cause = "line that is a total or holds no data"
-    sheet.note("dropped", cause, rows[~kept])
-    cause = "dates run across the columns, so each row is a series; `series_in` overrides"
-    sheet.note("changed", cause)
-    labels = _labels(sheet, header, rows[kept], stubs)
+    sheet.note("dropped", "line that is a total or holds no data", rows[~kept])
+    sheet.note("changed", "dates run across, so each row is a series; `series_in` overrides")
+    labels = _labels(replace(sheet, names=header), rows[kept], stubs)
     body = np.vstack([list(times.values()), sheet.cells[np.ix_(rows[kept], columns)]])
     return _turned(sheet, np.column_stack([["Date", *labels], body]).T, np.array([0, *columns]))
 
@@ -103,17 +101,17 @@ def _header_yields(times: dict[int, str], name: str, column: Array) -> bool:
     return form != "digits" and (form != "years" or bool(is_count and len(column) >= 40))
 
 
-def _labels(sheet: Sheet, header: list[str], rows: Array, stubs: list[int]) -> list[str]:
+def _labels(sheet: Sheet, rows: Array, stubs: list[int]) -> list[str]:
     """Name each row by the columns that tell it from the others, and record the unused ones."""
     if not stubs:
         return [str(at + 1) for at in range(len(rows))]
-    if sheet.options.columns.get("Ticker") in header:
-        keys = [header.index(sheet.options.columns["Ticker"])]
+    if sheet.options.columns.get("Ticker") in sheet.names:
+        keys = [sheet.names.index(sheet.options.columns["Ticker"])]
     else:
         same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))
-        keys = owner_columns(sheet, rows, same_time, header, stubs) or stubs[:1]
+        keys = owner_columns(sheet, rows, same_time, stubs) or stubs[:1]
     for at in sorted(set(stubs) - set(keys)):
-        sheet.findings.add(header[at] or sheet.name, "dropped", "column that describes the series")
+        sheet.note("dropped", "column that describes the series", of=sheet.names[at])
     found = owners(sheet, rows, keys)
     for label, own in found.items():
         if len(own) > 1:
@@ -122,7 +120,7 @@ def _labels(sheet: Sheet, header: list[str], rows: Array, stubs: list[int]) -> l
                 "name the column that tells the series apart, as in columns='Ticker=id'."
             )
     labels = sorted(found, key=lambda label: found[label][0])
-    if "," not in header[keys[0]]:
+    if "," not in sheet.names[keys[0]]:
         return labels
     # Eurostat packs several columns into one: "unit,geo" above "PC,AT".
     parts = pd.DataFrame([label.split(",") for label in labels]).fillna("")

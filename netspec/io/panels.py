@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -24,15 +24,6 @@ from netspec.io.time_axis import counts_rows, date_columns, join_time_parts, rep
 from netspec.io.vocabulary import flag_alike, is_counter_name, names_time, plain, stands_for
 from netspec.series.outliers import flag_far_values, without_codes
 from netspec.series.quality import Findings
-
-
-class _Table(NamedTuple):
-    """A sheet whose header is known. `worded` lists the columns of text that have no use yet."""
-
-    sheet: Sheet
-    first: int
-    names: list[str]
-    worded: list[int]
 
 
 def read_panel(
@@ -112,31 +103,29 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     """Return one sheet as time × node."""
     sheet.require_columns(*sheet.options.columns)
     sheet = upright(sheet)
-    first, headers = find_header(sheet)
-    sheet, joined = join_time_parts(sheet, first, headers[-1])
-    dates = date_columns(sheet, first, headers, joined)
-    others = [at for at in range(len(headers[-1])) if at not in dates + joined]
-    used, worded = _numbers_and_words(sheet, first, headers[-1], others, bool(dates))
-    owned = _own_dates(sheet, first, headers[-1], dates, used)
-    table = _Table(sheet, first, series_names(sheet, first, headers, owned or {0: used}), worded)
-    parts = [_dated(table, *block) for block in owned.items()] or [_undated(table, used)]
-    for at in table.worded:
-        sheet.note("dropped", "column of text", of=table.names[at])
+    sheet.first, headers = find_header(sheet)
+    sheet.names = headers[-1]
+    joined = join_time_parts(sheet, headers)
+    dates = date_columns(sheet, headers, joined)
+    used, worded = _numbers_and_words(sheet, dates + joined)
+    owned = _own_dates(sheet, dates, used)
+    sheet.names = series_names(sheet, headers, owned or {0: used})
+    parts = [_dated(sheet, *block, worded) for block in owned.items()] or [_undated(sheet, used)]
+    for at in worded:
+        sheet.note("dropped", "column of text", of=sheet.names[at])
     panel = pd.concat(parts, axis=1, sort=True)
     return panel.rename(columns=whole_labels(panel))
 
 
-def _numbers_and_words(
-    sheet: Sheet, first: int, names: list[str], columns: list[int], dated: bool
-) -> tuple[list[int], list[int]]:
-    """Sort columns into those of numbers and those of text. Counters and empty ones are left."""
-    body = sheet.cells[first:]
-    timed = dated or counts_rows(names[0], body[:, 0])
+def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[int]]:
+    """Return the columns of numbers and those of text, leaving out `times`, counters and blanks."""
+    names, body = sheet.names, sheet.cells[sheet.first :]
+    timed = times or counts_rows(names[0], body[:, 0])
     if not timed and is_counter_name(names[0]) and counts_rows(names[0], body[::-1, 0]):
-        raise NetspecError(f"{sheet.place(first)}: the rows run backwards. Put the oldest first.")
+        raise NetspecError(f"{sheet.place(sheet.first)}: the rows run backwards. Reverse them.")
     used: list[int] = []
     worded: list[int] = []
-    for at in columns:
+    for at in sorted(set(range(len(names))) - set(times)):
         name, column = names[at], body[:, at]
         # Where the rows have their time, a series is no counter merely by rising evenly.
         may_count = at == 0 or not timed or is_counter_name(name) or plain(name) in ("id", "n")
@@ -146,95 +135,89 @@ def _numbers_and_words(
         elif name or (column != "").any():
             (worded if is_worded(column) else used).append(at)
     labelled = worded and worded[0] < min(used, default=len(names))
-    if labelled and not (dated or sheet.options.series_in):
+    if labelled and not (times or sheet.options.series_in):
         raise NetspecError(
-            f"{sheet.place(first)}: {body[0, worded[0]]!r} is neither a date nor a number, and no "
-            "column holds dates. Write dates such as 2021-03-31; or set `series_in` to columns "
-            "to do without them, or to rows if time runs across the columns."
+            f"{sheet.place(sheet.first)}: {body[0, worded[0]]!r} is neither a date nor a number, "
+            "and no column holds dates. Write dates such as 2021-03-31; or set `series_in` to "
+            "columns to do without them, or to rows if time runs across the columns."
         )
     if not used:
         raise NetspecError(f"{sheet.origin}: there is no column of values.")
     return used, worded
 
 
-def _own_dates(
-    sheet: Sheet, first: int, names: list[str], dates: list[int], used: list[int]
-) -> dict[int, list[int]]:
+def _own_dates(sheet: Sheet, dates: list[int], used: list[int]) -> dict[int, list[int]]:
     """Return the columns of values under each column of dates, and record the dates left over."""
     # A date that never changes, such as that of the last update, is no time axis.
-    moving = [at for at in dates if len(set(sheet.cells[first:, at])) > 1]
+    moving = [at for at in dates if len(set(sheet.cells[sheet.first :, at])) > 1]
     owned = blocks(moving or dates, used) if dates else {}
     for at in dates:
+        name = sheet.names[at]
         if at not in owned:
-            sheet.note("dropped", "further column of dates", of=names[at])
-        elif names[at] and not names_time(names[at]) and is_number(sheet.cells[first, at]):
-            sheet.note("flagged", "column read as dates, as it steps like a calendar", of=names[at])
+            sheet.note("dropped", "further column of dates", of=name)
+        elif name and not names_time(name) and is_number(sheet.cells[sheet.first, at]):
+            sheet.note("flagged", "column read as dates, as it steps like a calendar", of=name)
     return owned
 
 
-def _undated(table: _Table, used: list[int]) -> pd.DataFrame:
+def _undated(sheet: Sheet, used: list[int]) -> pd.DataFrame:
     """Return the columns `used` in the order of their rows."""
-    sheet, first, names, _ = table
-    rows = data_rows(sheet, first, None, used)
-    sheet.refuse_overflow(rows, names)
-    lines, labels = sheet.lines[rows], {at: names[at] for at in used}
+    rows = data_rows(sheet, None, used)
+    sheet.refuse_overflow(rows)
+    lines = sheet.lines[rows]
     skipped = [f"line {line + 1}" for line in lines[:-1][np.diff(lines) > 1]]
     sheet.findings.add(sheet.name, "flagged", "line without data, not counted as a step", skipped)
-    values = parse_numbers(sheet, rows, labels)
-    return pd.DataFrame(values, columns=list(labels.values()))
+    return pd.DataFrame(parse_numbers(sheet, rows, used), columns=[sheet.names[at] for at in used])
 
 
-def _dated(table: _Table, date: int, used: list[int]) -> pd.DataFrame:
-    """Return the columns `used` on their dates; a long table is spread into its series."""
-    sheet, first, names, worded = table
-    rows = data_rows(sheet, first, date, used)
-    sheet.refuse_overflow(rows, [*names[:date], names[date] or "Date", *names[date + 1 :]])
+def _dated(sheet: Sheet, date: int, used: list[int], worded: list[int]) -> pd.DataFrame:
+    """Return the columns `used` on their dates; a long table is spread into its series.
+
+    The columns that name its series are then taken off the list `worded` of unused text.
+    """
+    rows = data_rows(sheet, date, used)
+    sheet.refuse_overflow(rows, date)
     stamps = parse_stamps(sheet, rows, date)
-    echoes = [at for at in used if repeats_dates(names[at], sheet.cells[rows, at], stamps)]
+    echoes = [at for at in used if repeats_dates(sheet.names[at], sheet.cells[rows, at], stamps)]
     for at in echoes:
-        sheet.note("dropped", "column that only repeats a part of the date", of=names[at])
+        sheet.note("dropped", "column that only repeats a part of the date", of=sheet.names[at])
     if not (used := [at for at in used if at not in echoes]):
         return pd.DataFrame(index=stamps[:0])
-    keys = _key_columns(table, rows, stamps, used)
+    keys = _key_columns(sheet, rows, stamps, used, worded)
     worded[:] = [at for at in worded if at not in keys]
     groups = owners(sheet, rows, keys) if keys else {sheet.name: np.arange(len(rows))}
     flag_alike(groups, sheet.findings)
     if keys or "Value" in sheet.options.columns:
-        used = [_value_column(table, rows, [at for at in used if at not in keys], groups)]
+        used = [_value_column(sheet, rows, [at for at in used if at not in keys], groups)]
     if stamps.unique().normalize().is_unique:
         stamps = exchange_dates(sheet, stamps, sheet.name)
     else:
-        stamps = _within_days(table, rows, date, stamps, groups)
-    labels = {at: names[at] for at in used}
-    values = parse_numbers(sheet, rows, labels)
+        stamps = _within_days(sheet, rows, date, stamps, groups)
+    values, names = parse_numbers(sheet, rows, used), [sheet.names[at] for at in used]
     parts = []
     for name, own in groups.items():
         own = own[stamps[own].notna()]
-        part = pd.DataFrame(values[own], stamps[own], [name] if keys else list(labels.values()))
-        places = [(sheet.origin, line) for line in sheet.lines[rows[own]].tolist()]
-        parts.append(one_row_a_date(part, places, name, sheet.findings))
+        part = pd.DataFrame(values[own], stamps[own], [name] if keys else names)
+        parts.append(one_row_a_date(part, sheet.places(rows[own]), name, sheet.findings))
     return pd.concat(parts, axis=1, sort=True)
 
 
 def _key_columns(
-    table: _Table, rows: Array, stamps: pd.DatetimeIndex, used: list[int]
+    sheet: Sheet, rows: Array, stamps: pd.DatetimeIndex, used: list[int], worded: list[int]
 ) -> list[int]:
     """Return the columns that say whose row it is, or none if the table is wide."""
-    sheet, _, names, worded = table
-    if sheet.options.columns.get("Ticker") in names:
-        return [names.index(sheet.options.columns["Ticker"])]
+    if sheet.options.columns.get("Ticker") in sheet.names:
+        return [sheet.names.index(sheet.options.columns["Ticker"])]
     if stamps.duplicated().mean() > 0.1:
-        return owner_columns(sheet, rows, stamps, names, sorted(worded + used))
+        return owner_columns(sheet, rows, stamps, sorted(worded + used))
     if len(used) == 1 or "Value" in sheet.options.columns:  # a long table of just one series
-        return [at for at in worded if stands_for(names[at]) == "Ticker"][:1]
+        return [at for at in worded if stands_for(sheet.names[at]) == "Ticker"][:1]
     return []
 
 
-def _value_column(table: _Table, rows: Array, used: list[int], groups: Mapping[str, Array]) -> int:
+def _value_column(sheet: Sheet, rows: Array, used: list[int], groups: Mapping[str, Array]) -> int:
     """Return the column of a long table that is named Value, or alone changes within a series."""
-    sheet, _, names, _ = table
-    told = sheet.options.columns.get("Value")
-    found = []
+    told, names, found = sheet.options.columns.get("Value"), sheet.names, []
     for at in used:
         if names[at] == told or (not told and plain(names[at]) in ("value", "obsvalue")):
             return at
@@ -250,10 +233,9 @@ def _value_column(table: _Table, rows: Array, used: list[int], groups: Mapping[s
 
 
 def _within_days(
-    table: _Table, rows: Array, date: int, stamps: pd.DatetimeIndex, groups: Mapping[str, Array]
+    sheet: Sheet, rows: Array, date: int, stamps: pd.DatetimeIndex, groups: Mapping[str, Array]
 ) -> pd.DatetimeIndex:
     """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
-    sheet, _, names, _ = table
     in_utc = replace(sheet, options=replace(sheet.options, timezone="UTC"), findings=Findings())
     times = parse_stamps(in_utc, rows, date)
     offsets = (stamps - times)[times.argsort()].total_seconds()
@@ -265,7 +247,7 @@ def _within_days(
         series = np.zeros(len(rows))
         for number, own in enumerate(groups.values()):
             series[own] = number
-        times = steady_clock(stamps, series, sheet.options.timezone, names[date])
+        times = steady_clock(stamps, series, sheet.options.timezone, sheet.names[date])
     if not times.equals(stamps):
         sheet.note("changed", "times given in UTC, since the clocks change")
         sheet.note("dropped", "hour that the clocks skip", rows[times.isna()])

@@ -6,7 +6,6 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,13 +30,8 @@ MOST_SERIES = 2000
 _EVENT = re.compile("dividend|split", re.IGNORECASE)
 _NO_PRICES = "it has no prices (a failed download?)"
 
-
-class _Piece(NamedTuple):
-    """The bars that one table holds for one ticker."""
-
-    origin: str
-    bars: pd.DataFrame
-    lines: Array
+# The bars that one table holds for one ticker, with the file and line of each.
+_Piece = tuple[pd.DataFrame, list[tuple[str, int]]]
 
 
 def read_prices(
@@ -129,9 +123,9 @@ def load_prices(
     flag_alike(pieces, findings)
     bars = {}
     for ticker, parts in pieces.items():
-        places = [(part.origin, line) for part in parts for line in part.lines.tolist()]
-        table = one_row_a_date(pd.concat([part.bars for part in parts]), places, ticker, findings)
-        bars[ticker] = clean_bars(table, ticker, f"{parts[0].origin} ({ticker})", findings)
+        places = [place for _, lines in parts for place in lines]
+        table = one_row_a_date(pd.concat([part for part, _ in parts]), places, ticker, findings)
+        bars[ticker] = clean_bars(table, ticker, f"{places[0][0]} ({ticker})", findings)
     if not any(table.notna().any(axis=None) for table in bars.values()):
         causes = listing(dict.fromkeys(row[2] for row in findings.rows), 3)
         raise NetspecError(f"{path}: there is no usable price bar ({causes}).")
@@ -204,7 +198,7 @@ def _pieces_by_field(sheets: dict[str, Sheet], findings: Findings) -> Iterator[t
         if bars.empty:
             findings.drop_series(ticker, _NO_PRICES)
         else:
-            yield ticker, _Piece(origin, bars, np.arange(len(bars)))
+            yield ticker, (bars, [(origin, 0)] * len(bars))
 
 
 def _field_of(sheet: Sheet) -> str | None:
@@ -219,23 +213,23 @@ def _field_of(sheet: Sheet) -> str | None:
 def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Piece]]:
     """Yield each ticker's bars from the columns of one layout."""
     used = [at for columns in layout.fields.values() for at in columns]
-    if wide and all(map(is_missing, sheet.cells[layout.first_row :, used].flat)):
+    if wide and all(map(is_missing, sheet.cells[sheet.first :, used].flat)):
         for ticker in layout.fields:
             sheet.findings.drop_series(ticker, _NO_PRICES)
         return
-    rows = data_rows(sheet, layout.first_row, layout.date, used)
+    rows = data_rows(sheet, layout.date, used)
     rows = _without_events(sheet, rows, min(used))
     rows = _ordinary_shares(sheet, rows, layout)
-    sheet.refuse_overflow(rows, layout.header)
+    sheet.refuse_overflow(rows, layout.date)
     stamps = parse_stamps(sheet, rows, layout.date)
-    values = parse_numbers(sheet, rows, {at: layout.header[at] for at in used})
+    values = parse_numbers(sheet, rows, used)
 
     blocks = values.reshape(len(rows), -1, len(FIELDS))
     keys = [] if layout.ticker is None else [layout.ticker]
     if not (keys or wide):
-        others = [at for at, name in enumerate(layout.header) if not names_time(name)]
+        others = [at for at, name in enumerate(sheet.names) if not names_time(name)]
         others = [at for at in others if at not in (layout.date, *used)]
-        keys = owner_columns(sheet, rows, stamps, layout.header, others)
+        keys = owner_columns(sheet, rows, stamps, others)
     if not keys:
         tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
     else:
@@ -251,8 +245,7 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
             sheet.findings.add(ticker, "dropped", "row without prices", days)
         own = own[traded]
         dates = exchange_dates(sheet, stamps[own], ticker)
-        bars = pd.DataFrame(blocks[own, block], dates, list(FIELDS))
-        yield ticker, _Piece(sheet.origin, bars, sheet.lines[rows[own]])
+        yield ticker, (pd.DataFrame(blocks[own, block], dates, FIELDS), sheet.places(rows[own]))
 
 
 def _without_events(sheet: Sheet, rows: Array, column: int) -> Array:
@@ -264,7 +257,7 @@ def _without_events(sheet: Sheet, rows: Array, column: int) -> Array:
 
 def _ordinary_shares(sheet: Sheet, rows: Array, layout: Layout) -> Array:
     """Keep series EQ where an NSE export lists block deals or bonds on the same day."""
-    names = [plain(name) for name in layout.header]
+    names = [plain(name) for name in sheet.names]
     if "series" not in names:
         return rows
     ordinary = sheet.cells[rows, names.index("series")] == "EQ"

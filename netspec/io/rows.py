@@ -18,15 +18,15 @@ from netspec.series.quality import Findings
 TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 
 
-def data_rows(sheet: Sheet, first: int, date: int | None, values: Sequence[int]) -> Array:
-    """Return the rows from `first` on, less repeated headers, footnotes and a closing total.
+def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
+    """Return the rows of data, less repeated headers, footnotes and a closing total.
 
     So are rows above or below the dates with a word in their place, such as "Transform:". A row
     with numbers in it is otherwise always kept, so that a bad date is an error.
     """
-    rows = np.arange(first, len(sheet.cells))
+    rows = np.arange(sheet.first, len(sheet.cells))
     keep = np.full(len(rows), True)
-    probe = sheet.cells[first:, values[0] if date is None else date]
+    probe = sheet.cells[rows, values[0] if date is None else date]
     usual = np.array([(date is not None and is_date(c)) or is_number(c) for c in probe], bool)
     dated = np.flatnonzero(usual & (date is not None))
     for at in np.flatnonzero(~usual):
@@ -38,8 +38,8 @@ def data_rows(sheet: Sheet, first: int, date: int | None, values: Sequence[int])
             keep[at] = False
             if len(as_numbers(text)) or any(map(is_date, text)):  # a longer block goes on
                 continue
-        repeated = any(text == sheet.text(above) for above in range(max(0, first - 3), first))
-        total = plain(text[0]) in TOTALS and row >= len(sheet.cells) - 5
+        repeated = any(text == sheet.text(above) for above in range(sheet.first)[-3:])
+        total = plain(text[0].split(" ")[0]) in TOTALS and row >= len(sheet.cells) - 5
         outside = len(dated) > 0 and not dated[0] < at < dated[-1]
         remark = outside and not (is_missing(probe[at]) or re.search("[0-9]{2}", probe[at]))
         if repeated or total or remark or not any(is_number(cell) for cell in cells):

@@ -73,7 +73,8 @@ class ReadOptions:
 class Sheet:
     """The non-empty rows of a table. A cell is trimmed text, or a number if the file typed it.
 
-    It carries the user's `options`, and the `findings` to which each step of reading adds.
+    It carries the user's `options`, and the `findings` to which each step of reading adds. Once its
+    header is found, `names` are those of the columns, and `first` is the first row of data.
     """
 
     origin: str
@@ -82,6 +83,8 @@ class Sheet:
     lines: Array
     separator: str = ""
     turned: bool = False  # rows are the file's columns, and `lines` has their numbers
+    names: Sequence[str] = ()
+    first: int = 0
     options: ReadOptions = field(default_factory=ReadOptions)
     findings: Findings = field(default_factory=Findings)
 
@@ -102,6 +105,10 @@ class Sheet:
         """Name the file and line of a row."""
         return f"{self.origin}, {self.spot(row)}"
 
+    def places(self, rows: Array) -> list[tuple[str, int]]:
+        """Return the file and line of some rows."""
+        return [(self.origin, line) for line in self.lines[rows].tolist()]
+
     def spot(self, row: int | np.integer) -> str:
         """Name the line of a row."""
         return f"{'column' if self.turned else 'line'} {self.lines[row]}"
@@ -114,9 +121,9 @@ class Sheet:
                 cause = f"there is no column {given!r} to use as {role}."
                 raise NetspecError(f"{self.origin}: {cause}{suggestion(given, names[:2000])}")
 
-    def refuse_overflow(self, rows: Array, header: Sequence[str]) -> None:
+    def refuse_overflow(self, rows: Array, date: int = 0) -> None:
         """Refuse a row with cells beyond the header, since its columns may have shifted."""
-        width = max(i for i, name in enumerate(header) if name) + 1
+        width = max(at for at, name in enumerate(self.names) if name or at == date) + 1
         beyond = self.cells[rows, width:] != ""
         for row in rows[beyond.any(axis=1)]:
             if any(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in self.text(row)[width:]):

@@ -6,7 +6,6 @@ called. Another column joins the time only where the rows cannot be told apart w
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -111,11 +110,11 @@ def _steps_like_a_calendar(times: pd.DatetimeIndex) -> bool:
     return bool((daily or weekly or monthly) and np.mean(abs(steps - step) <= 0.1 * step) >= 0.6)
 
 
-def date_columns(sheet: Sheet, first: int, headers: list[list[str]], skip: list[int]) -> list[int]:
+def date_columns(sheet: Sheet, headers: list[list[str]], skip: list[int]) -> list[int]:
     """Return the columns of dates, the best named first. Once rows have a time, more need proof."""
     if told := sheet.options.columns.get("Date"):
         return [at for row in headers for at, name in enumerate(row) if plain(name) == plain(told)]
-    body = sheet.cells[first:]
+    body = sheet.cells[sheet.first :]
     titles = [next(filter(names_time, column), column[-1]) for column in zip(*headers, strict=True)]
     candidates = [at for at in range(len(titles)) if at not in skip]
     found = [at for at in candidates if holds_times(titles[at], body[:, at])]
@@ -143,39 +142,41 @@ def date_columns(sheet: Sheet, first: int, headers: list[list[str]], skip: list[
     return sorted(found, key=preference)
 
 
-def join_time_parts(sheet: Sheet, first: int, names: list[str]) -> tuple[Sheet, list[int]]:
+def join_time_parts(sheet: Sheet, headers: list[list[str]]) -> list[int]:
     """Join the parts of a time, as far as that tells more rows apart.
 
-    The time is written into the first part's column. The other parts' columns are returned too.
+    The time is written into the first part's column, and the other parts' columns are returned.
     """
-    body, best, spent = sheet.cells[first:], sheet, []
-    parts = _time_parts(sheet, first, names)
+    body, spent = sheet.cells[sheet.first :], []
+    parts = _time_parts(sheet, headers)
     known = max(len(set(body[:, parts[part]])) if part in parts else 0 for part in ("date", "year"))
     for needed, form in _FORMS.items():
         if not set(needed.split()) <= set(parts):
             continue
         columns = [parts[part] for part in needed.split()]
-        texts = [[as_text(cell) for cell in row] for row in body[:, columns]]
+        texts = [[as_text(cell).removesuffix(".0") for cell in row] for row in body[:, columns]]
         joined = [form.format(*row).replace("QQ", "Q") if all(row) else row[0] for row in texts]
         clock = needed == "date time" and re.search(r":|\..*\.", texts[len(texts) // 2][1])
         finer = len(set(joined)) > 1.1 * known  # a few rows may be repeated in error
         if (clock or finer) and 2 * sum(map(is_date, joined[:20])) > len(joined[:20]):
-            known, cells = len(set(joined)), sheet.cells.copy()
-            cells[first:, columns[0]] = joined
-            best, spent = replace(sheet, cells=cells), columns[1:]
-    return best, spent
+            known, best, spent = len(set(joined)), joined, columns
+    if spent:
+        sheet.cells[sheet.first :, spent[0]] = best
+    return spent[1:]
 
 
-def _time_parts(sheet: Sheet, first: int, names: list[str]) -> dict[str, int]:
+def _time_parts(sheet: Sheet, headers: list[list[str]]) -> dict[str, int]:
     """Return the first column for each part of a time whose name and values suit it."""
     parts: dict[str, int] = {}
-    for at, name in enumerate(names):
-        column = sheet.cells[first : first + 60, at]
+    for at, name in (entry for row in headers[::-1] for entry in enumerate(row)):
+        column = sheet.cells[sheet.first : sheet.first + 60, at]
         part = "hour" if re.search(_HOUR, plain(name)) else _SHORT.get(plain(name), plain(name))
         cell = as_text(column[:3][-1])  # the first rows may be remarks
         if re.match(r"\d\d?:\d\d", cell) or (part == "time" and len(cell) <= 8):
             parts.setdefault("time", at)
-        elif part == "date" or is_written_date(cell) or (at == 0 and re.fullmatch(r"\d{8}", cell)):
+        elif (
+            part == "date" or is_written_date(cell) or (at == 0 and re.fullmatch(r"\d{5,8}", cell))
+        ):
             parts["date"] = at if part == "date" else parts.get("date", at)
         elif _suits(part, as_numbers(column)) and name != sheet.options.columns.get("Value"):
             parts.setdefault(part, at)

@@ -303,3 +303,11 @@ def test_weights_that_happen_to_be_labels(saved, lines, separator):
     text = "\n".join(separator.join(row) for row in rows)
     right = {"".join(sorted(row[:2])): int(row[2]) for row in rows if len(row) == 3}
     assert links(saved(text)) == right
+
+
+def test_hours_as_a_spreadsheet_keeps_them(saved):
+    right = normal(HOURS, ["a", "b"])
+    serials = (HOURS.normalize() - pd.Timestamp("1899-12-30")).days
+    table = right.assign(Hour=HOURS.hour * 1.0).set_axis(serials)[["Hour", "a", "b"]]
+    text = table.to_csv(index_label="Date").replace("\n", "\n,h,MW,MW\n", 1) + "Total,552,9,9\n"
+    check(quietly(ns.read_panel, saved(text)), right)
