@@ -151,7 +151,7 @@ print(f"Equation 12.3 gives {predicted:.2f}.")
 #
 # An experiment needs a *control*, which is treated alike but lacks the cause in question.
 # `no_spillover_panel` fits equation 12.1 to all series at once, with one $\phi$, and draws a new
-# panel from it. The noise may be correlated on the same day too, so news comes at two speeds.
+# panel from it. The noise may be correlated within a step too, so news comes at two speeds.
 
 # %%
 control = ns.no_spillover_panel(series, seed)
@@ -219,7 +219,7 @@ say(*findings.attrs["notes"], note=True)
 # %% [markdown]
 # Read down each column. If the controls come close to the data, that finding is no evidence of
 # spillover. If they do not, the data hold something that equation 12.1 lacks, which may be
-# spillover, and may be a season or a change of level.
+# spillover, and may be a season, a change of level or a memory of another shape.
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the controls come close in every column but the last. Their β is 0.21 to
@@ -266,7 +266,12 @@ pd.DataFrame({name: ns.fit_gnar(x - x.mean(), ring).params for name, x in cases.
 # The control matches here too. Spillover has made the neighbours correlated, and the control copies
 # that correlation without asking where it came from. A match therefore means that *these numbers
 # cannot tell*. It does not mean that nothing passes.
-#
+
+# %% [markdown] tags=["finance"]
+# The simulated sample of fictional banks is such a case: it has true spillover, and its controls
+# give its β and its edges.
+
+# %% [markdown]
 # ## Direction can be tested
 #
 # In equation 12.2, $\Gamma(1)$ is symmetric: A's past is as correlated with B as B's past is with
@@ -321,8 +326,8 @@ pd.Series({name: ns.lead_lag(x).iloc[0, 1] for name, x in limits.items()}).to_fr
 #
 # The *phase* of a fitted GNAR is no substitute for this test. A node responds to the mean of its
 # neighbours, so a hub is a large part of a leaf's mean, and the leaf a small part of the hub's. The
-# model can thus make the hub lead whatever the data do. Count how often the end of an edge with
-# more neighbours leads, at periods of 5 to 20.
+# shape of the graph thus gives the model leads of its own, whatever the data do. Count how often
+# the end of an edge with more neighbours leads, at periods of 5 to 20.
 
 # %%
 degree = linked.sum(axis=1)
@@ -371,8 +376,8 @@ book.save(group_leads, "lead_lag_groups")
 
 # %% [markdown]
 # Series of one country, or else of one group, are the most likely to share a clock, so count their
-# pairs apart. Correlated pairs tend to be flagged together, and more controls show how far each
-# count can stray from 5% by chance.
+# pairs apart; without groups, all pairs are "within". Correlated pairs tend to be flagged together,
+# and more controls show how far each count can stray from 5% by chance.
 
 # %%
 i, j = np.triu_indices(len(homes), 1)
@@ -446,7 +451,7 @@ book.save(counts, "lead_counts")
 # holed = ns.no_spillover_panel(series, seed=1)
 # holed.iloc[5::5, 0] = np.nan
 # for name, values in {"open": holed, "filled": holed.ffill()}.items():
-#     print(name, ns.lead_lag(values).iloc[0, 1:].mean().round(1))
+#     print(f"{name}: {ns.lead_lag(values).iloc[0, 1:].mean():.1f}")
 # ```
 #
 # </details>
