@@ -79,14 +79,15 @@ def lead_lag(
 def _prewhitened(z: Array) -> Array:
     """Return the residuals of one Yule–Walker autoregression for all series.
 
-    A gap spoils every residual that it enters, so with many gaps the order is lowered.
+    A gap spoils every residual that it enters, so the order is lowered until every series keeps
+    70% of its values.
     """
     for order in range(min(10, len(z) // 10), 0, -1):
         autocorrelation = mean_autocorrelation(z, order)
         coefs = np.linalg.lstsq(toeplitz(autocorrelation[:-1]), autocorrelation[1:])[0]
         predicted = sum(coef * z[order - lag : -lag] for lag, coef in enumerate(coefs, 1))
         residuals = z[order:] - predicted
-        if np.isfinite(residuals).sum() >= 0.7 * np.isfinite(z).sum():
+        if (np.isfinite(residuals).sum(axis=0) >= 0.7 * np.isfinite(z).sum(axis=0)).all():
             return residuals
     return z
 

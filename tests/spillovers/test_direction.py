@@ -139,6 +139,12 @@ def test_a_wave_is_found_in_any_units_with_gaps_and_reversed_backwards():
     assert min(np.diag(ns.lead_lag(holed), 1)) > 3
 
 
+def test_one_series_with_regular_gaps_is_still_tested():
+    panel = wave(0, rows=3000)
+    panel.iloc[::5, 0] = np.nan
+    assert ns.lead_lag(panel).loc["A", "B"] > 3
+
+
 def test_an_effect_both_ways_is_not_seen_and_a_later_clock_is():
     both_ways = ns.gnar_model(nx.cycle_graph(10), [0.3], [[0.5]])
     assert flagged(both_ways.simulate(500, seed) for seed in range(20)) < 0.08
