@@ -164,7 +164,8 @@ book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "sc
 dates, passing = panel.index.astype(str), {}
 for first, stop in combinations(cuts, 2):
     piece = panel.iloc[first:stop]
-    count = ns.screen(piece.loc[:, piece.max() > piece.min()], level)["stationary"].sum()
+    varying = piece.loc[:, piece.max() > piece.min()]
+    count = 0 if varying.empty else ns.screen(varying, level)["stationary"].sum()
     passing.setdefault(dates[stop - 1], {})[dates[first]] = count
 passing = pd.DataFrame(passing).rename_axis(index="Window starts", columns="Window ends")
 window_plot = ns.plots.annotated(passing, f"Number that pass, of {len(screened)}")
