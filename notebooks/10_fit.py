@@ -463,6 +463,5 @@ say(book.ranking, *book.advice(best), note=True)
 # - Gonçalves and Kilian (2004), [Bootstrapping autoregressions with conditional heteroskedasticity
 #   of unknown form](https://doi.org/10.1016/j.jeconom.2003.10.030), *Journal of Econometrics*
 #   123(1), on the random signs.
-# - Böhm and von Sachs (2008), [Structural shrinkage of nonparametric spectral estimators for
-#   multivariate time series](https://doi.org/10.1214/08-EJS236), *Electronic Journal of Statistics*
-#   2, on mixing a periodogram with a simple model.
+# - Wolpert (1992), [Stacked generalization](https://doi.org/10.1016/S0893-6080%2805%2980023-1),
+#   *Neural Networks* 5(2), on weighting estimators by how well they predict.
