@@ -41,6 +41,7 @@ encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
 missing = None  # codes for no value, as in [-200]; [] for none
 series_in = None  # "rows" if time runs across the columns
+sheet = None  # of a workbook, by name
 nodes = None  # a table of names and groups
 network = None  # a known network, in place of the estimated one
 distances = None  # True if the network's numbers are distances

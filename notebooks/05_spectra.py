@@ -44,6 +44,7 @@ encoding = None  # such as "cp1250"
 timezone = None  # the exchange's, such as "Asia/Tokyo"
 missing = None  # codes for no value, as in [-200]; [] for none
 series_in = None  # "rows" if time runs across the columns
+sheet = None  # of a workbook, by name
 calendar = "majority"  # dates to keep: majority, common or union
 min_coverage = 0.9  # drop a series that has less of the usual dates
 nodes = None  # a table of names and groups
