@@ -15,31 +15,40 @@
 # %% [markdown]
 # # The paper in one plain notebook
 #
-# When one bank's share price turns rough, others follow. Some of that passes within days, and some
-# lasts for years. **Which banks move together, and over what spans of time?**
+# Banks' share prices turn rough together, sometimes for days and sometimes for years. **Which banks
+# move together, and over what spans of time?**
 #
 # Jiménez-Varón and Knight ([2025](https://arxiv.org/abs/2510.06157)) answer in three moves. They
-# find a network among the banks, fit a small model in which each bank responds to its neighbours,
-# and read from that model how closely two banks move in fast and in slow cycles. This notebook does
-# the same, then tests the model, and ends with a better estimate. Each step links to a chapter that
-# does it by hand.
+# find a network among the banks, predict each bank from its neighbours with a small model, and read
+# from that model how closely two banks move in fast and in slow cycles. This notebook does the
+# same, and then asks how far to trust the answer. Each step links to a chapter that does it by
+# hand.
 #
-# As it stands, the notebook runs on a *sample* of fictional banks, and downloads nothing. The
-# paper's own data are those of Demirer, Diebold, Liu and Yilmaz
-# ([2018](https://doi.org/10.1002/jae.2585)). To use them, save
-# [ddly-data.csv](https://raw.githubusercontent.com/cfjimenezv07/GNAR_Spectral_Analysis/d66613fa945831a5fd6ae58cd837a3042944c17f/ddly-data.csv)
-# and set `study` to its path. Each finding below names the data that it is about.
+# **The outputs that come with this notebook show the paper's 57 banks, and Run All replaces them.**
+# It uses the paper's data (Demirer, Diebold, Liu and Yilmaz,
+# [2018](https://doi.org/10.1002/jae.2585)) if they are on this machine, and otherwise a simulated
+# *sample* of fictional banks. Nothing is downloaded unless you ask: set `study = "ddly"` to fetch
+# [the paper's data](https://raw.githubusercontent.com/cfjimenezv07/GNAR_Spectral_Analysis/d66613fa945831a5fd6ae58cd837a3042944c17f/ddly-data.csv)
+# (2.6 MB). The paragraphs marked "Fixed text" describe the paper's banks with the default settings,
+# whatever you run.
 
 # %% tags=["parameters"]
-study = None  # the path of ddly-data.csv, for the paper's banks
-prices = None  # or a file or folder of your own daily prices; with neither, the sample
+study = None  # "ddly" for the paper's data, the path of ddly-data.csv, or "sample"
+prices = None  # or a file or folder of your own daily prices
+tickers = []  # or download these from Yahoo, as in ["JPM", "BAC", "C", "WFC"]
 start = None  # first date, as in "2010-01-04"
 end = None  # last date, inclusive
 drop_failures = True  # False keeps the banks that fail the test of stationarity
+horizon = 10  # days for which a shock is followed to find the network
+stages = [1, 1]  # how many edges away the model looks, at each lag
+out = None  # a folder for the tables and figures; None writes nothing
+
+# %% [markdown]
+# The next cell checks these settings and finds the data. You need not read it.
 
 # %%
 import warnings
-from itertools import combinations
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -47,14 +56,61 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
+from netspec.io import ddly
+from netspec.io.files import write_csv
+from netspec.workflow.analysis import Analysis
+from netspec.workflow.dataset import Known
+from netspec.workflow.keeping import Keeper
+from netspec.workflow.parameters import Parameters
+from netspec.workflow.source import locate
 
 ns.plots.use_style()
 warnings.showwarning = lambda message, *_, **__: print("Warning:", message)
 
-if study and prices:
-    raise ValueError("Give study or prices, not both.")
-source = Path(study or prices).absolute().name if study or prices else "the simulated sample"
-print(f"This copy was run on {source}, with {start=}, {end=} and {drop_failures=}.")
+# papermill may pass any value as text, such as "false" or "2,1".
+if str(drop_failures).lower() not in ("true", "yes", "1", "false", "no", "0", "none"):
+    raise ValueError(f"drop_failures must be true or false, not {drop_failures!r}.")
+drop_failures = str(drop_failures).lower() in ("true", "yes", "1")
+first = pd.Period(str(start)).start_time if start else None
+last = pd.Period(str(end)).end_time if end else None
+p = Parameters.parse(
+    {"tickers": tickers, "start": first, "end": last, "horizon": horizon, "stages": stages}
+)
+tickers, start, end, horizon, stages = p.tickers, p.start, p.end, p.horizon, p.stages
+
+if sum(map(bool, (study, prices, tickers))) > 1:
+    raise ValueError("Give only one of study, prices and tickers.")
+if study in ("ddly", "sample"):
+    p = replace(p, data=study)
+elif study or prices:
+    p = replace(p, data=str(Path(str(study or prices)).expanduser().absolute()))
+source = locate(p)  # this downloads only for tickers, or for study = "ddly"
+is_study = source.name == "ddly" or (source.name == "file" and not prices)
+codes = {column: code for code, column in ddly.banks()["column"].items()}
+
+
+def enough(panel):
+    """Return the panel, unless it is too small to find a network in."""
+    if len(panel) < 40 or panel.shape[1] < 3:
+        raise ValueError(
+            f"A network needs 3 banks that share 40 days, and {panel.shape[1]} share "
+            f"{len(panel) or 'no'} days. Change the dates or the banks, or set drop_failures=False."
+        )
+    return panel
+
+
+def as_in_the_chapters(panel, graph=None):
+    """Give the banks' names and regions as `nodes`, and the `pairs` that are worth drawing."""
+    return Analysis(p, known=Known(source, panel=panel, graph=graph))
+
+
+print(f"Data: {source.credit}.")
+print(f"Settings: {start=}, {end=}, {drop_failures=}, {horizon=}, {stages=}.")
+defaults = (start, end, drop_failures, horizon, stages) == (None, None, True, 10, (1, 1))
+if source.name != "ddly" or not defaults:
+    print("THIS IS NOT THE PAPER'S ANALYSIS, so the fixed text below does not describe this run.")
+if source.name == "sample":
+    print('Every result below is simulated. For the real banks, set study = "ddly".')
 
 # %% [markdown]
 # ## From prices to volatility
@@ -62,111 +118,107 @@ print(f"This copy was run on {source}, with {start=}, {end=} and {drop_failures=
 # *Volatility* is the standard deviation of a day's price change. It cannot be seen, but a rough day
 # leaves a wide gap between its highest and lowest price. The *Garman–Klass* formula turns a day's
 # open, high, low and close into an estimate of that day's variance
-# ([chapter 1](01_volatility.ipynb)). The study's file holds these variances already.
+# ([chapter 1](01_volatility.ipynb)). The paper's file holds these variances already.
 
 # %%
-if study:
-    variances = ns.read_panel(study).iloc[:, :96]  # the other ten columns are bonds
+if is_study:
+    variances = ns.read_panel(source.path).iloc[:, :96].rename(columns=codes)  # the rest are bonds
+elif tickers:
+    variances = ns.garman_klass(ns.download_prices(tickers, start, end))
+elif prices:
+    variances = ns.garman_klass(ns.read_prices(source.path))
 else:
-    bars = ns.read_prices(prices) if prices else ns.sample_banks().prices
-    variances = ns.garman_klass(bars)
+    variances = ns.garman_klass(ns.sample_banks().prices)
 
 # %% [markdown]
 # A few days have a hundred times the usual variance, so we work with the logarithm of volatility.
-# The analysis needs a value for every bank on every day. A holiday therefore repeats the day
-# before, and only the span that all banks share is kept.
+# A holiday repeats the day before, and only the span that all banks share is kept.
 
 # %%
-first, last = (None if day is None else str(day) for day in (start, end))
-logs = ns.log_volatility(variances).loc[first:last]
-shared = logs.ffill(limit_area="inside").dropna()
-if shared.empty:
-    raise ValueError("The banks share no day in this span. Widen it, or leave out some banks.")
+logs = ns.log_volatility(variances).loc[start:end]
+shared = enough(logs.ffill(limit_area="inside").dropna())
 print(f"{shared.shape[1]} banks share {len(shared):,} of {len(logs):,} days.")
-print(f"{logs.loc[shared.index].isna().sum().sum():,} gaps were filled.")
-axes = ns.plots.series(shared.iloc[:, :3], "Log volatility")
+print(f"Gaps that had to be filled here: {logs.loc[shared.index].isna().sum().sum():,}.")
 
 # %% [markdown]
-# Slow swings lie under a quick jitter. Telling the two apart is what a spectrum is for.
-#
 # ## Keep the stationary banks
 #
-# One spectrum can describe a series only if it is *stationary*: it may wander, but the way in which
-# it wanders must stay the same. `ns.screen` applies the wavelet test of Nason (2013), which asks
-# whether the fluctuations of any speed grow or shrink over time
-# ([chapter 2](02_stationarity.ipynb)). The banks that pass are kept, and their means subtracted.
+# One model can describe a series only if it is *stationary*: it may wander, but the way in which it
+# wanders must stay the same. `ns.screen` tests whether the fluctuations of any speed grow or shrink
+# over time ([chapter 2](02_stationarity.ipynb)). The banks that pass are kept, and their means are
+# subtracted.
 
 # %%
-passed = ns.screen(shared, level=0.05)["stationary"]
-print(f"{passed.sum()} of {len(passed)} banks pass.")
-kept = shared.loc[:, passed] if drop_failures else shared
-if kept.shape[1] < 3:
-    raise ValueError("A network needs three banks. Shorten the span, or set drop_failures=False.")
+passed = ns.screen(shared)["stationary"]
+kept = enough(shared.loc[:, passed] if drop_failures else shared)
 series = kept - kept.mean()
+print(f"{passed.sum()} of {len(passed)} banks pass, and {series.shape[1]} are kept.")
+
+# %%
+banks = as_in_the_chapters(series).nodes
+series_plot = ns.plots.series(kept.iloc[:, :3].rename(columns=banks["name"]), "Log volatility")
 
 # %% [markdown] tags=["banks"]
-# Of the paper's 96 banks, 57 pass, as they do in the paper.
+# > **Fixed text, on the paper's banks.** Of the 96 banks, 57 pass, as they do in the paper. Slow
+# swings lie under a quick jitter, and telling the two apart is what a spectrum is for.
 
 # %% [markdown]
 # ## Find the network
 #
 # First predict each bank from the recent past of all banks. That is a *vector autoregression*
-# (VAR). It has thousands of coefficients, so the *Lasso* sets the weak ones to zero, and the
-# Bayesian information criterion (BIC) decides how many past days, or *lags*, it uses.
+# (VAR). It has very many coefficients, so the *Lasso* sets the weak ones to zero, and the Bayesian
+# information criterion (BIC) decides how many past days, or *lags*, it uses.
 
 # %%
 var = ns.fit_var(series, lags="bic")
-print(f"BIC chooses {var.lags} lag(s), and {np.mean(var.coefs != 0):.0%} of the coefficients stay.")
+print(f"BIC chooses a VAR({var.lags}), and {np.mean(var.coefs != 0):.0%} of its coefficients stay.")
 
 # %% [markdown]
-# What the VAR cannot predict is a *shock*. Follow each bank's shocks through the next ten days, and
-# ask what *share* of every bank's response they account for. This is the generalised forecast error
-# variance decomposition (GFEVD), which the paper counts from the day after the shock
-# ([chapter 3](03_network.ipynb)). Here is one corner of the table, in percent.
+# What the VAR cannot predict is a *shock*. Follow each bank's shocks through the model for the next
+# `horizon` days, and ask what *share* of every bank's response they account for. This is the
+# generalised forecast error variance decomposition ([chapter 3](03_network.ipynb)). Here is one
+# corner of the table, in percent.
 
 # %%
-shares = ns.gfevd(var, horizon=10, first_step=1)
-(100 * shares.iloc[:5, :5]).round(1)
+shares = ns.gfevd(var, horizon=horizon, first_step=1)  # the paper leaves out the shock's own day
+(100 * shares.iloc[:5, :5]).rename(index=banks["name"]).round(1)
 
 # %% [markdown]
 # Two banks become *neighbours*, joined by an *edge*, if the share of either in the other reaches a
-# threshold. The paper takes the largest threshold that leaves the network in one piece. The colours
-# mark clusters of closely tied banks, found from the edges alone.
+# threshold. The paper takes the largest threshold that leaves the network in one piece.
 
 # %%
 graph = ns.spillover_network(shares)
-clusters = sorted(nx.community.louvain_communities(graph, seed=0), key=len, reverse=True)
-groups = pd.Series({bank: f"Cluster {k}" for k, some in enumerate(clusters, 1) for bank in some})
-axes = ns.plots.network(graph, groups)
 print(f"A threshold of {graph.graph['threshold']:.1%} leaves {len(graph.edges)} edges.")
+network_plot = ns.plots.network(graph, banks["group"])
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the network has 506 edges. Nothing told the method where a bank is, yet
-# the clusters follow the map. Most labels end in the bank's exchange: the 7 banks in Tokyo (`.to`)
-# form one cluster, the 2 in Shanghai (`.sh`) another, and 16 in continental Europe a third. The
-# rest gather around the American banks.
+# > **Fixed text, on the paper's banks.** Each label ends in the bank's country. Nothing told the
+# method where a bank is, yet 61% of the 506 edges stay within a region, against 29% of all pairs.
 
 # %% [markdown]
 # ## Fit the model
 #
-# The *generalised network autoregression* (GNAR) replaces the VAR's thousands of coefficients with
-# four, which all banks share ([chapter 4](04_gnar.ipynb)). Let $X_t$ be a bank's value on day $t$,
-# and $M_t$ the mean of its neighbours' values, weighted by the strength of their edges. Then
+# The *generalised network autoregression* (GNAR) replaces the VAR's many coefficients with a few,
+# which all banks share ([chapter 4](04_gnar.ipynb)). Let $X_{i,t}$ be the value of bank $i$ on day
+# $t$, and $N_{i,t}$ the mean of its neighbours, weighted by the strength of their edges. The
+# paper's model is
 #
-# $$X_t = \alpha_1 X_{t-1} + \beta_1 M_{t-1} + \alpha_2 X_{t-2} + \beta_2 M_{t-2} + \text{shock}_t.$$
+# $$X_{i,t} = \alpha_1 X_{i,t-1} + \beta_1 N_{i,t-1} + \alpha_2 X_{i,t-2} + \beta_2 N_{i,t-2} + \text{shock}_{i,t}.$$
 #
-# The shocks of different banks on one day may be correlated. Banks that are $r$ edges apart are
-# said to be at *stage* $r$. This model has two lags and reaches stage 1 at each, so its name is
-# GNAR(2,[1,1]). In the table, `beta2.1` is $\beta$ at lag 2 and stage 1, and `lower` and `upper`
-# bound a 95% interval.
+# The shocks of different banks on one day may be correlated. Banks that are $r$ edges apart are at
+# *stage* $r$. This model has two lags and reaches stage 1 at each, so it is called GNAR(2,[1,1]).
+# In the table, `beta2.1` is $\beta$ at lag 2 and stage 1, and `lower` and `upper` bound a 95%
+# confidence interval.
 
 # %%
-fit = ns.fit_gnar(series, graph, stages=(1, 1))
+fit = ns.fit_gnar(series, graph, stages=stages)
 fit.table()[["estimate", "lower", "upper"]].round(3)
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, a bank carries over 0.33 of yesterday's value, and takes on 0.25 of its
-# neighbours'. The four coefficients add up to 0.90, so a rise in all banks fades only slowly.
+# > **Fixed text, on the paper's banks.** The forecast of a bank gives a weight of 0.33 to its own
+# last value, and 0.25 to its neighbours'. The four coefficients add up to 0.90, so a rise in all
+# banks fades only slowly.
 
 # %% [markdown]
 # ## Read the spectrum
@@ -174,155 +226,169 @@ fit.table()[["estimate", "lower", "upper"]].round(3)
 # A stationary series is a sum of cycles of every length. A cycle's *period* is the days that it
 # takes, and its *frequency* is one over that. The *spectrum* says how much variance, or *power*,
 # each frequency carries, and how the cycles of two series are related
-# ([the primer](11_primer.ipynb)). A model implies a spectrum, so those four coefficients and the
-# shocks' covariance give one for every pair of banks ([chapter 5](05_spectra.ipynb)).
-#
-# The paper draws nine pairs. On other data, we take the three strongest edges and three of the
-# pairs that lie farthest apart.
-
-# %%
-pairs = {
-    "JPMorgan – Bank of America": ("jpm", "bac"),
-    "BNP – Crédit Agricole": ("bnp.fr", "aca.fr"),
-    "Mizuho – Resona": ("X8411.to", "X8308.to"),
-    "JPMorgan – Standard Chartered": ("jpm", "stan.ln"),
-    "BNP – Santander": ("bnp.fr", "san.mc"),
-    "Mizuho – Woori": ("X8411.to", "X053000.se"),
-    "JPMorgan – Resona": ("jpm", "X8308.to"),
-    "China Merchants – Mediobanca": ("X600036.sh", "mb.mi"),
-    "China Merchants – Shizuoka": ("X600036.sh", "X8355.to"),
-}
-kinds = 3 * ["same country"] + 3 * ["cross-country"] + 3 * ["distant"]
-
-# %%
-stage = dict(nx.shortest_path_length(graph))
-if not all(a in graph and b in graph for a, b in pairs.values()):
-    strongest = sorted(graph.edges, key=lambda edge: -graph.edges[edge]["weight"])[:3]
-    apart = [(a, b) for a, b in combinations(graph, 2) if stage[a][b] > 1]
-    farthest = sorted(apart, key=lambda pair: -stage[pair[0]][pair[1]])[:3]
-    pairs = {f"{a} – {b}": (a, b) for a, b in strongest + farthest}
-    kinds = len(strongest) * ["adjacent"] + len(farthest) * ["distant"]
-labels = [f"{name}, stage {stage[a][b]}" for name, (a, b) in pairs.items()]
-
-# %% [markdown]
-# These are the paper's four plots. Slow cycles are on the left of each, and fast ones on the right.
+# ([the primer](11_primer.ipynb)). The model implies one for every pair of banks
+# ([chapter 5](05_spectra.ipynb)), which the paper shows in four plots, with slow cycles on the
+# left.
 #
 # - The **modulus** is the size of the two banks' covariance at that frequency.
 # - The **phase** says how far one bank's cycle runs ahead of the other's. At 0 they are in step,
 #   and at ±π one rises as the other falls.
 # - The **squared coherence** is their squared correlation at that frequency, from 0 to 1.
 # - The **squared partial coherence** is what remains of it once all other banks are accounted for.
+#
+# We draw the paper's nine pairs, or on other data some near and some distant ones. The legend gives
+# each pair's stage $r$.
 
 # %%
-modelled = fit.spectrum().pairs(list(pairs.values()))
-axes = ns.plots.pair_spectra(modelled, kinds, labels)
+chosen = as_in_the_chapters(series, graph).pairs
+pairs = list(zip(chosen["row"], chosen["col"], strict=True))
+modelled = fit.spectrum().pairs(pairs)
+spectra_plot = ns.plots.pair_spectra(modelled, chosen["kind"], chosen["label"])
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the pairs within one country (red) cohere most on average, those across a
-# border (blue) less, and the distant ones (grey) hardly at all. Neighbours cohere most in slow
-# cycles: JPMorgan and Bank of America have 0.82 in the slowest, and 0.26 in the fastest. Their
-# partial coherence stays under 0.05, so most of what they share, they share with other banks too.
-# Mizuho and Woori are neighbours in the paper, but not in this network, and behave like a distant
-# pair. Where a phase is drawn faint, the two banks have so little in common that it means nothing.
+# > **Fixed text, on the paper's banks.** The neighbours within one country (red) cohere most on
+# average, those across a border (blue) less, and the distant pairs (grey) hardly at all. Neighbours
+# cohere most in slow cycles: JPMorgan and Bank of America have 0.82 in the slowest, and 0.26 in the
+# fastest. Their partial coherence stays under 0.05, so most of what they share, they share with
+# other banks too. Mizuho and Woori are neighbours in the paper, but not in this network.
 
 # %% [markdown]
+# ## Spillover, or shared news?
+#
+# It is usual to read $\beta$ as a *spillover*, as if roughness passed from bank to bank. But
+# suppose that all banks merely hear the same news, and that each is measured with noise. Their mean
+# is then less noisy than any one of them, and helps to predict it. `ns.no_spillover_panel`
+# simulates such a *control*, which resembles the data although nothing passes between its banks.
+
+# %%
+control = ns.no_spillover_panel(series, seed=0)
+control_fit = ns.fit_gnar(control - control.mean(), graph, stages=fit.stages)
+coefficients = pd.DataFrame({"Data": fit.params, "Control": control_fit.params})
+coefficients.round(2)
+
+# %% [markdown] tags=["banks"]
+# > **Fixed text, on the paper's banks.** The control's `beta1.1` is 0.23, against 0.25 in the data.
+# In chapter 12, controls also give much the same network and coherence.
+
+# %% [markdown]
+# A finding that the control matches is no evidence of spillover, and none against it. The paper's
+# subject, estimating a spectrum, does not depend on that reading. What shared news and noise cannot
+# forge is a *direction*, in which one bank runs ahead of another, though different closing times
+# can. `ns.lead_lag` tests for one, and [chapter 12](12_spillover.ipynb) shows how to read it.
+#
 # ## Check the model
 #
-# The paper stops here. But these curves are the model's, and are only as true as it is.
-# `ns.check_fit` compares the model with the data in bands of periods, on two counts: their power,
-# and their *coherency*, which is coherence and phase in one number. It then simulates panels from
-# the model, to see how large a gap chance alone would leave. A band is *rejected*, *borderline* or
-# *not rejected* ([chapter 10](10_fit.ipynb)).
+# The curves above are the model's, and are only as true as it is. `ns.check_fit` compares the model
+# with the data in bands of periods, on two counts: their power, and their *coherency*, which is
+# coherence and phase in one number. In each band, the model is *rejected*, *borderline* or *not
+# rejected* ([chapter 10](10_fit.ipynb)).
 #
-# For comparison, a second model gets a longer *memory*. It uses the means of the last day, week,
+# For comparison, a second model gets a longer *memory*. It uses means over the last day, week,
 # month and quarter, and adds a *common* term, the mean of all other banks.
 
 # %%
 common = nx.density(graph) < 1  # if all banks are neighbours, the network already has that term
 memory = ns.fit_gnar(series, graph, windows=(1, 5, 22, 66), common=common)
-checks = {"Paper's model": ns.check_fit(fit), "With memory": ns.check_fit(memory)}
-pd.DataFrame({name: check["verdict"] for name, check in checks.items()})
+name = "Paper's model" if fit.stages == (1, 1) else fit.name
+checks = {name: ns.check_fit(fit), "Model with memory": ns.check_fit(memory)}
+pd.DataFrame({model: check["verdict"] for model, check in checks.items()})
 
 # %% [markdown]
-# In the figure, a bar holds 95% of the simulated panels, and a mark is the data. A cross above a
-# band means that it rejects the model.
+# In the figure, a mark is the data, and its bar shows how far it would stray by chance if the model
+# were true.
 
 # %%
-axes = ns.plots.adequacy(checks)
+check_plot = ns.plots.adequacy(checks)
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, its model is rejected in all five bands. In cycles of over 250 days, the
-# data have 5.8 times the model's power, and in those of 20 to 60 days only 0.37 times. Two lags
-# cannot make swings that last for years. The model with memory is not rejected by this check,
-# although its slowest band is borderline. That does not show it to be right.
-
-# %% [markdown] tags=["sample"]
-# On the sample, the paper's model is rejected too, although the sample's volatility is simulated
-# from that very model. The reason is that we never see volatility itself. The Garman–Klass estimate
-# adds noise that is new each day ([chapter 1](01_volatility.ipynb) measures it), and the best
-# forecast of a noisy series averages over many days. So noise looks like memory, and it will do so
-# in real banks too. Here is the check on the sample's true network, without that noise and with it.
-
-# %%
-sample = ns.sample_banks()
-true_logs = sample.model.simulate(2000, seed=1)
-seen_logs = ns.log_volatility(ns.garman_klass(ns.simulate_bars(0.01 * np.exp(true_logs))))
-known = {"True volatility": true_logs, "Garman–Klass estimate": seen_logs}
-fits = {name: ns.fit_gnar(x - x.mean(), sample.graph, stages=(1, 1)) for name, x in known.items()}
-pd.DataFrame({name: ns.check_fit(one)["verdict"] for name, one in fits.items()})
+# > **Fixed text, on the paper's banks.** The paper's model is rejected in all five bands. In cycles
+# of over 250 days, the data have 5.8 times its power. The model with memory is not rejected here,
+# but it is borderline in the slowest band, and fails stricter tests in chapter 10.
 
 # %% [markdown]
 # ## Find a better estimate
 #
-# A rejected model may still be the best one at hand, since a freer one is also noisier. So let the
-# estimators compete. `ns.score_estimators` fits each to 70% of the days, and measures how well its
-# spectrum describes the rest. The `loss` is counted from that of the paper's model, so below zero
-# is better; a point is about 1% of the variance of forecast errors, and `se` is its standard error.
+# A rejected model may still be the best one at hand, since a freer one is also noisier. So
+# `ns.score_estimators` fits several estimators to 70% of the days, and measures how well each
+# spectrum describes the rest ([chapter 6](06_estimators.ipynb)). The `loss` is counted from that of
+# the paper's model, so below zero is better. A point is about 1% of the variance of forecast
+# errors, and `se` is its standard error.
 #
-# The column `paper` marks the paper's seven estimators: its model, a plain VAR, the *smoothed*
-# periodogram, which uses no model at all, and forms of those two in which only banks within a
-# *reach* of one or two edges have partial coherence ([chapter 6](06_estimators.ipynb)). *Factor V*
-# is the paper's model with a simpler covariance of the shocks, and *Local memory* gives each bank
-# its own $\alpha$. *No coherence* treats the banks as unrelated, and the *blend* comes next.
+# The *smoothed* periodogram is nonparametric: it uses no model, and averages the data over a *span*
+# of frequencies. The *blend* is an average of six estimators, with weights that change with the
+# period.
 
 # %%
-scores = ns.score_estimators(series, graph)
-scores[["loss", "se", "paper", "note"]].round(1)
+rivals = ["VAR", "Smoothed, tuned span", "Memory", "Memory, no network", "Blend"]
+scores = ns.score_estimators(series, graph, estimators=rivals)
+scores[["loss", "se", "note"]].round(1)
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, its model beats its six other estimators. The model with memory is better
-# still, by 7.3 points, and by 7.2 with its common term and no network. Given memory and that term,
-# the neighbours add little. The best score, a gain of 8.1, is that of the blend.
+# > **Fixed text, on the paper's banks.** The paper's model beats the VAR by 11.0 points, and the
+# smoothed periodogram by 9.3. Memory gains 7.3 on it, and 7.2 with no network, so the neighbours
+# add little to the common term. The blend does best, with a gain of 8.1.
 
 # %% [markdown]
-# One estimator may be best in slow cycles and another in fast ones. `ns.blend` averages six of
-# them, with weights that change with the period, and that are chosen on days left out of the fits.
+# Here is the blend's coherence for the same pairs, with its 95% confidence interval from a
+# bootstrap. All pairs share the blend's weights, so read it beside the points, which are each
+# pair's own data.
 
 # %%
 best = ns.blend(series, graph, frequencies=np.geomspace(1 / len(series), 0.5, 100))
-axes = ns.plots.curves(best.weights, "Weight in the blend", log=True)
-
-# %% [markdown]
-# Here is the coherence of the same pairs once more. The shade spans the six members of the blend.
-# It is not a confidence interval, but where it is wide, the answer depends on the method.
-
-# %%
-blended = best.pairs(list(pairs.values()), partial=False)
-plain = fit.spectrum(best.frequencies).pairs(list(pairs.values()), partial=False)
-axes = ns.plots.compare({"Blend": blended, "Paper's model": plain}, labels=labels, log=True)
+curves = {
+    "Blend": ns.bootstrap_bands(best, pairs),
+    name: fit.spectrum(best.frequencies).pairs(pairs, partial=False),
+    "Data": best.observed(pairs),
+}
+blend_plot = ns.plots.compare(curves, labels=chosen["label"], log=True)
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the two estimates are close in fast cycles, and both rank the pairs much
-# as the paper does. They part in cycles of about a year. There, the paper's model gives the five
-# pairs of neighbours a mean squared coherence of 0.82, and the blend gives them 0.62. The other
-# four pairs get 0.01 from the model, and 0.13 from the blend. So the paper's model seems to
-# overstate how much slow co-movement depends on distance in the network. But a decade holds few
-# such cycles, and the shade is wide.
+# > **Fixed text, on the paper's banks.** The two curves are close in fast cycles. At 60 to 250
+# days, the mean squared coherence of all 506 edges is 0.40 in the data, 0.40 in the blend and 0.60
+# in the paper's model. Over 250 days, however, the blend moves away from the data. At the slowest
+# point, the five pairs of neighbours drawn here average 0.81 in the data, 0.83 in the paper's model
+# and 0.65 in the blend. A decade holds few such cycles, and no estimate here settles them.
+
+# %% [markdown]
+# ## Save the results
+#
+# If `out` names a folder, the tables and figures go there. The one row of `banks_summary.csv` lets
+# you compare runs with different settings.
+
+# %%
+summary = {"data": source.credit, "start": start, "end": end, "drop_failures": drop_failures}
+summary |= {"horizon": horizon, "model": fit.name, "banks": len(graph), "edges": len(graph.edges)}
+summary |= {"rejected bands": (checks[name]["verdict"] == "rejected").sum(), **fit.params}
+tables = {
+    "summary": pd.DataFrame([summary]).set_index("data"),
+    "nodes": banks,
+    "shares": shares,
+    "edges": nx.to_pandas_edgelist(graph).set_index("source"),
+    "gnar": fit.table(),
+    "spectra": modelled.to_dataframe(),
+    "control": coefficients,
+    "checks": pd.concat(checks, names=["model"]),
+    "scores": scores,
+    "blend": curves["Blend"].sel(bound="estimate", drop=True).to_dataframe(),
+    "observed": curves["Data"].to_dataframe(),
+}
+plots = {"series": series_plot, "network": network_plot, "spectra": spectra_plot}
+plots |= {"check": check_plot, "blend": blend_plot}
+
+if out:
+    folder = Keeper(Path(str(out)).expanduser())  # it sets aside any file that you have changed
+    for title, table in tables.items():
+        with folder.writing(f"tables/banks_{title}.csv") as path:
+            write_csv(path, table.reset_index(), index=False)
+    for title, axes in plots.items():
+        with folder.writing(f"figures/banks_{title}.png") as path:
+            np.ravel(axes)[0].figure.savefig(path, format="png")
+    print(f"Wrote {len(tables)} tables and {len(plots)} figures to {out}.")
 
 # %% [markdown]
 # ## Where next
 #
-# - For your own daily prices, set `prices` at the top, and run all cells again.
+# - For other banks, set `prices` or `tickers` at the top, and run all cells again.
 # - For other series on a network that you know, copy [the starter notebook](starter.ipynb).
 # - To see which findings survive other choices, read [chapter 8](08_robustness.ipynb).
 # - For every step in full, begin with [the overview](00_overview.ipynb).

@@ -1,74 +1,96 @@
 """The paper in one plain notebook."""
 
 import re
+import runpy
+from itertools import combinations
 
 import jupytext
-import matplotlib.pyplot as plt
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import requests
+import yfinance
 from notebooks.findings import hold_text
+from notebooks.plain import code, run, stored_outputs
 from notebooks.test_shape import restored  # noqa: F401
-from support import real, ring_panel
+from support import TESTS, close, real, ring_panel
 
 import netspec as ns
-from netspec.io import ddly
+from netspec.io import ddly, yahoo
 from netspec.runner.chapters import NOTEBOOKS
 from netspec.workflow.pairs import PAPER_PAIRS
 
 SOURCE = NOTEBOOKS / "banks.py"
+SET_UP = "locate(p)"
+NOTICE = "NOT THE PAPER'S ANALYSIS"
 pytestmark = pytest.mark.usefixtures("restored")
 
 
-def code():
-    return [cell.source for cell in jupytext.read(SOURCE).cells if cell.cell_type == "code"]
+def findings():
+    return [c.source for c in jupytext.read(SOURCE).cells if "banks" in c.metadata.get("tags", ())]
 
 
-def run(until=None, **parameters):
-    """Run the cells in this process, up to the one that has `until`; return their variables."""
-    defaults, *cells = code()
-    made = {}
-    exec(defaults, made)
-    made |= parameters
-    for cell in cells:
-        exec(cell, made)
-        plt.close("all")
-        if until and until in cell:
-            break
-    return made
-
-
-def test_it_is_short_and_uses_only_public_names():
-    assert len(code()) <= 22
-    text = "\n".join(code())
-    assert re.findall(r"(?:from|import) (netspec.*)", text) == ["netspec as ns"]
-    assert set(re.findall(r"\bns\.(\w+)", text)) <= {"plots", *ns.__all__}
-    assert "source_hidden" not in SOURCE.read_text("utf-8")
+def test_it_is_short_and_plain_and_marks_every_finding_as_fixed():
+    _, set_up, *lesson = code(SOURCE)
+    assert len(lesson) <= 16
+    assert SET_UP in set_up
+    assert not re.search(r"\b(import|raise|book)\b", " ".join(lesson))
+    assert set(re.findall(r"\bns\.(\w+)", " ".join(lesson))) <= {"plots", *ns.__all__}
     assert ddly.URL in SOURCE.read_text("utf-8")
+    assert {text.split("**")[1] for text in findings()} == {"Fixed text, on the paper's banks."}
 
 
-def test_committed_copy_is_executed_in_step_and_says_what_made_it():
-    done = nbformat.read(SOURCE.with_suffix(".ipynb"), 4)
-    assert [c.source for c in done.cells] == [c.source for c in jupytext.read(SOURCE).cells]
-    outputs = str([cell.get("outputs") for cell in done.cells])
-    assert "run on ddly-data.csv, with start=None, end=None and drop_failures=True" in outputs
-    assert outputs.count("image/png") == 6
-    assert not re.search(r"/(home|root|tmp|Users|work)/\w", outputs)
+def test_committed_copy_shows_the_papers_analysis():
+    outputs = stored_outputs(SOURCE)
+    assert "Data: Demirer" in outputs
+    assert "THIS IS NOT" not in outputs
+    assert outputs.count("image/png") == 5
+    verdicts = re.findall(r"\d {2,}(rejected) {2,}(not rejected|borderline)", outputs)
+    assert [memory for _, memory in verdicts] == ["not rejected"] * 4 + ["borderline"]
+
+
+def test_the_study_is_found_on_the_machine_and_downloaded_only_by_name(
+    tmp_path, monkeypatch, capsys
+):
+    file, downloads = tmp_path / ddly.FILE, []
+    monkeypatch.setattr(ddly, "is_ddly", lambda path: path == file)
+    monkeypatch.setattr(ddly, "find", lambda: file if file.exists() else None)
+    monkeypatch.setattr(ddly, "fetch", lambda: downloads.append(file.touch()) or file)
+
+    def outcome(**parameters):
+        name = run(SOURCE, SET_UP, **parameters)["source"].name
+        return name, len(downloads), NOTICE in capsys.readouterr().out
+
+    assert outcome() == ("sample", 0, True)
+    assert outcome(study="ddly") == ("ddly", 1, False)
+    assert outcome() == outcome(study=str(file)) == ("ddly", 1, False)
+    assert outcome(drop_failures="true", stages="1,1", horizon="10") == ("ddly", 1, False)
+    assert outcome(study="sample") == ("sample", 1, True)
+    for change in ({"drop_failures": "false"}, {"horizon": 5}, {"stages": "2,1"}, {"end": 2010}):
+        assert outcome(**change) == ("ddly", 1, True)
+
+
+def test_another_file_in_the_studys_form_is_read_as_variances(tmp_path):
+    variances = np.exp(ring_panel(names=["jpm", "X8411.to", "other"])[0])
+    variances.to_csv(tmp_path / "mine.csv")
+    made = run(SOURCE, "ns.garman_klass", study=tmp_path / "mine.csv")
+    assert list(made["variances"]) == ["jpm.us", "mzh.jp", "other"]
+    close(made["variances"], variances)
 
 
 @pytest.mark.slow
-def test_the_sample_is_rejected_for_the_noise_of_its_volatility(kernel, tmp_path):
-    done = kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", {})
-    assert "run on the simulated sample" in str(done)
-    tables = [
-        pd.Series(cell.outputs[-1].data["text/plain"].splitlines()[2:]).str.split(r"\s{2,}")
-        for cell in done.cells
-        if '["verdict"] for' in cell.source
-    ]
-    paper, memory, true, seen = (set(table.str[k]) for table in tables for k in (1, 2))
-    assert "rejected" in paper & seen
-    assert "rejected" not in memory | true
+def test_run_all_without_the_study_shows_the_sample_and_writes_nothing(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    made = run(SOURCE)
+    assert "Every result below is simulated" in capsys.readouterr().out
+    assert made["banks"]["group"].nunique() > 1
+    drawn = [axes.get_title("left") for axes in made["series_plot"]]
+    assert drawn == list(made["banks"]["name"][:3])
+    assert not made["passed"].all()
+    assert made["passed"][made["banks"].index].all()
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.fixture
@@ -82,76 +104,125 @@ def price_files(tmp_path):
     return str(tmp_path)
 
 
-@pytest.mark.slow
-def test_a_users_prices_go_through_and_every_gap_is_told(price_files, capsys):
-    made = run(prices=price_files, end=2019, drop_failures=False)
+@pytest.mark.parametrize("end", [2019, "2019-12", "2019/12/31"])
+def test_every_gap_in_a_users_prices_is_told(price_files, capsys, end):
+    run(SOURCE, "ns.log_volatility", prices=price_files, end=end)
     printed = capsys.readouterr().out
-    assert "6 banks share 251 of 261 days.\n1 gaps were filled" in printed
+    assert "6 banks share 251 of 261 days.\nGaps that had to be filled here: 1." in printed
+    assert NOTICE in printed
     assert price_files not in printed
-    assert made["best"].coherence().shape == (100, 6, 6)
 
 
 @pytest.mark.parametrize(
-    ("given", "complaint"), [({"study": "a.csv"}, "not both"), ({"start": 2030}, "share no day")]
+    ("given", "complaint"),
+    [
+        ({"study": "a.csv"}, "only one of"),
+        ({"tickers": "AAA"}, "only one of"),
+        ({"start": 2030}, "share no days"),
+        ({"drop_failures": "flase"}, "drop_failures must be true or false"),
+        ({"stages": "1,x"}, "stages"),
+    ],
 )
 def test_impossible_parameters_say_why(price_files, given, complaint):
     with pytest.raises(ValueError, match=complaint):
-        run("ns.screen", prices=price_files, **given)
+        run(SOURCE, "ns.screen", prices=price_files, **given)
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Give yfinance the stand-in for Yahoo that the tests of downloads use."""
+    session, fetch = requests.Session(), yahoo.fetch
+    adapter = runpy.run_path(str(TESTS / "io" / "test_downloads.py"))["Yahoo"]()
+    for scheme in ("https://", "http://"):
+        session.mount(scheme, adapter)
+    yfinance.set_tz_cache_location(str(tmp_path / "yfinance"))
+    monkeypatch.setenv("NETSPEC_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(yahoo, "fetch", lambda *given, **_: fetch(*given[:3], session))
 
 
 @pytest.mark.slow
-def test_findings():
-    made = run(study=str(real("ddly-data.csv")))
-    banks = ddly.banks().reset_index().set_index("column")
-    pairs, graph = list(made["pairs"].values()), made["graph"]
-    assert [tuple(banks["node"][list(pair)]) for pair in pairs] == list(PAPER_PAIRS)
-    assert (len(made["passed"]), len(graph)) == (96, 57)
+def test_tickers_and_settings_given_as_text_reach_the_saved_tables(stand_in, tmp_path):
+    mine = tmp_path / "out/tables/banks_gnar.csv"
+    mine.parent.mkdir(parents=True)
+    mine.write_text("my own work")
+    given = {"tickers": "AAA,8306.T,CCC.AX", "start": "2015-01-05", "end": "2016-06-30"}
+    given |= {"drop_failures": "false", "horizon": "3", "stages": "1,1,0"}
+    made = run(SOURCE, out=str(tmp_path / "out"), **given)
 
-    core, europe, tokyo, shanghai = (banks.loc[list(some)] for some in made["clusters"])
-    assert set(europe["group"]) == {"Europe"}
-    assert not {"UK", "Ireland"} & set(europe["country"])
-    assert set(tokyo.index) == {bank for bank in graph if bank.endswith(".to")}
-    assert set(shanghai.index) == {bank for bank in graph if bank.endswith(".sh")}
-    assert {bank for bank in graph if banks["node"][bank].endswith(".us")} <= set(core.index)
+    assert list(made["series"]) == ["AAA", "8306.T", "CCC.AX"]
+    (summary,) = pd.read_csv(mine.with_name("banks_summary.csv")).to_dict("records")
+    assert summary["data"].startswith("Yahoo")
+    assert (summary["drop_failures"], summary["model"]) == (False, "GNAR(3,[1,1,0])")
+    shares = pd.read_csv(mine.with_name("banks_shares.csv"), index_col=0)
+    close(shares, ns.gfevd(made["var"], horizon=3, first_step=1))
+    close(pd.read_csv(mine)["estimate"], made["fit"].params)
+    assert "Paper's model" not in made["checks"]
+    assert len(list(tmp_path.glob("out/figures/banks_*.png"))) == 5
+    assert (tmp_path / "out/kept/tables/banks_gnar.csv").read_text() == "my own work"
+
+
+def edge_coherence(series, graph, fit):
+    """Return the edges' mean coherence at 60 to 250 days, in the data, the blend and the model."""
+    i, j = (series.columns.get_indexer(end) for end in zip(*graph.edges, strict=True))
+    f = ns.blend(series, graph, np.arange(11, 45) / len(series)).density.to_numpy().mean(axis=0)
+    own, model = (abs(ns.band_coherency(x, (60, 250)).to_numpy()[i, j]) ** 2 for x in (series, fit))
+    return own.mean(), np.mean(abs(f[i, j]) ** 2 / (f[i, i] * f[j, j]).real), model.mean()
+
+
+@pytest.mark.slow
+def test_findings(monkeypatch):
+    monkeypatch.setenv("NETSPEC_DATA", str(real("ddly-data.csv").parent))
+    made = run(SOURCE)
+    pairs, graph, region = made["pairs"], made["graph"], made["banks"]["group"]
+    assert pairs == list(PAPER_PAIRS)
+    assert (len(made["passed"]), len(graph)) == (96, 57)
+    assert region.equals(ddly.banks()["group"][list(graph)])
+    of_edges = np.mean([region[a] == region[b] for a, b in graph.edges])
+    of_pairs = np.mean([region[a] == region[b] for a, b in combinations(graph, 2)])
 
     near = np.array([graph.has_edge(*pair) for pair in pairs])
     assert list(near) == [True] * 5 + [False] * 4
     coherence = made["modelled"]["coherence"].data
-    same, cross, distant = coherence.mean(axis=0).reshape(3, 3).mean(axis=1)
-    assert same > cross > 0.01 > max(distant, coherence[:, 5].mean())
+    by_kind = pd.Series(coherence.mean(axis=0)).groupby(made["chosen"]["kind"].to_numpy()).mean()
+    assert by_kind["same country"] > by_kind["cross-country"] > 0.01 > by_kind["distant"]
     assert not coherence[:, near].argmax(axis=0).any()
     assert made["modelled"]["partial_coherence"][:, 0].max() < 0.05
 
-    paper, memory = made["checks"].values()
-    assert list(paper["verdict"]) == ["rejected"] * 5
-    assert list(memory["verdict"]) == ["not rejected"] * 4 + ["borderline"]
-    scores, gain = made["scores"], -made["scores"]["loss"]
-    assert list(scores.query("paper != ''")["loss"] > 0) == [False] + [True] * 6
-    assert gain.idxmax() == "Blend"
+    paper = made["checks"]["Paper's model"]  # its verdicts are held in the committed copy
+    loss = made["scores"]["loss"]
+    assert loss.idxmin() == "Blend"
 
-    both = [made[name]["coherence"] for name in ("plain", "blended")]
-    assert abs(both[0] - both[1]).sel(frequency=slice(1 / 5, None)).max() < 0.06
-    model, blend = (one.sel(frequency=1 / 250, method="nearest").data for one in both)
-    assert blend[near].min() > blend[~near].max()
+    blend, model, own = (one["coherence"] for one in made["curves"].values())
+    blend = blend.sel(bound="estimate")
+    assert abs(blend - model).sel(frequency=slice(1 / 5, None)).max() < 0.06
+    assert own["shortest"][0] > 250
+    slowest = [
+        one[:, near].mean("pair").interp(frequency=own["frequency"][0])
+        for one in (own, model, blend)
+    ]
 
-    params, cells = made["fit"].params, jupytext.read(SOURCE).cells
-    text = " ".join(c.source for c in cells if "banks" in c.metadata.get("tags", ()))
+    params, beta = made["fit"].params, made["coefficients"].loc["beta1.1"]
     phrases = [
         f"{len(graph)} pass",
-        f"has {len(graph.edges)} edges",
-        f"{len(tokyo)} banks in Tokyo",
-        f"{len(shanghai)} in Shanghai",
-        f"{len(europe)} in continental Europe",
-        f"carries over {params['alpha1']:.2f}",
-        f"takes on {params['beta1.1']:.2f}",
+        f"{of_edges:.0%} of the {len(graph.edges)} edges stay within a region",
+        f"against {of_pairs:.0%} of all pairs",
+        f"{params['alpha1']:.2f} to its own last value, and {params['beta1.1']:.2f} to",
         f"add up to {params.sum():.2f}",
         f"have {coherence[0, 0]:.2f} in the slowest, and {coherence[-1, 0]:.2f} in the fastest",
         "stays under 0.05",
+        f"is {beta['Control']:.2f}, against {beta['Data']:.2f} in the data",
         f"over 250 days, the data have {paper['power_ratio']['over 250']:.1f} times",
-        f"20 to 60 days only {paper['power_ratio']['20 to 60']:.2f} times",
-        f"by {gain['Memory']:.1f} points, and by {gain['Memory, no network']:.1f} with",
-        f"a gain of {gain['Blend']:.1f}",
-        f"of {model[near].mean():.2f}, and the blend gives them {blend[near].mean():.2f}",
-        f"get {model[~near].mean():.2f} from the model, and {blend[~near].mean():.2f} from",
+        f"VAR by {loss['VAR']:.1f} points",
+        f"periodogram by {loss['Smoothed, tuned span']:.1f}",
+        f"gains {-loss['Memory']:.1f} on it, and {-loss['Memory, no network']:.1f} with no network",
+        f"a gain of {-loss['Blend']:.1f}",
+        f"At 60 to 250 days, the mean squared coherence of all {len(graph.edges)} edges",
+        "{:.2f} in the data, {:.2f} in the blend and {:.2f} in the paper's".format(
+            *edge_coherence(made["series"], graph, made["fit"])
+        ),
+        "Over 250 days, however",
+        "{:.2f} in the data, {:.2f} in the paper's model and {:.2f} in the blend".format(
+            *map(float, slowest)
+        ),
     ]
-    hold_text(" ".join(text.split()), phrases)
+    hold_text(" ".join(" ".join(findings()).split()), phrases)
