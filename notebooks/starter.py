@@ -16,12 +16,16 @@
 # # Start here: a panel and a known network
 #
 # Copy this notebook for your own data. It goes from two files to a fit, a check and an estimate of
-# the spectrum, with nothing but `netspec`, pandas and matplotlib.
+# the spectrum, whose terms [the primer](11_primer.ipynb) explains.
 #
 # Its example is chickenpox in the 20 counties of Hungary, week by week from 2005 to 2014, with the
 # borders between counties as the network (Rozemberczki et al., 2021, UCI Machine Learning
-# Repository, doi:10.24432/C5103B). **Does the disease spread across borders?** The text describes
-# what happens with these data; the cells compute their results from whatever data you give.
+# Repository, doi:10.24432/C5103B). **Do the neighbours help to predict a county's cases, and would
+# that show that the disease crosses borders?**
+#
+# **Before your first Run All, set `download = True` below, or name your own files.** The example's
+# data do not come with netspec, and without them the run stops with a reminder. Run All replaces
+# the stored outputs, but whatever the text says of chickenpox stays as it is.
 
 # %% tags=["parameters"]
 panel = None  # a file with a column of dates and a column for each series; None for chickenpox
@@ -41,25 +45,38 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
+from netspec.workflow.parameters import Parameters
 
 ns.plots.use_style()
 warnings.showwarning = lambda message, *_, **__: print("Warning:", message)
+
+# papermill may pass any value as text, such as "false" or "1,5,22".
+download = str(download).lower() in ("true", "yes", "1")
+season, harmonics = float(season), int(harmonics)
+windows = Parameters.parse({"windows": windows}).windows or None
+
+if (panel is None) != (network is None):
+    raise ValueError("Give both panel and network, or neither.")
+if panel is None:
+    panel_file, network_file = ns.chickenpox_files(download)
+    scale = "sqrt" if transform == "auto" else transform
+else:
+    panel_file, network_file = panel, network
+    scale = "none" if transform == "auto" else transform
+    print("These are your own files, so the text on chickenpox does not describe this run.")
 
 # %% [markdown]
 # ## Read the files
 #
 # The series' names must be the network's labels. The noise in a count grows with the count, so the
-# example takes square roots. The model has no intercept, so the series are centred.
+# example takes square roots. `ns.prepare` also centres the series, since the model has no
+# intercept.
 
 # %%
-if (panel is None) != (network is None):
-    raise ValueError("Give both panel and network, or neither.")
-files = ns.chickenpox_files(download) if panel is None else (panel, network)
-raw, graph = ns.read_panel(files[0]), ns.read_network(files[1])
-
-scales = {"sqrt": np.sqrt, "log": np.log, "none": np.positive}
-values = (scales | {"auto": np.sqrt if panel is None else np.positive})[transform](raw)
-series = values - values.mean()
+raw = ns.read_panel(panel_file)
+graph = ns.read_network(network_file)
+series = ns.prepare(raw, scale, difference=False, season=False, standardise=False)
+print(*series.attrs["steps"])
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4))
@@ -71,16 +88,27 @@ labels = right.set(title="Every series, and their mean", ylabel="Centred value")
 # %% [markdown]
 # ## Fit the model
 #
-# GNAR(2,[1,1]) lets each series depend on its own last two values (α) and on those of its
-# neighbours' mean (β).
+# The paper's model, GNAR(2,[1,1]), predicts each series from its own last two values (α) and from
+# those of its neighbours' mean (β). `lower` and `upper` bound a 95% confidence interval.
 
 # %%
 fit = ns.fit_gnar(series, graph, stages=(1, 1))
-fit.table().round(3)
+fit.table()[["estimate", "lower", "upper"]].round(3)
 
 # %% [markdown]
-# For chickenpox, β looks strong: `beta1.1` lies many standard errors from zero, as if the disease
-# crossed borders within a week. Before believing that, see whether the model describes the data.
+# For chickenpox, `beta1.1` is well above zero, as if the disease crossed borders within a week. But
+# noisy series that share a slow cause predict each other too. `ns.no_spillover_panel` simulates
+# such a *control*, which resembles the data although nothing passes between its series.
+
+# %%
+control = ns.no_spillover_panel(series, seed=0)
+control_fit = ns.fit_gnar(control - control.mean(), graph, stages=(1, 1))
+pd.DataFrame({"Data": fit.params, "Control": control_fit.params}).round(2)
+
+# %% [markdown]
+# For chickenpox, the control's `beta1.1` is even larger. So this coefficient is no evidence of
+# spread, and none against it. [Chapter 12](12_spillover.ipynb) explains why, and tests who leads
+# whom with `ns.lead_lag`.
 #
 # ## Compare spectra
 #
@@ -90,121 +118,128 @@ fit.table().round(3)
 # %%
 def mean_power(fit):
     """Return the power of a fit's data and of its model, averaged over the series."""
-    spectrum, count = fit.spectrum(), len(fit.spectrum().frequencies)
-    raw = abs(np.fft.rfft(fit.data.fillna(0), axis=0)[1 : count + 1]) ** 2 / len(fit.data)
-    own = spectrum.pairs([(node, node) for node in fit.nodes], partial=False)["modulus"]
-    return pd.DataFrame({"Data": raw.mean(axis=1), "Model": own.mean("pair")}, spectrum.frequencies)
+    rows = len(fit.data)
+    frequencies = np.fft.rfftfreq(rows)[1:]
+    periodogram = abs(np.fft.rfft(fit.data.fillna(0), axis=0)[1:]) ** 2 / rows
+    power = fit.density(frequencies).diagonal(axis1=1, axis2=2).real
+    means = {"Data": periodogram.mean(axis=1), "Model": power.mean(axis=1)}
+    return pd.DataFrame(means, frequencies)
 
 
 axes = ns.plots.power(mean_power(fit), unit)
 
 # %% [markdown]
-# The chickenpox data have a sharp peak at 52 weeks, and the model cannot make one. It imitates the
-# season with a long memory. `check_fit` says at which periods such a gap is more than chance. In
-# each band, the model is *rejected*, *borderline* or *not rejected*; the last does not show that it
-# is right. The cuts put the season in a band of its own.
+# The chickenpox data have a sharp peak at 52 weeks, and the model cannot make one. `check_fit` says
+# at which periods such a gap is more than chance. In each band, the model is *rejected*,
+# *borderline* or *not rejected*; the last does not show that it is right. The cuts put the season
+# in a band of its own.
 
 # %%
 cuts = [round(season * share) for share in (1 / 13, 1 / 4, 3 / 4, 3 / 2)]
 cuts = sorted({cut for cut in cuts if cut > 2})
 check = ns.check_fit(fit, periods=cuts)
-check[["frequencies", "power_ratio", "coherency_error", "pvalue", "verdict", "note"]].round(3)
+check[["power_ratio", "pvalue", "verdict", "note"]].round(3)
 
 # %% [markdown]
 # ## Remove the season
 #
 # Regress each series on a trend and a few waves whose periods divide the season, and keep the
-# residuals. This is by hand, so that you can see it and change it. `ns.prepare(raw)` chooses a
-# transformation, differences and seasons by rule, and says in `.attrs["steps"]` what it did. It
-# also lets `check_fit` allow for the waves that it removed.
+# residuals. This is by hand, so that you can change it. `ns.prepare(raw)` would choose a
+# transformation, differences, a trend and seasons by rule.
 
 # %%
 t = np.arange(len(series))
-angles = 2 * np.pi * np.outer(t, np.arange(1, harmonics + 1)) / season
+waves = np.arange(1, harmonics + 1) / season  # their frequencies
+angles = 2 * np.pi * np.outer(t, waves)
 design = np.column_stack([np.ones(len(t)), t, np.cos(angles), np.sin(angles)])
 adjusted = series.apply(lambda x: x - design @ np.linalg.lstsq(design[x.notna()], x.dropna())[0])
+adjusted.attrs = {"removed": waves[waves <= 0.5].tolist()}  # so that check_fit allows for them
 
 # %%
 refit = ns.fit_gnar(adjusted, graph, stages=(1, 1))
-refit.table().round(3)
+refit.table()[["estimate", "lower", "upper"]].round(3)
 
 # %% [markdown]
-# For chickenpox, `beta1.1` is gone. All counties rise in winter and fall in summer, and the
-# neighbours' mean was only a good measure of the time of year. The season had passed for contagion.
+# For chickenpox, the interval of `beta1.1` now includes zero. All counties rise in winter and fall
+# in summer, and the neighbours' mean was a good measure of the time of year.
 #
 # ## Check again
 #
-# A result from a rejected model proves little, so check again. Two lags are often too
-# short a memory. With `windows`, the model uses the means of longer and longer stretches of the
-# past, as [chapter 10](10_fit.ipynb) explains.
+# Two lags are often too short a memory. With `windows`, the model uses the means of longer and
+# longer stretches of the past, as [chapter 10](10_fit.ipynb) explains.
 
 # %%
 longer = ns.fit_gnar(adjusted, graph, windows=windows)
 axes = ns.plots.power(mean_power(longer), unit)
 
 # %% [markdown]
-# The narrow notches are the waves that were removed. Between them, the curve now follows the data.
+# The narrow notches are the waves that were removed. Now check both models of the adjusted series.
 
 # %%
-models = {"With the season": fit, "Without it": refit, "Without it, with memory": longer}
+models = {"Paper's model": refit, "Windows and network": longer}
 checks = {name: ns.check_fit(model, periods=cuts) for name, model in models.items()}
 axes = ns.plots.adequacy(checks, unit)
 
 # %% [markdown]
-# For chickenpox, removing the season is not enough, and the model with memory comes much closer to
-# the data.
-#
 # ## Coherence
 #
-# The season also made neighbours look alike in slow cycles. Here is the pair of neighbours whose
-# adjusted series correlate most.
+# A shared season also makes series look alike in slow cycles. Here is the squared coherence of the
+# two neighbours whose adjusted series correlate most, under each model and under the first fit.
 
 # %%
-neighbours = pd.DataFrame(refit.coefs[0] != 0, series.columns, series.columns)
-pair = adjusted.corr().where(neighbours & ~np.eye(len(neighbours), dtype=bool)).stack().idxmax()
-coherence = {
-    n: m.spectrum().pairs([pair])["coherence"][:, 0].to_pandas() for n, m in models.items()
-}
-axes = ns.plots.curves(pd.DataFrame(coherence), "Squared coherence", unit, log=True)
+neighbours = refit.coefs[0] != 0
+np.fill_diagonal(neighbours, False)
+pair = adjusted.corr().where(neighbours).stack().idxmax()
+
+models["First fit, with the season"] = fit
+coherence = pd.DataFrame()
+for name, model in models.items():
+    coherence[name] = model.spectrum().pairs([pair])["coherence"][:, 0].to_pandas()
+axes = ns.plots.curves(coherence, "Squared coherence", unit, log=True)
 title = axes.set_title(" and ".join(map(str, pair)), parse_math=False)
 
 # %% [markdown]
-# ## Does it spread?
+# ## Do the neighbours help?
 
 # %%
+checks["First fit, with the season"] = check
 for name, model in models.items():
     beta, verdict = model.table().loc["beta1.1"], checks[name]["verdict"]
     rejected, borderline = (verdict.index[verdict == word] for word in ("rejected", "borderline"))
     print(
         f"{name}: beta1.1 is {beta['estimate']:.3f} (95% interval {beta['lower']:.3f} to",
-        f"{beta['upper']:.3f}). Rejected at periods: {', '.join(rejected) or 'none'}.",
+        f"{beta['upper']:.3f}).\n  Rejected at periods: {', '.join(rejected) or 'none'}.",
         f"Borderline: {', '.join(borderline) or 'none'}.",
     )
 
 # %% [markdown]
-# For chickenpox, neither model of the adjusted data shows any spread across borders from one week
-# to the next. If every model is rejected on your data, try other `windows`, or `common=True` in
-# `ns.fit_gnar`.
+# For chickenpox, the model with windows comes much closer to the data, but it is still rejected in
+# the season's band, and borderline in one other. Once the season is removed, neither model finds
+# clear help in the neighbours' last week. That does not show that the disease stops at borders. If
+# every model is rejected on your data, try other `windows`, or `common=True` in `ns.fit_gnar`.
 #
 # ## Leave with an estimate
 #
 # Even a rejected model may be the best estimate at hand, since a freer one is noisier.
-# `ns.score_estimators` fits each of several estimators to 70% of the rows, and scores its spectrum
-# on the rest. The `loss` is counted from that of GNAR(2,[1,1]), the paper's model, so below zero is
-# better. A point is about 1% of the variance of forecast errors, and `se` is its standard error.
+# `ns.score_estimators` fits each estimator of [chapter 6](06_estimators.ipynb) to 70% of the rows,
+# and scores its spectrum on the rest. The `loss` is counted from that of the paper's model, so
+# below zero is better, and `se` is its standard error.
 
 # %%
-scores = ns.score_estimators(adjusted, graph, periods=cuts)
+rivals = ["VAR", "Smoothed, tuned span", "Memory", "Blend"]
+scores = ns.score_estimators(adjusted, graph, periods=cuts, estimators=rivals)
 scores[["loss", "se", "note"]].round(1)
 
 # %% [markdown]
-# You need not pick one. `ns.blend` averages six of them, with weights that change with the period
-# and are chosen on rows left out of the fits. `best` is a spectrum like any other, with
-# `best.coherence()` and `best.phase()` for every pair. The shade spans its members: it is no
-# confidence interval, but shows where the answer depends on the method.
+# The *blend* averages six estimators, with weights that change with the period. Here is its squared
+# coherence for the same pair, with a 95% confidence interval. All pairs share its weights, so read
+# it beside the points, which are this pair's own data.
 
 # %%
 best = ns.blend(adjusted, graph)
-estimates = {"Blend": best.pairs([pair], partial=False)}
-estimates["GNAR(2,[1,1])"] = refit.spectrum().pairs([pair], partial=False)
-axes = ns.plots.compare(estimates, unit=unit, log=True)
+curves = {
+    "Blend": ns.bootstrap_bands(best, [pair]),
+    "Paper's model": refit.spectrum().pairs([pair], partial=False),
+    "Data": best.observed([pair]),
+}
+axes = ns.plots.compare(curves, unit=unit, log=True)

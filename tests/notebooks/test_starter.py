@@ -3,61 +3,81 @@
 import re
 
 import jupytext
-import nbformat
 import networkx as nx
 import numpy as np
 import pytest
-from support import close, real, ring_panel
+from notebooks.plain import code, run, stored_outputs
+from notebooks.test_shape import restored  # noqa: F401
+from support import close, real, refused, ring_panel
 
+from netspec.io.downloads import Published
 from netspec.runner.chapters import NOTEBOOKS
 
 SOURCE = NOTEBOOKS / "starter.py"
+BETAS = [0.028, 0.031, 0.225]  # of chickenpox: without the season, also with windows, and with it
+pytestmark = pytest.mark.usefixtures("restored")
 
 
-def conclusion(notebook):
-    (cell,) = (cell for cell in notebook.cells if "beta1.1 is {" in cell.source)
-    return "".join(output.text for output in cell.outputs)
+def estimates(printed):
+    return [float(found) for found in re.findall(r"beta1.1 is (\S+)", printed)]
 
 
-def estimates(notebook):
-    return [float(found) for found in re.findall(r"beta1.1 is (\S+)", conclusion(notebook))]
+def test_it_is_short_and_plain():
+    _, _, *lesson = code(SOURCE)
+    assert len(lesson) <= 14
+    assert not re.search(r"\b(import|raise|book)\b", " ".join(lesson))
 
 
-def test_committed_copy_is_executed_in_step_short_and_plain():
-    done, source = nbformat.read(SOURCE.with_suffix(".ipynb"), 4), jupytext.read(SOURCE)
-    assert [cell.source for cell in done.cells] == [cell.source for cell in source.cells]
-    code = [cell.source for cell in source.cells if cell.cell_type == "code"]
-    assert len(code) <= 16
-    assert "book" not in " ".join(code).lower()
-    assert str(done).count("image/png") >= 6
-    assert not re.search(
-        r"/(home|root|tmp|Users|work)/\w", str([c.get("outputs") for c in done.cells])
-    )
-    close(estimates(done), [0.225, 0.028, 0.031], 0.002)
-    rejected = re.findall(r"Rejected at periods: ([^.]+)", conclusion(done))
-    assert [len(bands.split(",")) for bands in rejected] == [5, 5, 1]
+def test_committed_copy_shows_chickenpox():
+    outputs = stored_outputs(SOURCE)
+    assert outputs.count("image/png") == 6
+    close(estimates(outputs), BETAS, 0.002)
 
 
-@pytest.mark.slow
-def test_chickenpox_gives_the_committed_conclusion(kernel, tmp_path):
-    folder = real("chickenpox")
-    given = {"panel": str(folder / "hungary_chickenpox.csv"), "transform": "sqrt"}
-    given["network"] = str(folder / "hungary_county_edges.csv")
-    done = kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given)
-    assert conclusion(done) == conclusion(nbformat.read(SOURCE.with_suffix(".ipynb"), 4))
+def test_a_new_machine_downloads_only_if_told_to_and_the_opening_says_so(monkeypatch):
+    fetched = []
+    monkeypatch.setattr(Published, "fetch", lambda file: fetched.append(file) or file.name)
+    for given in ({}, {"download": "false"}, {"download": "no"}):
+        with refused("Set download to True"):
+            run(SOURCE, **given)
+    assert not fetched
+    run(SOURCE, "ns.chickenpox_files", download="true")
+    assert len(fetched) == 2
+    assert "`download = True`" in jupytext.read(SOURCE).cells[0].source
 
 
 @pytest.mark.slow
-def test_a_real_network_effect_survives_the_removal_of_a_season(kernel, tmp_path):
+def test_what_the_text_says_of_chickenpox(monkeypatch, capsys):
+    monkeypatch.setenv("NETSPEC_DATA", str(real("chickenpox").parent))
+    made = run(SOURCE, resamples=200)
+    close(estimates(capsys.readouterr().out), BETAS, 0.002)
+    first, *adjusted = (made[name].table().loc["beta1.1"] for name in ("fit", "refit", "longer"))
+    assert 0.1 < first["lower"] < first["estimate"] < made["control_fit"].params["beta1.1"]
+    assert all(beta["lower"] < 0 < beta["upper"] for beta in adjusted)
+    assert round(1 / made["mean_power"](made["fit"])["Data"].idxmax()) == 52
+
+    assert set(made["checks"]["Paper's model"]["verdict"]) == {"rejected"}
+    verdict = made["checks"]["Windows and network"]["verdict"]
+    assert list(verdict.index[verdict == "rejected"]) == ["39 to 78"]
+    assert (verdict == "borderline").sum() == 1
+    assert made["coherence"].iloc[0].idxmax() == "First fit, with the season"
+
+
+@pytest.mark.slow
+def test_a_real_network_effect_survives_the_removal_of_a_season(tmp_path, capsys):
     panel, ring = ring_panel(rows=700)
     panel = panel.add(3 * np.sin(2 * np.pi * np.arange(700) / 21), axis=0)
     panel.iloc[33, 2] = np.nan
     panel.to_csv(tmp_path / "panel.csv")
     nx.write_graphml(ring, tmp_path / "ring.graphml")
     given = {"panel": str(tmp_path / "panel.csv"), "network": str(tmp_path / "ring.graphml")}
-    given |= {"season": 21, "unit": "day"}
-    done = kernel.execute(jupytext.read(SOURCE), tmp_path / "done.ipynb", given)
-    before, after, _ = estimates(done)
-    assert "Blend" in str(done.cells[-3].outputs)
+    made = run(SOURCE, **given, season="21", harmonics="3", windows="1,5,22", unit="day")
+
+    printed = capsys.readouterr().out
+    assert "the text on chickenpox does not describe this run" in printed
+    after, _, before = estimates(printed)
     assert before > after + 0.1
     close(after, 0.5, 0.05)
+    assert made["longer"].windows == (1, 5, 22)
+    assert ring.has_edge(*made["pair"])
+    assert {"coherence_lower", "coherence_upper"} <= set(made["curves"]["Blend"])
