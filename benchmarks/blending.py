@@ -4,6 +4,7 @@ import os
 import sys
 import time
 import warnings
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -143,12 +144,14 @@ def _interval_trial(name: str, size: int, rows: int, seed: int, kind: str) -> di
     return trial | dict(enumerate(covered.mean(axis=1)))
 
 
-def intervals(samples: tuple[int, int] = (12, 4)) -> None:
+def intervals(
+    samples: tuple[int, int] = (12, 4), kinds: Sequence[str] = ("plain", "GARCH", "estimated")
+) -> None:
     """The blend's 95% interval. Targets: covers 88%, or 93% if unrelated; false alarms 10%."""
     print(
         "Coverage (standard error) and at the worst frequency; mean width; warnings for nine pairs"
     )
-    for kind, name in product(("plain", "GARCH", "estimated"), (*DESIGNS, "unrelated")):
+    for kind, name in product(kinds, (*DESIGNS, "unrelated")):
         for (size, rows), count in zip(SIZES, samples, strict=True):
             seeds = range(100, 100 + (count if kind == "plain" else count // 2))
             trials = pd.DataFrame([_interval_trial(name, size, rows, seed, kind) for seed in seeds])

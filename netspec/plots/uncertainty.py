@@ -221,7 +221,7 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
     shade = {"color": style["color"], "alpha": 0.16, "lw": 0}
     if _is_points(one, quantity):
         label = f"{style['label']}, with {level}bars" if level else style["label"]
-        ax.vlines(x, *limits, color=style["color"], lw=1, zorder=3)
+        ax.vlines(x, limits[0], limits[1], color=style["color"], lw=1, zorder=3)
         ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3, "label": label})
         return [y, *limits]
     if quantity == "phase":
@@ -230,9 +230,10 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
     else:
         ax.plot(x, y, **style)
     if np.isfinite(limits).any():
-        ax.fill_between(x, *limits, label=f"{style['label']}: {level}confidence interval", **shade)
+        label = f"{style['label']}: {level}confidence interval"
+        ax.fill_between(x, limits[0], limits[1], label=label, **shade)
     if extremes:
-        ax.fill_between(x, *extremes, label="Range of the members", **shade)
+        ax.fill_between(x, extremes[0], extremes[1], label="Range of the members", **shade)
     return [y, *limits, *extremes]
 
 

@@ -94,7 +94,9 @@ def held_out_weights(problem: Problem) -> tuple[Weights, str]:
             f"These members' fits are unstable: {listing(unstable)}. Their spectra exist, but mean "
             "little at the longest periods; `prepare` removes trends."
         )
-    return weights._replace(notes=[*notes, doubt] if doubt else notes), doubt
+    if doubt:
+        notes.append(doubt)
+    return weights._replace(notes=notes), doubt
 
 
 class Blend(Spectrum):
@@ -233,7 +235,7 @@ class Blend(Spectrum):
             complain(_in_words(parting, labels))
 
     def _thinned(self) -> Array:
-        """Return the blend's frequencies; if they are many, 65 that lie closer near zero."""
+        """Return the blend's frequencies; if they are many, up to 65 that lie closer near zero."""
         if len(self.frequencies) <= _MOST_FREQUENCIES:
             return self.frequencies
         places = np.linspace(0, 1, 65) ** 2 * (len(self.frequencies) - 1)

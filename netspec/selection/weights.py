@@ -175,7 +175,7 @@ def _newton_step(weights: Array, gradient: Array, hessian: Array) -> Array:
     scale = max(1.0, np.abs(gradient).max())  # the solver's tolerance is absolute
     gradient, hessian = gradient / scale, hessian / scale
 
-    def quadratic(step: Array) -> tuple[float, Array]:
+    def quadratic(step: Array) -> tuple[Array, Array]:
         return gradient @ step + step @ hessian @ step / 2, gradient + hessian @ step
 
     with warnings.catch_warnings():
