@@ -259,7 +259,8 @@ def _edge_list(sheet: Sheet, top: int) -> Links:
         elif measure and weight > 0:
             raise NetspecError(f"{sheet.place(row)}: a link has a weight, but only one end.")
         else:
-            sheet.note("flagged", "row with one end, read as a lone node", of=a or b)
+            cause = "row with one end, read as a lone node"
+            sheet.findings.add(sheet.name, "flagged", cause, [a or b])
     return Links(nodes, edges, measure)
 
 

@@ -72,7 +72,8 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
     """Whether time runs down the table, so that the row `top` is only like times."""
     header, body, first = sheet.text(top), sheet.cells[top + 1 :], min(times)
     numbers = is_number(times[first])  # which could be the ids of series
-    if (top > 0 and is_plain(sheet)) or (numbers and len(times) == len(header)):
+    stray = top > 0 or len(times) < min(12, len(header) - 1)  # values, or a few among other names
+    if (stray and is_plain(sheet)) or (numbers and len(times) == len(header)):
         return True
     for at in range(first + 1) if numbers else (0, first):
         name, column = header[at], body[:, at]

@@ -17,6 +17,7 @@ from netspec.io.columns import blocks, owner_columns, owners
 from netspec.io.dates import exchange_dates, parse_stamps, steady_clock
 from netspec.io.headers import find_header, series_names
 from netspec.io.numbers import is_number, is_worded, parse_numbers, whole_labels
+from netspec.io.numeric_dates import as_numbers
 from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheet
@@ -128,7 +129,8 @@ def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[
     for at in sorted(set(range(len(names))) - set(times)):
         name, column = names[at], body[:, at]
         # Where the rows have their time, a series is no counter merely by rising evenly.
-        may_count = at == 0 or not timed or is_counter_name(name) or plain(name) in ("id", "n")
+        titled = is_counter_name(name) or plain(name) in ("id", "n")
+        may_count = at == 0 or not timed or (titled and any(as_numbers(column[:1]) <= 1))
         if may_count and counts_rows(name, column, leading=at == 0):
             if at or not is_counter_name(name):
                 sheet.note("dropped", "column that only counts the rows", of=name)

@@ -126,12 +126,14 @@ def date_columns(sheet: Sheet, headers: list[list[str]], skip: list[int]) -> lis
         _, form = as_times(numbers) or (None, "")
         if at == 0 or form == "digits" or any(map(is_written_date, cells)):
             return True
-        steps = np.diff(numbers)
-        even = holds_times("", cells) or (form == "years" and len(set(steps)) == 1 and all(steps))
-        name = titles[at]
-        if 0 in found:
-            return even and (names_time(name) or name in ("", titles[0]) or form == "Unix")
-        return even or bool(form and words_of(name) & {"date", "timestamp"} and all(steps > 0))
+        steps, words = np.diff(numbers), words_of(titles[at])
+        if form == "years":  # any numbers near 2000 can be rounded to months
+            even = len(steps) > 0 and all(steps) and np.ptp(steps) < 0.011
+        else:
+            even = holds_times("", cells)
+        if 0 in found:  # it must be named as the first is, to date a block of its own
+            return even and (not titles[at] or bool(words & {"date", *words_of(titles[0])}))
+        return even or bool(form and words & {"date", "timestamp"} and all(steps > 0))
 
     def preference(at: int) -> tuple[int, bool]:
         _, spelling = role_of(titles[at]) or ("", 99)

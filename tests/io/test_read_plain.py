@@ -35,6 +35,9 @@ VALUES = [
     lambda rng, rows: (3 + rng.normal(0, 0.03, rows).cumsum()).round(3),
     lambda rng, rows: 1500 + rng.gamma(2, 2, rows).cumsum().round(1),
     lambda rng, rows: rng.integers(12_000, 45_000) + rng.integers(28, 33, rows).cumsum(),
+    lambda rng, rows: 2000 + rng.normal(0.08, 0.02, rows).cumsum().round(2),
+    lambda rng, rows: 20_000 + rng.choice([2, 10, 30]) * np.arange(rows),
+    lambda rng, rows: rng.poisson(0.3, rows),
     lambda rng, rows: rng.lognormal(21, 0.1, rows).round(),
     lambda rng, rows: np.where(rng.random(rows) < 0.2, np.nan, rng.normal(50, 9, rows).round(1)),
 ]
