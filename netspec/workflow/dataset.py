@@ -25,6 +25,7 @@ from netspec._checks import row_name, unlike_scales
 from netspec._graphs import by_position, match_labels, position_note
 from netspec.errors import NetspecError, listing, suggestion
 from netspec.io import ddly
+from netspec.io.files import digest
 from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
 from netspec.series.bars import PREVIOUS_CLOSE, SUBTRACTED
@@ -173,7 +174,8 @@ class Dataset:
         """Advice in words, if this run does not prepare the series and that would matter."""
         if self.preparation is not None:
             return ""
-        inputs = {"panel": fingerprint(self.given), "dates": _span(self.given)}
+        dates = self.given.index.astype(str).tolist()  # seasons lie on the calendar
+        inputs = {"panel": fingerprint(self.given), "dates": digest(dates)}
         entry = remembered(self.cache, "unprepared", inputs, lambda: ({}, {"words": self._trial()}))
         return entry[1]["words"]
 
@@ -294,8 +296,12 @@ class Dataset:
         """Return the label of the series that is meant, as 10 and 10.0 mean the same one."""
         if given in self.read:
             return given
-        alike = [name for name in self.read if _without_decimals(name) == _without_decimals(given)]
-        return alike[0] if len(alike) == 1 else given
+        return self._short_labels.get(_without_decimals(given), given)
+
+    @cached_property
+    def _short_labels(self) -> dict[str, str]:
+        """Each series' label, under its form without needless decimals."""
+        return {_without_decimals(name): name for name in self.read}
 
     @property
     def losses(self) -> str:
