@@ -99,7 +99,7 @@ class Analysis(Dataset):
                     return {}, {"steps": steps}
             return {}, {"steps": None}
 
-        inputs = {"p": replace(self.p, out="").plain(), "files": side_files(self.p)}
+        inputs = {"p": replace(self.p, out="", refresh=False).plain(), "files": side_files(self.p)}
         inputs["panel"] = fingerprint(self.given)
         return remembered(self.cache, "preparation", inputs, compute)[1]["steps"]
 
@@ -342,7 +342,7 @@ class Analysis(Dataset):
     def pairs(self) -> pd.DataFrame:
         """The pairs to draw: those asked for, else the paper's, else some by group and stage."""
         self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
-        chosen = list(self.p.pairs)
+        chosen = [(self._label(a), self._label(b)) for a, b in self.p.pairs]
         if not chosen and self.source.name == "ddly":
             chosen = [pair for pair in pairing.PAPER_PAIRS if set(pair) <= set(self.graph)]
             chosen = chosen if len(chosen) >= 3 else []
@@ -367,7 +367,8 @@ class Analysis(Dataset):
         self._require_analysed(self.p.highlight, "highlight")
         ranked = pd.Series(dict(self.graph.degree)).sort_values(ascending=False, kind="stable")
         turn = ranked.groupby(self.nodes.loc[ranked.index, "group"]).cumcount()
-        return list(dict.fromkeys(self.p.highlight or turn.sort_values(kind="stable").index[:4]))
+        asked = [self._label(node) for node in self.p.highlight]
+        return list(dict.fromkeys(asked or turn.sort_values(kind="stable").index[:4]))
 
     @cached_property
     def frequencies(self) -> Array:

@@ -403,7 +403,7 @@ class Dataset:
 
     def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
         """Refuse a label in `parameter` that is not that of an analysed series."""
-        for label in labels:
+        for label in map(self._label, labels):
             if label in self.panel and label not in self.series:
                 raise NetspecError(
                     f"{parameter} names {label!r}, which failed the stationarity screen. "

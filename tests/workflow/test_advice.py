@@ -111,3 +111,9 @@ def test_a_large_ratio_and_the_worst_series_are_named_even_if_nothing_is_rejecte
     words = verdict.describe(check, "It", "day")
     assert words.startswith("It is not rejected in any band")
     assert all(part in words for part in ("0.45 at", "2.30 at", "2.90 at", "0.03 (s4, 5 to 20"))
+
+
+def test_pairs_and_highlights_may_name_a_numbered_series_as_a_decimal(own):
+    numbered = PANEL[:100].set_axis(["10", "20", "30", "40", "50", "60"], axis=1)
+    run = own(numbered, pairs="10.0:20.0", highlight="30.0")
+    assert (run.pair_list, run.highlight) == ([("10", "20")], ["30"])
