@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import wraps
@@ -13,7 +12,6 @@ from typing import Any
 import numba
 
 Function = Callable[..., Any]
-_COMPILING = threading.Lock()
 
 
 def compiled(**options: Any) -> Callable[[Function], Any]:
@@ -29,37 +27,29 @@ def cached(uses: Sequence[ModuleType] = (), **options: Any) -> Callable[[Functio
     """
 
     def decorate(function: Function) -> Function:
-        kernels: dict[tuple[Any, ...], Function] = {}
+        # numba names its files after the function, so code from other sources is never loaded.
+        files = [inspect.getfile(function), *map(inspect.getfile, uses)]
+        sources = b"".join(Path(file).read_bytes() for file in files)
+        function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:12]}"
+
+        unstored = compiled(**options)(function)
+        try:
+            stored = compiled(cache=True, **options)(function)
+        except RuntimeError:  # neither the install nor the home folder can be written to
+            return unstored
 
         @wraps(function)
         def call(*arguments: Any) -> Any:
-            types = tuple(map(numba.typeof, arguments))
-            with _COMPILING:  # or each thread would compile its own copy
-                if types not in kernels:
-                    kernels[types] = _load_or_compile(function, types, options)
-            return kernels[types](*arguments)
+            for _ in range(2):  # the second try finds no damaged file, or has nothing left to save
+                try:
+                    return stored(*arguments)
+                except Exception:  # a damaged pickle can raise anything
+                    _delete_files(stored)
+            return unstored(*arguments)  # an error of the kernel's own is raised here
 
-        # numba names its files after the function, so code from other sources is never loaded.
-        files = [Path(inspect.getfile(part)) for part in (function, *uses)]
-        version = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:12]
-        function.__qualname__ += f"_{version}"
         return call
 
     return decorate
-
-
-def _load_or_compile(function: Function, types: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    """Return the kernel for arguments of these types, through numba's cache if that works."""
-    with suppress(RuntimeError):  # neither the install nor the home folder can be written to
-        kernel = compiled(cache=True, **options)(function)
-        for _ in range(2):  # the second try finds no damaged file, or has nothing left to save
-            try:
-                kernel.compile(types)
-            except Exception:  # a damaged pickle can raise anything
-                _delete_files(kernel)
-            else:
-                return kernel
-    return compiled(**options)(function)
 
 
 def _delete_files(kernel: Any) -> None:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -85,7 +86,7 @@ def _labelled_above(ax: Axes) -> bool:
     return ax.xaxis.get_label_position() == "top" or first_tick.label2.get_visible()
 
 
-def _fix_title(ax: Axes) -> None:
+def _fix_title(ax: Any) -> None:
     """Keep a title right above its panel, unless a second axis or a factor like 1e-6 is there."""
     titled = ax.get_title("left") or ax.get_title("center")
     if not titled or ax.get_title("right") or ax.child_axes:
