@@ -57,6 +57,7 @@ __all__ = [
 ]
 budgets = workload  # its released name
 
+_NUMBER = re.compile(r"-?\b\d+([.,]\d+)*(e[+-]?\d+)?")
 _WITHOUT_DATA = ("effort", "replications", "resamples", "seed")
 _COMMAND = re.compile(rf"`((?:-[pf] |--\w|netspec |tables/)[\w .,/-]+|{'|'.join(NAMES)})`")
 
@@ -80,7 +81,7 @@ def _show_warnings_as_notes() -> None:
     def show(message: object, *_: Any, **__: Any) -> None:
         boxes = "No installed font has all the letters in the names, so figures show boxes."
         text = boxes if "missing from font" in str(message) else str(message)
-        alike = seen[re.sub(r"\b\d+\b", "", text)]
+        alike = seen[_NUMBER.sub("", text)]
         if text not in alike and len(alike) < 3:
             alike.add(text)
             last = "More warnings like this are not shown." if len(alike) == 3 else ""

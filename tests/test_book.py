@@ -19,7 +19,7 @@ def test_warnings_that_differ_are_shown_and_a_flood_of_them_is_cut_short(monkeyp
     monkeypatch.setattr(book, "say", lambda *texts, note: shown.append(" ".join(texts).strip()))
     lost = [f"{n} of 32 windows have no result, those ending 2009-01-05." for n in (4, 7)]
     named = [f"Series s{n} is constant." for n in range(5)]
-    dates = [f"Many dates are missing from the panel: about {n}." for n in range(30)]
+    dates = [f"Many dates are missing from the panel: about {n**5:.3g}." for n in range(30)]
     with warnings.catch_warnings():
         book._show_warnings_as_notes()
         for text in [*lost, lost[0], *named, *dates]:

@@ -60,7 +60,8 @@ def test_no_object_writes_into_the_cached_properties_of_another():
         and "cached_property" in map(ast.unparse, node.decorator_list)
     }
     written = [n for n in nodes if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)]
-    foreign = [node for node in written if ast.unparse(node.value) != "self"]
+    allowed = ("self", "cell")  # a notebook's cell has a `source` too
+    foreign = [node for node in written if ast.unparse(node.value) not in allowed]
     assert "graph" in cached
     assert [ast.unparse(node) for node in foreign if node.attr in cached] == []
 
