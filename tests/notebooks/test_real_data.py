@@ -10,25 +10,28 @@ from netspec._kernels.lasso import LassoProblem
 from netspec.models.var import lagged
 from netspec.runner.presets import read_preset
 from netspec.workflow.analysis import Analysis
+from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import Parameters
 
 SCREEN = pd.read_csv(REFERENCE / "bank_screen.csv", index_col="code")
 
 
-def banks(**given):
-    return Analysis(Parameters.parse(given | {"data": real("ddly-data.csv")}))
+@pytest.fixture(scope="module")
+def banks():
+    """The study's data and their screen. Unlike an analysis, this fits no model to read them."""
+    return Dataset(Parameters.parse({"data": real("ddly-data.csv")}))
 
 
-def test_exactly_the_papers_57_banks_pass():
-    table = banks().screen
+def test_exactly_the_papers_57_banks_pass(banks):
+    table = banks.screen
     assert list(table.index) == list(SCREEN.index)
     assert list(table["rejections"]) == list(SCREEN["rejections"])
     close(table["pvalue"], SCREEN["smallest_adjusted_p"], 1e-6)
     assert table["stationary"].sum() == 57
 
 
-def test_general_reader_reads_the_studys_file():
-    close(np.log(ns.read_panel(real("ddly-data.csv")).iloc[:, :96]) / 2, banks().panel, 1e-12)
+def test_general_reader_reads_the_studys_file(banks):
+    close(np.log(ns.read_panel(real("ddly-data.csv")).iloc[:, :96]) / 2, banks.panel, 1e-12)
 
 
 def test_diebold_and_yilmaz_2012():
@@ -45,14 +48,15 @@ def test_diebold_and_yilmaz_2012():
         ("authors", 0.0121, 804),
     ],
 )
-def test_networks_are_close_to_those_of_glmnet(given, threshold, edges):
-    graph = banks(**(read_preset(given) if given == "authors" else given)).graph
+def test_networks_are_close_to_those_of_glmnet(given, threshold, edges, tmp_path):
+    given = read_preset(given) if given == "authors" else given
+    graph = Analysis(Parameters.parse(given | {"data": real("ddly-data.csv")}), tmp_path).graph
     assert graph.graph["threshold"] == pytest.approx(threshold, rel=0.02)
     assert len(graph.edges) == pytest.approx(edges, rel=0.02)
 
 
-def test_early_end_of_the_lasso_path_changes_nothing_on_the_banks():
-    values = banks().series.to_numpy()
+def test_early_end_of_the_lasso_path_changes_nothing_on_the_banks(banks):
+    values = banks.series.to_numpy()
     problem = LassoProblem(lagged(values, 4), values[4:], np.arange(2672) % 10)
     close(problem.solve(228)[0], problem.solve(228, whole_path=True)[0], 0)
 
@@ -131,5 +135,5 @@ def test_us_banks_from_2010_whole_and_refused(tmp_path, sketch):
         Analysis(Parameters(data=str(data), lags=1), tmp_path / "cache").fit, resamples=0
     )
     assert list(paper["power_ratio"]) == pytest.approx([1.07, 0.69, 0.32, 0.34, 6.2], rel=0.03)
-    late = Analysis(Parameters.parse({"data": data, "start": 2010}))
+    late = Dataset(Parameters.parse({"data": data, "start": 2010}))
     assert late.series.shape[1] == late.screen["stationary"].sum() == 28
