@@ -105,6 +105,15 @@ def test_a_chapter_has_exercises_on_its_data_and_sources_with_links(chapter):
 
 
 @each_chapter
+def test_a_summary_of_three_bullets_comes_before_the_exercises(chapter):
+    found = re.search(r"^## Summary\n(.*?)^## (\w+)", Parts(chapter).text, re.DOTALL | re.MULTILINE)
+    assert found, "The chapter has no summary."
+    before, *bullets = re.split(r"^- ", found[1], flags=re.MULTILINE)
+    assert (before.strip(), len(bullets), found[2]) == ("", 3, "Exercises")
+    assert [bullet for bullet in bullets if not bullet.strip().endswith(".")] == []
+
+
+@each_chapter
 def test_visible_cells_neither_save_nor_speak(chapter):
     visible = "\n".join(Parts(chapter).visible)
     assert not re.search(r"book\.(figure|caption|table|save)\b|\bsay\(", visible)
