@@ -86,7 +86,7 @@ def log_volatility(variance: pd.DataFrame) -> pd.DataFrame:
     References
     ----------
     Alizadeh, S., Brandt, M. W. and Diebold, F. X. (2002). Range-based estimation of stochastic
-    volatility models. Journal of Finance 57(3), 1047–1091. The log range is nearly normal.
+    volatility models. Journal of Finance. They find the log range to be nearly normal.
 
     Examples
     --------

@@ -1,7 +1,6 @@
 """Decide where the data come from, and load them as one table of series."""
 
 import gc
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -25,6 +24,7 @@ from netspec.workflow.parameters import BUILT_IN, Parameters
 MOST_ROWS = 200_000
 AS_LEVELS = "read as levels, since nothing marks it as prices or variances; `kind` says otherwise"
 _NOT_PRICES = "(It was read as ready series; for prices, name the four fields with `columns`.)"
+_NOT_LEVELS = "(It was read as prices; for ready series, set `kind` to levels.)"
 REAL_DATA_HINT = (
     "The study's data are not on this machine, so this is the simulated sample; "
     "`netspec run --data ddly` downloads the real ones (2.6 MB)."
@@ -126,6 +126,7 @@ def load(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFram
 
 
 def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFrame, str]:
+    """Return the table as it is given, and its kind: prices, variances or levels."""
     if source.name == "yahoo":
         return yahoo.prices_from(source.records, findings), "prices"
     if source.path is None:
@@ -144,10 +145,7 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
     if p.kind == "prices" or source.path.is_dir():
         return load_prices(source.path, options, findings, _side_paths(p)), "prices"
     if "Value" not in options.columns and p.series_in != "rows":
-        with suppress(NoPrices):
-            found = Findings()
-            prices = load_prices(source.path, options, found)
-            findings.rows += found.rows
+        if (prices := _prices_if_any(source.path, options, findings)) is not None:
             return prices, "prices"
         gc.collect()  # the refusal's traceback still holds all the cells
     try:
@@ -158,3 +156,17 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         raise NetspecError(f"{source.path}: {evidence}")
     findings.add(source.credit, "flagged", AS_LEVELS)
     return panel, "levels"
+
+
+def _prices_if_any(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame | None:
+    """Return a file's prices, or None, with nothing recorded, if it names no price field."""
+    found = Findings()
+    try:
+        prices = load_prices(path, options, found)
+    except NoPrices:
+        return None
+    except NetspecError as error:  # series may be called C, H, L and O
+        hint = "" if "`kind`" in str(error) else f" {_NOT_LEVELS}"
+        raise NetspecError(f"{error}{hint}") from None
+    findings.rows += found.rows
+    return prices

@@ -111,3 +111,10 @@ def test_switches_and_steps_may_be_given_as_text():
     p = Parameters.parse({"refresh": "false", "prepare": "trend=false"})
     assert (p.refresh, p.prepare) == (False, {"trend": False})
     assert Parameters.parse({"refresh": "True"}).refresh is True
+
+
+def test_series_that_are_named_as_the_four_prices_get_the_remedy(own):
+    panel = POSITIVE.set_axis(["C", "H", "L", "O", "T", "V"], axis=1)
+    with refused("panel.csv", "set `kind` to levels"):
+        own(panel).preflight()
+    close(own(panel, kind="levels").given, panel, 1e-12)
