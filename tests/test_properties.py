@@ -76,7 +76,7 @@ REFUSING = {
     "stationarity_test": lambda x: ns.stationarity_test(x[2]),
     "persistence": ns.persistence,
 }
-TESTED_WITH_THEIR_OWN = {"prepare", "score_estimators", "blend"}
+TESTED_WITH_THEIR_OWN = {"prepare", "score_estimators", "blend", "lead_lag", "no_spillover_panel"}
 
 
 def test_every_public_function_of_a_panel_or_a_model_is_listed():
