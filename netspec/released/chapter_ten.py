@@ -54,7 +54,7 @@ def phase_sources(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFra
         matrix = band_coherency(source, (band["shortest"], band["longest"]))
         leads = 100 * pd.Series(matrix.to_numpy()[i, j].imag * hub > 0)[counted]
         by_kind = leads.groupby(pairs["kind"]).mean()
-        phases = anatomy.phase_by_group(matrix, base.groups)
+        phases = anatomy.phase_by_group(matrix, base.nodes["group"])
         rows[name] = {"hub leads (%)": leads.mean(), **by_kind, **phases}
     return pd.DataFrame(rows).T
 

@@ -1,7 +1,7 @@
 """The analysis fitted again to other rows: to resamples, and to a forecast's training rows."""
 
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -39,7 +39,7 @@ def resampled(base: Analysis) -> tuple[NetworkBootstrap | None, list[GnarFit]]:
     p, count = base.p, workload.networks(base) if base.estimated else 0
     if not count:
         return None, []
-    recipe = {"horizon": p.horizon, "folds": p.folds, "threshold": p.threshold}
+    recipe: dict[str, Any] = {"horizon": p.horizon, "folds": p.folds, "threshold": p.threshold}
     try:
         networks = bootstrap_network(
             base.series, base.var.lags, base.first_step, count, p.seed, **recipe
