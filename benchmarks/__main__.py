@@ -35,6 +35,7 @@ BENCHMARKS = {
     "blend-panels": blending.real_panels,
     "blend-intervals": blending.intervals,
     "blend-own-cycle": blending.own_cycle,
+    "blend-garch-alarms": blending.garch_alarms,
     "blend-own-bars": blending.own_bars,
     "score-errors": blending.standard_errors,
     "direction": direction.speed,

@@ -185,6 +185,17 @@ def own_cycle(samples: int = 20) -> None:
         )
 
 
+def garch_alarms(samples: int = 40) -> None:
+    """How often nine pairs get a false warning under GARCH shocks, at 10 × 1,000. Target: 10%."""
+    alarms = 0
+    for seed in range(100, 100 + samples):
+        panel, graph, _ = design(DESIGNS[seed % len(DESIGNS)], 10, 1000, seed, garch=True)
+        with quiet():
+            best = ns.blend(panel, graph, [0.05])
+        alarms += best.observed(_some_pairs(10, seed))["apart"].any().item()
+    print(f"{alarms} of {samples}")
+
+
 def _names_period(best: Blend, pairs: list[tuple[int, int]], period: float) -> bool:
     """Return whether the first of some pairs parts from the blend within 10% of this period."""
     own = best.observed(pairs).isel(pair=0)
