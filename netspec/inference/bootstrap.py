@@ -50,8 +50,8 @@ def bootstrap_bands(
     For a blend, blocks of rows are drawn, and its main members are fitted again with the weights
     and the network as they are. For the modulus c of coherency, the interval is
     c ± t √(m + Σ_k w_k (c_k − c)²), where m is the resamples' mean squared deviation and the sum is
-    the members' disagreement. It is too narrow beside a sharp peak, and for a pair whose data part
-    from the blend, of which there is a warning.
+    the members' disagreement. It can be too narrow beside a sharp peak, when the network was
+    estimated, and for a pair whose data part from the blend, of which there is a warning.
 
     Parameters
     ----------
