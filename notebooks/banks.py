@@ -278,7 +278,7 @@ coefficients.round(2)
 #
 # ## Check the model
 #
-# The curves above are the model's, and are only as true as it is. `ns.check_fit` compares the model
+# The four plots are the model's, and are only as true as it is. `ns.check_fit` compares the model
 # with the data in bands of periods, on two counts: their power, and their *coherency*, which is
 # coherence and phase in one number. In each band, the model is *rejected*, *borderline* or *not
 # rejected* ([chapter 10](10_fit.ipynb)).
@@ -314,9 +314,9 @@ check_plot = ns.plots.adequacy(checks)
 # the paper's model, so below zero is better. A point is about 1% of the variance of forecast
 # errors, and `se` is its standard error.
 #
-# The *smoothed* periodogram is nonparametric: it uses no model, and averages the data over a *span*
-# of frequencies. The *blend* is an average of six estimators, with weights that change with the
-# period.
+# "Memory" is the model with memory. The *smoothed* periodogram is nonparametric: it uses no model,
+# and averages the data over a *span* of frequencies, or bandwidth. The *blend* is an average of six
+# estimators, with weights that change with the period.
 
 # %%
 rivals = ["VAR", "Smoothed, tuned span", "Memory", "Memory, no network", "Blend"]
@@ -376,12 +376,14 @@ plots = {"series": series_plot, "network": network_plot, "spectra": spectra_plot
 plots |= {"check": check_plot, "blend": blend_plot}
 
 if out:
-    folder = Keeper(Path(str(out)).expanduser())  # it sets aside any file that you have changed
+    folder = Path(str(out)).expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    keeper = Keeper(folder)  # it sets aside any file that you have changed
     for title, table in tables.items():
-        with folder.writing(f"tables/banks_{title}.csv") as path:
+        with keeper.writing(f"tables/banks_{title}.csv") as path:
             write_csv(path, table.reset_index(), index=False)
     for title, axes in plots.items():
-        with folder.writing(f"figures/banks_{title}.png") as path:
+        with keeper.writing(f"figures/banks_{title}.png") as path:
             np.ravel(axes)[0].figure.savefig(path, format="png")
     print(f"Wrote {len(tables)} tables and {len(plots)} figures to {out}.")
 

@@ -103,7 +103,8 @@ fit.table()[["estimate", "lower", "upper"]].round(3)
 # %%
 control = ns.no_spillover_panel(series, seed=0)
 control_fit = ns.fit_gnar(control - control.mean(), graph, stages=(1, 1))
-pd.DataFrame({"Data": fit.params, "Control": control_fit.params}).round(2)
+estimates = {"Data": fit.table()["estimate"], "Control": control_fit.table()["estimate"]}
+pd.DataFrame(estimates).round(3)
 
 # %% [markdown]
 # For chickenpox, the control's `beta1.1` is even larger. So this coefficient is no evidence of
@@ -184,19 +185,16 @@ axes = ns.plots.adequacy(checks, unit)
 # ## Coherence
 #
 # A shared season also makes series look alike in slow cycles. Here is the squared coherence of the
-# two neighbours whose adjusted series correlate most, under each model and under the first fit.
+# two neighbours whose adjusted series correlate most, in the first fit and in those models.
 
 # %%
 neighbours = refit.coefs[0] != 0
 np.fill_diagonal(neighbours, False)
 pair = adjusted.corr().where(neighbours).stack().idxmax()
 
-models["First fit, with the season"] = fit
-coherence = pd.DataFrame()
-for name, model in models.items():
-    coherence[name] = model.spectrum().pairs([pair])["coherence"][:, 0].to_pandas()
-axes = ns.plots.curves(coherence, "Squared coherence", unit, log=True)
-title = axes.set_title(" and ".join(map(str, pair)), parse_math=False)
+models = {"First fit, with the season": fit} | models
+spectra = {name: model.spectrum().pairs([pair], partial=False) for name, model in models.items()}
+axes = ns.plots.compare(spectra, unit=unit, log=True)
 
 # %% [markdown]
 # ## Do the neighbours help?
@@ -239,7 +237,7 @@ scores[["loss", "se", "note"]].round(1)
 best = ns.blend(adjusted, graph)
 curves = {
     "Blend": ns.bootstrap_bands(best, [pair]),
-    "Paper's model": refit.spectrum().pairs([pair], partial=False),
+    "Paper's model": spectra["Paper's model"],
     "Data": best.observed([pair]),
 }
 axes = ns.plots.compare(curves, unit=unit, log=True)

@@ -14,7 +14,7 @@ from netspec.io.downloads import Published
 from netspec.runner.chapters import NOTEBOOKS
 
 SOURCE = NOTEBOOKS / "starter.py"
-BETAS = [0.028, 0.031, 0.225]  # of chickenpox: without the season, also with windows, and with it
+BETAS = [0.225, 0.028, 0.031]  # of chickenpox: with the season, without it, and with windows too
 pytestmark = pytest.mark.usefixtures("restored")
 
 
@@ -60,7 +60,8 @@ def test_what_the_text_says_of_chickenpox(monkeypatch, capsys):
     verdict = made["checks"]["Windows and network"]["verdict"]
     assert list(verdict.index[verdict == "rejected"]) == ["39 to 78"]
     assert (verdict == "borderline").sum() == 1
-    assert made["coherence"].iloc[0].idxmax() == "First fit, with the season"
+    with_season, *without = (one["coherence"].data[0, 0] for one in made["spectra"].values())
+    assert with_season > 2 * max(without)
 
 
 @pytest.mark.slow
@@ -75,7 +76,7 @@ def test_a_real_network_effect_survives_the_removal_of_a_season(tmp_path, capsys
 
     printed = capsys.readouterr().out
     assert "the text on chickenpox does not describe this run" in printed
-    after, _, before = estimates(printed)
+    before, after, _ = estimates(printed)
     assert before > after + 0.1
     close(after, 0.5, 0.05)
     assert made["longer"].windows == (1, 5, 22)
