@@ -1,13 +1,15 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: tags,jupyter,-slideshow
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
 #       format_version: '1.3'
 #   kernelspec:
-#     display_name: Python 3
+#     display_name: Python 3 (ipykernel)
 #     language: python
 #     name: python3
 # ---
@@ -152,7 +154,8 @@ blend_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
 # %% jupyter={"source_hidden": true} tags=["prose"]
 with warnings.catch_warnings(action="ignore"):  # the notes below say the same
     blended = best.pairs(pairs, partial=False)
-blended = blended.assign({end: interval[end] for end in ("coherence_lower", "coherence_upper")})
+for limit in ("coherence_lower", "coherence_upper"):
+    blended[limit] = interval[limit]
 book.save(blended.to_dataframe().drop(columns=["row", "col"]), "blend")
 book.save(best.weights, "blend_weights")
 book.figure(blend_plot, "0_blend", "Squared coherence in the blend, the model and the data.")

@@ -1,13 +1,15 @@
 # ---
 # jupyter:
 #   jupytext:
+#     cell_metadata_filter: tags,jupyter,-slideshow
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
 #       format_version: '1.3'
 #   kernelspec:
-#     display_name: Python 3
+#     display_name: Python 3 (ipykernel)
 #     language: python
 #     name: python3
 # ---
@@ -78,7 +80,7 @@ book = Book.open(globals())
 series, graph, fit, groups, seed = book.series, book.graph, book.fit, book.groups, book.p.seed
 homes = book.nodes.get("country", groups)[series.columns]  # each series' country, or its group
 findings = book.controls  # the table that the second section builds
-first_step = findings.attrs["first_step"]  # 1, unless the past predicts nothing of some series
+from_step = findings.attrs["first_step"]  # 1, unless the past predicts nothing of some series
 draws = 19 if len(graph) <= 150 else 4  # how many controls show the range of chance
 
 # %% [markdown]
@@ -180,7 +182,7 @@ likeness.round(2)
 # %%
 networks = {}
 for name, values in panels.items():
-    shares = ns.gfevd(ns.fit_var(values, lags=1), first_step=first_step)
+    shares = ns.gfevd(ns.fit_var(values, lags=1), first_step=from_step)
     networks[name] = ns.spillover_network(shares)
 
 # %%
