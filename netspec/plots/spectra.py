@@ -11,7 +11,6 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from netspec.plots._models import model_colours
 from netspec.plots.style import (
     DASHES,
     GREY,
@@ -109,9 +108,7 @@ def power(
     >>> ax = ns.plots.power(table)
     """
     ax = curves(table, "Power", unit, ax, log=log)
-    drawn = zip(ax.lines[-table.shape[1] :], table.items(), model_colours(table), strict=True)
-    for line, (_, column), colour in drawn:
-        line.set_color(colour)
+    for line, (_, column) in zip(ax.lines[-table.shape[1] :], table.items(), strict=True):
         known = column[column.notna() & (column.index > 0)]  # columns may have their own grids
         line.set_data(known.index, known)
         if str(line.get_label()).lower().endswith("periodogram"):

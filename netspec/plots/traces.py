@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from netspec.plots._models import model_colours
 from netspec.plots.style import (
     BLUE,
     DASHES,
     GREY,
-    PALETTE,
     RED,
     grid_axes,
     literal,
@@ -119,12 +119,12 @@ def lines(table: pd.DataFrame, xlabel: str = "", ylabel: str = "", ax: Axes | No
     >>> table = pd.DataFrame({f"α = {a}": a ** np.arange(10) for a in (0.5, 0.9)})
     >>> ax = ns.plots.lines(table, "Lag", "Autocorrelation")
     """
-    ax, handles = one_axes(ax), []
+    ax, handles, colours = one_axes(ax), [], model_colours(table.columns)
     for at, (name, values) in enumerate(table.items()):
         handles += ax.plot(
             table.index,
             values,
-            color=PALETTE[at % len(PALETTE)],
+            color=colours[at],
             ls=DASHES[at % len(DASHES)],
             marker="o" if len(table) <= 25 else None,
             ms=4,
