@@ -327,10 +327,12 @@ def _formatted(column: pd.Series) -> pd.Series:
     if smallest < 1e-4:
         return column.map("{:.3g}".format, na_action="ignore")
     decimals = max(1, 2 - int(np.floor(np.log10(sizes.median()))))
+    while decimals > 1 and (sizes.round(decimals - 1) == sizes).all():  # it was rounded already
+        decimals -= 1
 
     def text(value: float) -> str:
         if value != 0 and round(value, decimals) == 0:
             return f"{'<' if value > 0 else '>-'}{10**-decimals:.{decimals}f}"
-        return f"{value:,.{decimals}f}"
+        return f"{value:z,.{decimals}f}"
 
     return column.map(text, na_action="ignore")

@@ -52,6 +52,11 @@ def test_only_zero_is_shown_as_zero(kind, tmp_path, monkeypatch):
         assert 0 < value / number < 1 if "&" in cell else number == pytest.approx(value, rel=1)
 
 
+def test_a_rounded_table_is_not_padded_with_zeros(tmp_path, monkeypatch):
+    table = pd.DataFrame({"z": [2.46, -0.71, -0.02, 0.33]}).round(1)
+    assert shown_cells(table, tmp_path, monkeypatch) == ["2.5", "-0.7", "0.0", "0.3"]
+
+
 def test_one_difference_near_zero_leaves_the_others_their_decimals(tmp_path, monkeypatch):
     table = pd.DataFrame({"loss": [-2.5, -0.00005, 0.0, 4.321], "p": [0.5, 0.25, 3e-9, 0.1]})
     cells = shown_cells(table, tmp_path, monkeypatch)
