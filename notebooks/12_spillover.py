@@ -23,7 +23,7 @@
 # spectra from that. It is usual to call such a lagged effect a *spillover*, as if a disturbance
 # travelled from one series to the next. There is a rival story: all series hear the same news at
 # the same time, and each is measured with noise. This chapter asks which findings can tell the two
-# apart, and then tests the one thing that shared news cannot forge.
+# apart, and then tests for a direction, which noise cannot forge.
 #
 # The doubt is about a reading that the whole literature on connectedness shares. The paper's own
 # subject, estimating a spectrum on a network, does not depend on it. The parameter `seed` chooses
@@ -278,8 +278,9 @@ pd.DataFrame({name: ns.fit_gnar(x - x.mean(), ring).params for name, x in cases.
 # ## Direction can be tested
 #
 # In equation 12.2, $\Gamma(1)$ is symmetric: A's past is as correlated with B as B's past is with
-# A. That holds at every lag, for news at any mix of speeds and for any white noise. A wave that
-# travels one way breaks the symmetry. Send one along a line of five stations, again with noise.
+# A. That holds at every lag, for any white noise, and for any mix of fast and slow news that all
+# series digest alike. A wave that travels one way breaks the symmetry. Send one along a line of
+# five stations, again with noise.
 
 # %%
 line = nx.path_graph("ABCDE", nx.DiGraph)
@@ -348,8 +349,8 @@ pd.Series(hub_leads).to_frame("the hub leads (%)")
 # ## Who leads in the data?
 #
 # Among many pairs, some pass 1.96 by chance, so set the number `flagged` beside that expected
-# `by_chance`. Pairs beyond the stricter `threshold` `stand_out`. It follows Benjamini and Hochberg,
-# and keeps the share of false discoveries among them to about 5%.
+# `by_chance`. `stand_out` counts the pairs beyond a stricter `threshold`. That follows Benjamini
+# and Hochberg, and keeps the share of false discoveries among them to about 5%.
 
 # %%
 leads = ns.lead_lag(series)

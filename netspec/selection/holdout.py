@@ -64,8 +64,8 @@ class Problem:
         if "threshold" not in whole.graph:
             return cls(data, whole, lambda part: whole.subgraph(part.columns), notes)
         notes.append(
-            "The network was estimated, so each training part estimates its own, from a Lasso "
-            "VAR(1)."
+            "So that held-out rows stay unseen, the network was estimated again without them, from "
+            "a Lasso VAR(1)."
         )
         return cls(data, whole, estimated_network, notes)
 

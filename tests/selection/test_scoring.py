@@ -71,7 +71,7 @@ def test_no_network_and_no_weight_has_seen_the_rows_that_score_it():
         ns.score_estimators(panel, g, [], ["VAR"]) for g in (whole, holdout.estimated_network)
     ]
     pd.testing.assert_frame_equal(*scores)
-    assert "each training part estimates its own" in scores[0].attrs["notes"][0]
+    assert "estimated again without them" in scores[0].attrs["notes"][0]
     leaky = ns.score_estimators(panel, lambda _: whole, [], ["VAR"])
     assert leaky.loc["VAR", "loss"] != scores[0].loc["VAR", "loss"]
 
