@@ -18,9 +18,7 @@ def blocks(dates: Sequence[int], values: Sequence[int]) -> dict[int, list[int]]:
 
     Of several columns of dates in a row, the one that is listed first counts.
     """
-    runs: dict[int, int] = {}
-    for date in dates:
-        runs.setdefault(int(np.searchsorted(values, date)), date)
+    runs = {int(np.searchsorted(values, date)): date for date in reversed(dates)}
     owned: dict[int, list[int]] = {}
     for place, at in enumerate(values):
         before, after = [n for n in runs if n <= place], [n for n in runs if n > place]
@@ -34,8 +32,11 @@ def owner_columns(
 ) -> list[int]:
     """Return the columns of labels that tell apart the rows of one date, if dates repeat.
 
-    One column is best: tickers, else the first of words, else ids. Failing that, several of words.
+    One column is best: the user's Ticker, else tickers, else the first of words, else ids. Failing
+    that, several of words serve.
     """
+    if (told := sheet.options.columns.get("Ticker")) in sheet.names:
+        return [sheet.names.index(told)]
     if not stamps.has_duplicates:
         return []
     long = stamps.nunique() > 1  # then labels recur, and a few rows may be repeated in error

@@ -11,7 +11,8 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.numeric_dates import as_numbers, as_times
+from netspec.io.numbers import as_numbers
+from netspec.io.numeric_dates import as_times
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import month_of
 
@@ -183,8 +184,7 @@ def _choose_order(
                 f"{where(0)} begins monthly or quarterly rows, which this `dayfirst` would turn "
                 "into a few days of each year. Leave it unset; prices must be daily."
             )
-    readings = {order: readings[order] for order in orders}
-    valid = {order: days for order, days in readings.items() if days.all()}
+    valid = {order: readings[order] for order in orders if readings[order].all()}
     if not valid:
         order = max(orders, key=lambda order: np.count_nonzero(readings[order]))
         way = {"dmy": " day first", "mdy": " month first", "ymd": " year first"}[order]
@@ -239,7 +239,7 @@ def exchange_dates(sheet: Sheet, stamps: pd.DatetimeIndex, series: str) -> pd.Da
 
 
 def steady_clock(
-    stamps: pd.DatetimeIndex, series: Array, zone: str | None, title: str
+    stamps: pd.DatetimeIndex, series: list[Array], zone: str | None, title: str
 ) -> pd.DatetimeIndex:
     """Return local times in UTC if an hour comes twice, as the clocks go back; else as they are.
 
@@ -247,7 +247,7 @@ def steady_clock(
     """
     zone = zone or next((city for name, city in _ZONES.items() if name in title), None)
     rising = stamps[0] <= stamps[-1]
-    later = pd.MultiIndex.from_arrays([stamps, series]).duplicated("first" if rising else "last")
+    later = pd.MultiIndex.from_arrays([stamps, *series]).duplicated("first" if rising else "last")
     if not (zone and stamps[later].tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans):
         return stamps
     return stamps.tz_localize(zone, ambiguous=~later, nonexistent="NaT").tz_convert(None)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from netspec.io.downloads import PACKAGE, Published
+from netspec.io.files import checksum
 
 FILE = "ddly-data.csv"
 URL = (
@@ -16,7 +17,7 @@ SHA256 = "1827e9438f58fb86305269e46e8c6dfe753890b774411cca11815bd0365c5b2d"
 
 def is_ddly(path: Path) -> bool:
     """Whether a file is the study's, byte for byte."""
-    return Published(FILE, URL, SHA256).matches(path)
+    return checksum(path) == SHA256
 
 
 def find() -> Path | None:

@@ -27,18 +27,12 @@ class Published(NamedTuple):
     url: str
     sha256: str
 
-    def matches(self, path: Path) -> bool:
-        """Whether a file is this one, byte for byte."""
-        return checksum(path) == self.sha256
-
     def find(self) -> Path | None:
         """Return the file if NETSPEC_DATA or the cache has it. Never uses the network."""
-        folders = [
-            Path(f).expanduser() for f in (os.environ.get("NETSPEC_DATA"), cache_folder()) if f
-        ]
-        names = dict.fromkeys([self.name, Path(self.name).name])
+        given = Path(os.environ.get("NETSPEC_DATA") or cache_folder()).expanduser()
+        folders, names = (given, cache_folder()), (self.name, Path(self.name).name)
         copies = [path for f in folders for name in names if (path := f / name).is_file()]
-        good = next(filter(self.matches, copies), None)
+        good = next((path for path in copies if checksum(path) == self.sha256), None)
         if copies and not good:
             raise NetspecError(
                 f"{copies[0]}: the checksum is not SHA-256 {self.sha256}, so the file is damaged "
@@ -55,9 +49,8 @@ class Published(NamedTuple):
         target = cache_folder() / self.name
         pooch.get_logger().setLevel("WARNING")
         try:
-            where = {"fname": target.name, "path": target.parent}
             download = pooch.HTTPDownloader(timeout=30)
-            pooch.retrieve(self.url, f"sha256:{self.sha256}", downloader=download, **where)
+            pooch.retrieve(self.url, self.sha256, target.name, target.parent, downloader=download)
         except (OSError, ValueError) as error:
             cause = "its checksum is wrong" if "SHA256" in str(error) else type(error).__name__
             raise NetspecError(

@@ -11,11 +11,9 @@ import numpy as np
 
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
-from netspec.io.numbers import is_missing, is_number, is_worded, parse_numbers
-from netspec.io.numeric_dates import as_numbers
-from netspec.io.rows import TOTALS
+from netspec.io.numbers import as_numbers, is_missing, is_number, is_worded, parse_numbers
 from netspec.io.sheets import ReadOptions, Sheet, as_text
-from netspec.io.vocabulary import plain, words_of
+from netspec.io.vocabulary import TOTALS, plain, words_of
 from netspec.series.quality import Findings
 
 Edge = tuple[str, str, float, str]  # the two ends, the weight, and the place in the file
@@ -42,7 +40,8 @@ class Links(NamedTuple):
 def table_links(sheet: Sheet) -> Links:
     """Return the links of a matrix, an edge list, or GAL or GWT spatial weights."""
     # These open with the number of nodes, alone or as in "0 49 states.shp FIPS".
-    if count := re.fullmatch(r"(\d+)|0 (\d+) .*[^\d\s.eE+-].*", " ".join(sheet.text(0)).strip()):
+    count = re.fullmatch(r"(\d+)|0 (\d+) .*[^\d\s.eE+-].*", " ".join(sheet.text(0)).strip())
+    if count and len(sheet.cells) > 1:
         body = replace(sheet, cells=sheet.cells[1:], lines=sheet.lines[1:])
         if found := _neighbour_lists(body, int(count[1] or count[2])):
             return found
@@ -52,8 +51,6 @@ def table_links(sheet: Sheet) -> Links:
                 "with its number of neighbours and then a line of as many."
             )
         sheet = replace(body, cells=body.cells[:, (body.cells != "").any(axis=0)])
-    if not sheet.cells.size:
-        raise NetspecError(f"{sheet.origin}: there is a header but no link.")
     top = int(np.argmax((sheet.cells != "").sum(axis=1) > 1))  # rows of one cell are titles
     below = sheet.cells[top + 1 : top + 2]
     if below.size > 2 and not any(map(is_number, below[0])) and not _ends(sheet, top):
@@ -246,12 +243,11 @@ def _edge_list(sheet: Sheet, top: int) -> Links:
         raise NetspecError(f"{sheet.origin}: there is a header but no link.")
     sheet.refuse_overflow(rows)
     weights, measure = _weights(sheet, rows, ends, titled)
-    nodes: list[str] = []
+    nodes = [as_text(cell) for cell in sheet.cells[np.ix_(rows, ends)].flat if cell != ""]
     edges = []
     for row, weight in zip(rows, weights.tolist(), strict=True):
         cells = sheet.text(row)
         a, b = cells[ends[0]], cells[ends[1]]
-        nodes += filter(None, (a, b))
         if a and b:
             edges.append((a, b, weight, sheet.place(row)))
             if "undirected" in map(plain, cells):  # Gephi's column of types

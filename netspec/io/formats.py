@@ -56,7 +56,7 @@ def read_bytes(path: Path) -> bytes:
         _require_small(path, path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        raise NetspecError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise NetspecError(f"{path}: cannot be read ({str(error.strerror).lower()}).") from None
 
 
 def _require_small(path: Path, size: int) -> None:

@@ -7,8 +7,7 @@ import numpy as np
 
 from netspec.errors import NetspecError, listing
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_missing, is_number, is_unit, is_worded
-from netspec.io.numeric_dates import as_numbers
+from netspec.io.numbers import as_numbers, is_missing, is_number, is_unit, is_worded
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.time_axis import counts_rows, holds_times, is_plain, is_written_date
 from netspec.io.vocabulary import plain, role_of, stands_for

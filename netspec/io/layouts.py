@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -10,8 +10,7 @@ from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks
 from netspec.io.dates import is_date
 from netspec.io.kinds import are_bars
-from netspec.io.numbers import is_unit, is_worded
-from netspec.io.numeric_dates import as_numbers
+from netspec.io.numbers import as_numbers, is_unit, is_worded
 from netspec.io.sheets import Sheet
 from netspec.io.time_axis import date_columns, holds_times, is_plain, is_written_date
 from netspec.io.vocabulary import Role, adjusted_role, is_terse, plain, role_of, stands_for
@@ -179,8 +178,6 @@ def _stacked(sheet: Sheet, row: int, roles: list[Role | None]) -> Layout | None:
     dated = next((at for at, column in columns if any(map(is_written_date, column))), 0)
     roles = [None if at == dated else role for at, role in enumerate(roles)]
     spelt = [at for at, role in enumerate(roles) if role and role[0] in FIELDS]
-    if not set(FIELDS) <= set(_best_columns(roles)):
-        return None
     repeated = len({roles[at] for at in spelt}) < len(spelt)
 
     def describes(other: int) -> bool:
@@ -222,8 +219,7 @@ def _stacked(sheet: Sheet, row: int, roles: list[Role | None]) -> Layout | None:
 
 def _carried(names: Sequence[str]) -> list[str]:
     """Fill each empty name with the one before it."""
-    carried: Iterator[str] = accumulate(names, lambda before, name: name or before)
-    return list(carried)
+    return list(accumulate(names, lambda before, name: name or before))
 
 
 def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]]) -> Layout | None:
@@ -232,18 +228,16 @@ def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]
     for at, (ticker, role) in enumerate(owned):
         if ticker and role and role[0] in FIELDS:
             by_ticker.setdefault(ticker, {})[at] = role
-    fields, incomplete = {}, []
+    fields = {}
     for ticker, roles in by_ticker.items():
         best = _best_columns(list(roles.values()))
         if len(best) == len(FIELDS):
             if len(set(roles.values())) < len(roles):
                 raise NetspecError(f"{sheet.place(rows[0])}: {ticker!r} has the same field twice.")
             fields[ticker] = [list(roles)[best[field]] for field in FIELDS]
-        elif not re.search(r"(?i)\badj", ticker):
-            incomplete.append(ticker)
     if not fields:
         return None
-    for ticker in incomplete:
+    for ticker in (t for t in by_ticker if t not in fields and not re.search(r"(?i)\badj", t)):
         sheet.note("dropped", "columns that do not make up Open, High, Low and Close", of=ticker)
     return _under(sheet, rows, fields)
 
@@ -253,8 +247,6 @@ def _under(sheet: Sheet, rows: list[int], fields: dict[str, list[int]]) -> Layou
     headers = [sheet.text(row) for row in rows]
     sheet.names = [" ".join(filter(None, parts)) for parts in zip(*headers, strict=True)]
     sheet.first, prices = rows[-1] + 1, [at for columns in fields.values() for at in columns]
-    if sheet.first == len(sheet.cells):
-        raise NetspecError(f"{sheet.origin}: there is a header but no row of prices.")
     sheet.require_columns("Date", "Ticker")
     found = date_columns(sheet, headers, prices)
     # Reading a column that only has the name will show the first cell that is no date.

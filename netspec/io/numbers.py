@@ -3,14 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.numeric_dates import as_numbers
 from netspec.io.sheets import Sheet
 
 # Statistical offices mark a value as provisional, estimated and so on: 5.6 p, 5.6 (e), 5.6*.
@@ -53,12 +51,12 @@ def is_unit(cell: str) -> bool:
     return is_missing(cell) or bool(re.fullmatch(rf"[(\[]?(?:{_CURRENCY}|[%元円원])[)\]]?", cell))
 
 
-def is_missing(cell: Any) -> bool:
+def is_missing(cell: object) -> bool:
     """Whether a cell is empty or holds a usual word for no value."""
     return isinstance(cell, str) and bool(re.fullmatch(_MISSING, cell.lower()))
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str) or re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell):
         return True
@@ -66,6 +64,13 @@ def is_number(cell: Any) -> bool:
     for pattern, replacement in _TIDYING:
         bare = re.sub(pattern, replacement, bare)
     return any(re.fullmatch(_pattern(mark), bare) for mark in ".,")
+
+
+def as_numbers(cells: Iterable[object]) -> Array:
+    """Return those of the cells that are bare numbers."""
+    texts = map(str, cells)
+    bare = (text for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?\d\d?)?", text))
+    return np.array([float(text.replace(",", ".")) for text in bare])
 
 
 def is_worded(column: Array) -> bool:
@@ -92,7 +97,7 @@ def whole_labels(labels: Iterable[str]) -> dict[str, str]:
 def parse_numbers(sheet: Sheet, rows: Array, columns: list[int]) -> Array:
     """Return the cells at `rows` × `columns` as floats, NaN where missing."""
     flat = sheet.cells[np.ix_(rows, np.array(columns))].ravel()
-    decimal, codes = sheet.options.decimal, [str(code) for code in sheet.options.missing or ()]
+    codes = [str(code) for code in sheet.options.missing or ()]
     values = np.full(len(flat), np.nan)
     written = np.full(len(flat), True)
     if not sheet.separator:
@@ -111,8 +116,7 @@ def parse_numbers(sheet: Sheet, rows: Array, columns: list[int]) -> Array:
 
     bare = _bare(text)
     fits = {mark: bare.str.fullmatch(_pattern(mark)).to_numpy(dtype=bool) for mark in ".,"}
-    if decimal is None:
-        decimal = _decimal_mark(fits) or _hinted_mark(sheet, rows)
+    decimal = sheet.options.decimal or _decimal_mark(fits) or _hinted_mark(sheet, rows)
     if decimal is None:
         doubtful = bare.str.contains("[.,]" if sheet.separator == ";" else ",").to_numpy(dtype=bool)
         doubtful = doubtful & fits["."] & fits[","]

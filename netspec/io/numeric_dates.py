@@ -1,22 +1,12 @@
 """Read a column of plain numbers as times. Only the whole column can tell what they count."""
 
-import re
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
 from netspec._checks import Array
 
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-_FIRST_DAYS = {"Excel": -25569, "Stata or SAS": -3653, "R": 0, "MATLAB": -719529}  # from 1970
-
-
-def as_numbers(cells: Iterable[object]) -> Array:
-    """Return those of the cells that are bare numbers."""
-    texts = map(str, cells)
-    bare = (text for text in texts if re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?\d\d?)?", text))
-    return np.array([float(text.replace(",", ".")) for text in bare])
+_FIRST_DAYS = {"Excel": -25569, "Stata or SAS": -3653, "R": 0}  # from 1970
 
 
 def as_times(numbers: Array) -> tuple[pd.DatetimeIndex, str] | None:
@@ -33,19 +23,15 @@ def as_times(numbers: Array) -> tuple[pd.DatetimeIndex, str] | None:
             return None  # digits with a slip among them, which is reported by line
     if low >= 1000 and high < 2200:
         return _from_years(numbers), "years"
-    if (low >= 1e4 and high < 1e5) or (low > 6.5e5 and high < 8e5):
-        readings = [
-            (_from_seconds((numbers + first) * 86400), name) for name, first in _FIRST_DAYS.items()
-        ]
-        if high > 1e5:
-            return readings[-1]
+    if low > 6.5e5 and high < 8e5:
+        return _from_seconds((numbers - 719529) * 86400), "MATLAB"  # it counts from the year 0
+    if low >= 1e4 and high < 1e5:
         # Programs count from different days; under a wrong one, trading falls on weekends.
-        fitting = (
-            (times, name)
-            for times, name in readings[:-1]
-            if set(times.day_of_week) == set(range(5)) and times.max() < pd.Timestamp.now()
-        )
-        return next(fitting, readings[0])
+        for name, first in _FIRST_DAYS.items():
+            times = _from_seconds((numbers + first) * 86400)
+            if set(times.day_of_week) == set(range(5)) and times.max() < pd.Timestamp.now():
+                return times, name
+        return _from_seconds((numbers + _FIRST_DAYS["Excel"]) * 86400), "Excel"
     steps = np.diff(np.unique(numbers))
     if np.abs(numbers).min() >= 1e8 or (len(steps) and np.median(steps) % 86400 == 0):
         units = 1000.0 ** np.searchsorted([5e9, 5e12, 5e15], np.abs(numbers))

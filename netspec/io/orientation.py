@@ -10,12 +10,11 @@ from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.columns import owner_columns, owners
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_number
-from netspec.io.numeric_dates import as_numbers, as_times
-from netspec.io.rows import TOTALS
+from netspec.io.numbers import as_numbers, is_number
+from netspec.io.numeric_dates import as_times
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.time_axis import counts_rows, holds_times, is_plain
-from netspec.io.vocabulary import is_counter_name, plain
+from netspec.io.vocabulary import TOTALS, is_counter_name, plain
 
 # What may stand around a time in a header: X1.22.20, gdp1970, 1970 [YR1970], 1970*, 1970.0.
 _AFFIXES = r"^X(?=\d)|^[A-Za-z_ ]+(?=\d{4}$)|(?<=^\d{4})(\.0|\*+| ?[(\[].*[)\]])$"
@@ -97,8 +96,7 @@ def _header_yields(times: dict[int, str], name: str, column: Array) -> bool:
     Day numbers always do. Years do for the count that R and pandas write, from 40 rows on.
     """
     _, form = as_times(as_numbers(times.values())) or (None, "digits")
-    steps = np.diff(as_numbers(column))
-    is_count = name == "" and as_text(column[0]) in ("0", "1") and (steps == 1).all()
+    is_count = name == "" and as_text(column[0]) in ("0", "1") and counts_rows(name, column, False)
     return form != "digits" and (form != "years" or bool(is_count and len(column) >= 40))
 
 
@@ -106,11 +104,8 @@ def _labels(sheet: Sheet, rows: Array, stubs: list[int]) -> list[str]:
     """Name each row by the columns that tell it from the others, and record the unused ones."""
     if not stubs:
         return [str(at + 1) for at in range(len(rows))]
-    if sheet.options.columns.get("Ticker") in sheet.names:
-        keys = [sheet.names.index(sheet.options.columns["Ticker"])]
-    else:
-        same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))
-        keys = owner_columns(sheet, rows, same_time, stubs) or stubs[:1]
+    same_time = pd.DatetimeIndex(np.zeros(len(rows), "datetime64[s]"))
+    keys = owner_columns(sheet, rows, same_time, stubs) or stubs[:1]
     for at in sorted(set(stubs) - set(keys)):
         sheet.note("dropped", "column that describes the series", of=sheet.names[at])
     found = owners(sheet, rows, keys)

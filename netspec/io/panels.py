@@ -16,8 +16,7 @@ from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks, owner_columns, owners
 from netspec.io.dates import exchange_dates, parse_stamps, steady_clock
 from netspec.io.headers import find_header, series_names
-from netspec.io.numbers import is_number, is_worded, parse_numbers, whole_labels
-from netspec.io.numeric_dates import as_numbers
+from netspec.io.numbers import as_numbers, is_number, is_worded, parse_numbers, whole_labels
 from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheet
@@ -165,7 +164,6 @@ def _own_dates(sheet: Sheet, dates: list[int], used: list[int]) -> dict[int, lis
 def _undated(sheet: Sheet, used: list[int]) -> pd.DataFrame:
     """Return the columns `used` in the order of their rows."""
     rows = data_rows(sheet, None, used)
-    sheet.refuse_overflow(rows)
     lines = sheet.lines[rows]
     skipped = [f"line {line + 1}" for line in lines[:-1][np.diff(lines) > 1]]
     sheet.findings.add(sheet.name, "flagged", "line without data, not counted as a step", skipped)
@@ -178,7 +176,6 @@ def _dated(sheet: Sheet, date: int, used: list[int], worded: list[int]) -> pd.Da
     The columns that name its series are then taken off the list `worded` of unused text.
     """
     rows = data_rows(sheet, date, used)
-    sheet.refuse_overflow(rows, date)
     stamps = parse_stamps(sheet, rows, date)
     echoes = [at for at in used if repeats_dates(sheet.names[at], sheet.cells[rows, at], stamps)]
     for at in echoes:
@@ -194,7 +191,7 @@ def _dated(sheet: Sheet, date: int, used: list[int], worded: list[int]) -> pd.Da
     if stamps.unique().normalize().is_unique:
         stamps = exchange_dates(sheet, stamps, sheet.name)
     else:
-        stamps = _within_days(sheet, rows, date, stamps, groups)
+        stamps = _within_days(sheet, rows, date, stamps, keys)
     values, names = parse_numbers(sheet, rows, used), [sheet.names[at] for at in used]
     parts = []
     for name, own in groups.items():
@@ -208,9 +205,7 @@ def _key_columns(
     sheet: Sheet, rows: Array, stamps: pd.DatetimeIndex, used: list[int], worded: list[int]
 ) -> list[int]:
     """Return the columns that say whose row it is, or none if the table is wide."""
-    if sheet.options.columns.get("Ticker") in sheet.names:
-        return [sheet.names.index(sheet.options.columns["Ticker"])]
-    if stamps.duplicated().mean() > 0.1:
+    if sheet.options.columns.get("Ticker") in sheet.names or stamps.duplicated().mean() > 0.1:
         return owner_columns(sheet, rows, stamps, sorted(worded + used))
     if len(used) == 1 or "Value" in sheet.options.columns:  # a long table of just one series
         return [at for at in worded if stands_for(sheet.names[at]) == "Ticker"][:1]
@@ -235,7 +230,7 @@ def _value_column(sheet: Sheet, rows: Array, used: list[int], groups: Mapping[st
 
 
 def _within_days(
-    sheet: Sheet, rows: Array, date: int, stamps: pd.DatetimeIndex, groups: Mapping[str, Array]
+    sheet: Sheet, rows: Array, date: int, stamps: pd.DatetimeIndex, keys: list[int]
 ) -> pd.DatetimeIndex:
     """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
     in_utc = replace(sheet, options=replace(sheet.options, timezone="UTC"), findings=Findings())
@@ -246,9 +241,7 @@ def _within_days(
     running = np.diff(times.sort_values()) <= np.timedelta64(1, "h")
     shifting = np.diff(offsets)[running].any() and offsets.min() > -15 * 3600
     if not (shifting and (not sheet.options.timezone or times.nunique() > stamps.nunique())):
-        series = np.zeros(len(rows))
-        for number, own in enumerate(groups.values()):
-            series[own] = number
+        series = [sheet.column(at, rows) for at in keys]
         times = steady_clock(stamps, series, sheet.options.timezone, sheet.names[date])
     if not times.equals(stamps):
         sheet.note("changed", "times given in UTC, since the clocks change")

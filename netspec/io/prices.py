@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -27,8 +26,6 @@ from netspec.series.quality import Findings
 from netspec.series.volatility import FIELDS
 
 MOST_SERIES = 2000
-_EVENT = re.compile("dividend|split", re.IGNORECASE)
-_NO_PRICES = "it has no prices (a failed download?)"
 
 # The bars that one table holds for one ticker, with the file and line of each.
 _Piece = tuple[pd.DataFrame, list[tuple[str, int]]]
@@ -92,8 +89,6 @@ def read_prices(
 
 def table_files(path: Path, findings: Findings, skip: Collection[Path] = ()) -> list[Path]:
     """Return the file itself, or the tables in a folder; other entries are recorded."""
-    if not path.exists():
-        raise NetspecError(f"{path}: there is no such file or folder.")
     if not path.is_dir():
         return [path]
     files = []
@@ -123,8 +118,10 @@ def load_prices(
     flag_alike(pieces, findings)
     bars = {}
     for ticker, parts in pieces.items():
-        places = [place for _, lines in parts for place in lines]
-        table = one_row_a_date(pd.concat([part for part, _ in parts]), places, ticker, findings)
+        if not (places := [place for _, lines in parts for place in lines]):
+            findings.drop_series(ticker, "it has no prices (a failed download?)")
+            continue
+        table = one_row_a_date(pd.concat([p for p, at in parts if at]), places, ticker, findings)
         bars[ticker] = clean_bars(table, ticker, f"{places[0][0]} ({ticker})", findings)
     if not any(table.notna().any(axis=None) for table in bars.values()):
         causes = listing(dict.fromkeys(row[2] for row in findings.rows), 3)
@@ -167,7 +164,7 @@ def _all_pieces(
                 yield from _pieces(sheet, block, len(layout.fields) > 1)
         unread += [(sheet, error, len(refused) == len(sheets)) for sheet, error in refused]
     if by_field := _sheets_of_fields(unread):
-        yield from _pieces_by_field(by_field, findings)
+        yield from _pieces_by_field(by_field)
 
 
 def _sheets_of_fields(unread: list[tuple[Sheet, NetspecError, bool]]) -> dict[str, Sheet]:
@@ -187,7 +184,7 @@ def _sheets_of_fields(unread: list[tuple[Sheet, NetspecError, bool]]) -> dict[st
     return by_field
 
 
-def _pieces_by_field(sheets: dict[str, Sheet], findings: Findings) -> Iterator[tuple[str, _Piece]]:
+def _pieces_by_field(sheets: dict[str, Sheet]) -> Iterator[tuple[str, _Piece]]:
     """Yield each ticker's bars from four panels, one for each field."""
     panels = {field: sheet_panel(sheet) for field, sheet in sheets.items()}
     table, origin = pd.concat(panels, axis=1, sort=True), sheets["Open"].origin
@@ -195,10 +192,7 @@ def _pieces_by_field(sheets: dict[str, Sheet], findings: Findings) -> Iterator[t
         raise NetspecError(f"{origin}: the table of each field needs a column of dates.")
     for ticker in table.columns.unique(1):
         bars = table.xs(ticker, axis=1, level=1).reindex(columns=FIELDS).dropna(how="all")
-        if bars.empty:
-            findings.drop_series(ticker, _NO_PRICES)
-        else:
-            yield ticker, (bars, [(origin, 0)] * len(bars))
+        yield ticker, (bars, [(origin, 0)] * len(bars))
 
 
 def _field_of(sheet: Sheet) -> str | None:
@@ -214,13 +208,11 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
     """Yield each ticker's bars from the columns of one layout."""
     used = [at for columns in layout.fields.values() for at in columns]
     if wide and all(map(is_missing, sheet.cells[sheet.first :, used].flat)):
-        for ticker in layout.fields:
-            sheet.findings.drop_series(ticker, _NO_PRICES)
+        yield from ((ticker, (pd.DataFrame(), [])) for ticker in layout.fields)
         return
     rows = data_rows(sheet, layout.date, used)
     rows = _without_events(sheet, rows, min(used))
     rows = _ordinary_shares(sheet, rows, layout)
-    sheet.refuse_overflow(rows, layout.date)
     stamps = parse_stamps(sheet, rows, layout.date)
     values = parse_numbers(sheet, rows, used)
 
@@ -237,10 +229,7 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
         tickers = {name: (at, 0) for name, at in found.items()}
     for ticker, (own, block) in tickers.items():
         traded = ~np.isnan(blocks[own, block]).all(axis=1)
-        if not traded.any():
-            sheet.findings.drop_series(ticker, _NO_PRICES)
-            continue
-        if not wide:  # in a wide table, an empty bar is just another's trading day
+        if traded.any() and not wide:  # in a wide table, an empty bar is just another's trading day
             days = stamps[own[~traded]].normalize()
             sheet.findings.add(ticker, "dropped", "row without prices", days)
         own = own[traded]
@@ -250,7 +239,7 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
 
 def _without_events(sheet: Sheet, rows: Array, column: int) -> Array:
     """Leave out the dividends and splits that Yahoo's web table lists among the prices."""
-    event = np.array([bool(_EVENT.search(str(cell))) for cell in sheet.cells[rows, column]])
+    event = pd.Index(sheet.column(column, rows)).str.contains("dividend|split", case=False)
     sheet.note("dropped", "row of a dividend or split", rows[event])
     return rows[~event]
 

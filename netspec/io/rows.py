@@ -9,13 +9,10 @@ import pandas as pd
 from netspec._checks import Array, row_name
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_missing, is_number
-from netspec.io.numeric_dates import as_numbers
+from netspec.io.numbers import as_numbers, is_missing, is_number
 from netspec.io.sheets import Sheet
-from netspec.io.vocabulary import plain, stands_for
+from netspec.io.vocabulary import TOTALS, plain, stands_for
 from netspec.series.quality import Findings
-
-TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 
 
 def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
@@ -49,6 +46,7 @@ def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
                 sheet.note("dropped", cause, rows[[at]])
     if not keep.any():
         raise NetspecError(f"{sheet.origin}: there is a header but no row of data.")
+    sheet.refuse_overflow(rows[keep], date or 0)
     return rows[keep]
 
 

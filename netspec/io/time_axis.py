@@ -12,8 +12,8 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.io.dates import is_date
-from netspec.io.numbers import is_missing, is_number
-from netspec.io.numeric_dates import as_numbers, as_times
+from netspec.io.numbers import as_numbers, is_missing, is_number
+from netspec.io.numeric_dates import as_times
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import is_counter_name, names_time, plain, role_of, words_of
 

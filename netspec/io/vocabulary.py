@@ -56,6 +56,7 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro grudzien grudnia aralik декабрь "
     "декабря",
 )
+TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 _TIMES = {"year", "quarter", "month", "week", "hour", "minute", "period", "yearmonth", "yyyymm"}
 _TIMES |= {"yr", "jahr", "annee", "ano", "anno", "jaar"}
 _UNIT = re.compile(

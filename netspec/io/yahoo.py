@@ -254,11 +254,7 @@ def _cached(ticker: str, first: str, last: str | None) -> Record | None:
 
     def rank(record: Record) -> tuple[str, ...]:
         reach = min(record["through"], last or "9999")
-        return (
-            reach,
-            str(record["refreshed"]),
-            *itemgetter("through", "downloaded", "start")(record),
-        )
+        return reach, *(str(record[key]) for key in ("refreshed", "through", "downloaded", "start"))
 
     return max(fitting, key=rank, default=None)
 
