@@ -270,7 +270,8 @@ def _refuse_other_forms(sheet: Sheet, top: int) -> None:
             f"{sheet.origin}: this seems to list {form}. Write one link a line, under the header "
             "source,target."
         )
-    if set(header) - {""} == set(body[:, -1]) and len(header) > 2 and not is_number(header[-1]):
+    names, last = set(header) - {""}, set(body[:, -1])  # a margin has its name on one side only
+    if (names == last or len(names & last) > 2) and len(header) > 2 and not is_number(header[-1]):
         raise NetspecError(f"{sheet.place(top)}: a matrix needs its labels in the first column.")
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
+import numpy as np
+
 from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks
 from netspec.io.dates import is_date
@@ -57,7 +59,12 @@ def find_layout(sheet: Sheet) -> Layout:
                         f"{sheet.place(row)}: several columns hold {twice[0]}. "
                         "Put each one's ticker in a row above, or keep one."
                     )
-                layout = _under(sheet, [row], {sheet.name: [columns[field] for field in FIELDS]})
+                bar = [columns[field] for field in FIELDS]
+                if any(is_terse(names[at]) for at in bar) and _holds_other_series(sheet, bar):
+                    raise NoPrices(
+                        f"{sheet.origin}: {listing(names[at] for at in bar)} make no bars."
+                    )
+                layout = _under(sheet, [row], {sheet.name: bar})
                 ticker = found.get("Ticker", found.get("Id"))
                 return replace(layout, ticker=ticker, identifier=found.get("Id"))
         if layout := _joined(sheet, row):
@@ -70,6 +77,15 @@ def find_layout(sheet: Sheet) -> Layout:
     if not closest[1] and len(as_numbers(sheet.text(0))) > 3:
         return _headerless(sheet)
     raise _explain(sheet, *closest)
+
+
+def _holds_other_series(sheet: Sheet, bar: list[int]) -> bool:
+    """Whether a plain table's O, H, L and C are tickers: H and L mostly bound neither other."""
+    rows = [row for row in map(as_numbers, sheet.cells[1:250, bar]) if len(row) == 4 and row.any()]
+    if not (rows and is_plain(sheet)):
+        return False
+    opening, high, low, close = np.transpose(rows)
+    return not any(are_bars(price, high, low, price, share=0.5) for price in (opening, close))
 
 
 def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
@@ -275,7 +291,7 @@ def _explain(sheet: Sheet, row: int, found: Mapping[str, int]) -> NetspecError:
             "and mixing them gives a wrong variance. Export the raw Close, or adjust all four."
         )
     # Among many series of a plain table, one or two may be called Price or Low.
-    few = len(found) < min(3, (len(names) - 1) / 2) and "volume" not in map(plain, names)
+    few = len(found) < min(3, (sheet.cells.shape[1] - 1) / 2) and "volume" not in map(plain, names)
     return (NoPrices if not found or (few and is_plain(sheet)) else NetspecError)(
         f"{sheet.place(row)}: no column for {listing(missing)} among {listing(names)}. "
         "Garman–Klass needs Open, High, Low and Close. Name them with `columns`, as in "

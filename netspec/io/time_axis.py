@@ -60,7 +60,8 @@ def is_written_date(cell: str | float) -> bool:
 def counts_rows(name: str, column: Array, leading: bool = True) -> bool:
     """Whether a column only counts the rows, or the time that has passed.
 
-    A `leading` column with a counter's name need only ascend. Any other must step evenly.
+    A `leading` column with a counter's name need only ascend. Any other must step evenly, and
+    without such a name by 1, or from 0 if it is leading.
     """
     cells = [cell for cell in column[:40] if cell != ""]
     numbers = as_numbers(cells)
@@ -70,7 +71,7 @@ def counts_rows(name: str, column: Array, leading: bool = True) -> bool:
     if leading and is_counter_name(name):
         return bool((steps >= 0).all())
     even = len(steps) > 9 and steps[0] > 0 and np.allclose(steps, steps[0])
-    return bool(even and (is_counter_name(name) or steps[0] == 1))
+    return bool(even and (is_counter_name(name) or steps[0] == 1 or (leading and numbers[0] == 0)))
 
 
 def holds_times(name: str, column: Array) -> bool:
@@ -133,7 +134,8 @@ def date_columns(sheet: Sheet, headers: list[list[str]], skip: list[int]) -> lis
             even = holds_times("", cells)
         if 0 in found:  # it must be named as the first is, to date a block of its own
             return even and (not titles[at] or bool(words & {"date", *words_of(titles[0])}))
-        return even or bool(form and words & {"date", "timestamp"} and all(steps > 0))
+        named = bool(form and words & {"date", "timestamp"} and all(steps > 0))
+        return named or (even and (found == [at] or names_time(titles[at])))  # else steady growth
 
     def preference(at: int) -> tuple[int, bool]:
         _, spelling = role_of(titles[at]) or ("", 99)

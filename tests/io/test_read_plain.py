@@ -314,3 +314,43 @@ def test_hours_as_a_spreadsheet_keeps_them(saved):
     table = right.assign(Hour=HOURS.hour * 1.0).set_axis(serials)[["Hour", "a", "b"]]
     text = table.to_csv(index_label="Date").replace("\n", "\n,h,MW,MW\n", 1) + "Total,552,9,9\n"
     check(quietly(ns.read_panel, saved(text)), right)
+
+
+@pytest.mark.parametrize("index", [DAYS, pd.RangeIndex(48)])
+@pytest.mark.parametrize("levels", [[0, 0, 0, 0], [20, 150, 0, 50]])
+@pytest.mark.parametrize("others", [[], ["PX", "JPM"]])
+def test_a_run_takes_tickers_that_make_no_bars_for_series(saved, index, levels, others):
+    right = normal(index, [*"CHLO", *others])
+    right[[*"CHLO"]] += levels
+    check(Dataset(Parameters(data=str(saved(right.to_csv())))).given, right)
+
+
+def test_bars_under_single_letters_are_still_prices(saved):
+    bars = BARS.set_axis([*"OHLC"], axis=1)
+    close(ns.read_prices(saved(bars.to_csv())), BARS)
+    with refused("adjusted close"):
+        Dataset(Parameters(data=str(saved(bars.assign(C=bars["C"] / 2).to_csv())))).preflight()
+
+
+def test_a_run_takes_one_close_among_three_series_for_a_name(saved):
+    right = normal(DAYS.rename(None), ["Close", "Far", "Mid"])
+    check(Dataset(Parameters(data=str(saved(right.to_csv())))).given, right)
+
+
+@pytest.mark.parametrize("matrix", [MATRIX.assign(Capital=9.5), with_row(MATRIX, "Total")])
+def test_a_matrix_with_a_margin_and_its_labels_last_is_no_edge_list(saved, matrix):
+    with refused("labels in the first column"):
+        ns.read_network(saved(matrix.assign(Lender=matrix.index).to_csv(index=False)))
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(48), pd.RangeIndex(0, 240, 5, name="seconds")])
+def test_several_series_that_step_like_days_are_no_dates(saved, index):
+    days = np.arange(48)
+    right = pd.DataFrame({"PX": 20_000 + days, "HR": 31_000 + 7 * days, "MO": 44_000 + days})
+    check(quietly(ns.read_panel, saved(right.set_axis(index).to_csv())), right)
+
+
+def test_numbers_that_take_the_time_from_the_row_numbers_are_flagged(saved):
+    table = normal(range(48), ["a", "b"]).assign(Date=30_000 + SMALL.cumsum())
+    with pytest.warns(ns.NetspecWarning, match="Date: flagged, numbers read as dates"):
+        ns.read_panel(saved(table.to_csv()))
