@@ -11,7 +11,7 @@ import pandas as pd
 
 from netspec._checks import Array
 from netspec.errors import NetspecError
-from netspec.io.numbers import as_numbers
+from netspec.io.numbers import as_numbers, is_number
 from netspec.io.numeric_dates import as_times
 from netspec.io.sheets import Sheet, as_text
 from netspec.io.vocabulary import month_of
@@ -148,13 +148,12 @@ def parse_stamps(sheet: Sheet, rows: Array, column: int) -> pd.DatetimeIndex:
         if form in ("Stata or SAS", "R", "MATLAB"):
             sheet.note("flagged", f"dates read as the day numbers of {form}")
         return times[codes].as_unit("us").rename("Date")
-    stamps = []
-    for at in range(len(texts)):
-        if (stamp := take_apart(texts[at])) is None:
-            if len(numbers) > len(texts) / 2:  # the cell to blame is one that is no number
-                at = next((n for n, text in enumerate(texts) if not len(as_numbers([text]))), at)
-            raise NetspecError(f"{where(at)} is not a date. Write dates such as 2021-03-31.")
-        stamps.append(stamp)
+    stamps = [stamp for stamp in map(take_apart, texts) if stamp]
+    if len(stamps) < len(texts):
+        # Among numbers, the cell to blame is one that is no number.
+        fits = is_number if len(texts) / 2 < sum(map(is_number, texts)) < len(texts) else is_date
+        bad = where([fits(text) for text in texts].index(False))
+        raise NetspecError(f"{bad} is not a date. Write dates such as 2021-03-31.")
     days = _choose_order(stamps, sheet.options.dayfirst, where)
     seconds = (days - date(1970, 1, 1).toordinal()) * 86400 + [stamp.seconds for stamp in stamps]
     moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"))

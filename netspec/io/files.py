@@ -95,11 +95,9 @@ def checksum(path: Path) -> str | None:
 
 def digest(*parts: Any) -> str:
     """Return a short fingerprint of bytes and of values that JSON can hold."""
-    total = hashlib.sha256()
-    for part in parts:
-        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
-        total.update(hashlib.sha256(data).digest())
-    return total.hexdigest()[:20]
+    pieces = (p if isinstance(p, bytes) else json.dumps(p, sort_keys=True).encode() for p in parts)
+    hashes = b"".join(hashlib.sha256(piece).digest() for piece in pieces)
+    return hashlib.sha256(hashes).hexdigest()[:20]
 
 
 def file_name(text: str) -> str:

@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-import numpy as np
-
 from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks
 from netspec.io.dates import is_date
@@ -61,9 +59,7 @@ def find_layout(sheet: Sheet) -> Layout:
                     )
                 bar = [columns[field] for field in FIELDS]
                 if any(is_terse(names[at]) for at in bar) and _holds_other_series(sheet, bar):
-                    raise NoPrices(
-                        f"{sheet.origin}: {listing(names[at] for at in bar)} make no bars."
-                    )
+                    raise NoPrices(f"{sheet.origin}: High and Low do not closely bound the rest.")
                 layout = _under(sheet, [row], {sheet.name: bar})
                 ticker = found.get("Ticker", found.get("Id"))
                 return replace(layout, ticker=ticker, identifier=found.get("Id"))
@@ -81,10 +77,10 @@ def find_layout(sheet: Sheet) -> Layout:
 
 def _holds_other_series(sheet: Sheet, bar: list[int]) -> bool:
     """Whether a plain table's O, H, L and C are tickers: H and L mostly bound neither other."""
-    rows = [row for row in map(as_numbers, sheet.cells[1:250, bar]) if len(row) == 4 and row.any()]
+    rows = [row for row in sheet.cells[1:250, bar] if sum(as_numbers(row) != 0) == len(bar)]
     if not (rows and is_plain(sheet)):
         return False
-    opening, high, low, close = np.transpose(rows)
+    opening, high, low, close = map(as_numbers, zip(*rows, strict=True))
     return not any(are_bars(price, high, low, price, share=0.5) for price in (opening, close))
 
 
@@ -92,13 +88,10 @@ def split_blocks(sheet: Sheet, layout: Layout) -> list[Layout]:
     """Return a layout for each block of columns that has dates of its own."""
     used = sorted(at for columns in layout.fields.values() for at in columns)
     body, header = sheet.cells[sheet.first :], sheet.names
-    dates = [layout.date] + [
-        at
-        for at, name in enumerate(header)
-        if at not in used
-        and (len(layout.fields) > 1 or name == header[layout.date])
-        and holds_times(name, body[:, at])
-    ]
+    spare = [at for at in range(len(header)) if at not in used]
+    if len(layout.fields) == 1:  # one ticker's further dates have the name of its first
+        spare = [at for at in spare if header[at] == header[layout.date]]
+    dates = [layout.date, *(at for at in spare if holds_times(header[at], body[:, at]))]
     own = {at: date for date, columns in blocks(dates, used).items() for at in columns}
     parts: dict[int, dict[str, list[int]]] = {}
     for ticker, columns in layout.fields.items():

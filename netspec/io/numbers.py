@@ -78,10 +78,8 @@ def is_worded(column: Array) -> bool:
     if any(map(is_number, column[:20])):  # the usual case, decided quickly
         return False
     cells = [cell for cell in set(column) if not is_missing(cell)]
-    if any(map(is_number, cells)):
-        return False
     quantities = [cell for cell in cells if re.fullmatch(r"[-+<>]?[\d.,]+( \S+|[%KMBkm])?", cell)]
-    return 2 * len(quantities) < len(cells)
+    return 2 * len(quantities) < len(cells) and not any(map(is_number, cells))
 
 
 def whole_labels(labels: Iterable[str]) -> dict[str, str]:

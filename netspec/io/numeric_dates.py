@@ -19,8 +19,6 @@ def as_times(numbers: Array) -> tuple[pd.DatetimeIndex, str] | None:
         times = pd.to_datetime([f"{n:.0f}" for n in numbers], format=form, errors="coerce")
         if not times.hasnans:
             return times, "digits"
-        if high < 1e8 and times.notna().mean() > 0.5:
-            return None  # digits with a slip among them, which is reported by line
     if low >= 1000 and high < 2200:
         return _from_years(numbers), "years"
     if low > 6.5e5 and high < 8e5:

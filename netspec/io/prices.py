@@ -222,9 +222,8 @@ def _pieces(sheet: Sheet, layout: Layout, wide: bool) -> Iterator[tuple[str, _Pi
         others = [at for at, name in enumerate(sheet.names) if not names_time(name)]
         others = [at for at in others if at not in (layout.date, *used)]
         keys = owner_columns(sheet, rows, stamps, others)
-    if not keys:
-        tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
-    else:
+    tickers = {name: (np.arange(len(rows)), at) for at, name in enumerate(layout.fields)}
+    if keys:
         found = firms(sheet, rows, stamps, keys, layout.identifier)
         tickers = {name: (at, 0) for name, at in found.items()}
     for ticker, (own, block) in tickers.items():

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import chain, islice, pairwise, starmap
+from itertools import chain, islice, pairwise, starmap, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -138,19 +138,19 @@ def read_sheets(path: Path, options: ReadOptions, findings: Findings) -> list[Sh
     """Return the tables of a file or an archive. Formats are told apart by content."""
     sheets, files = [], contents(path, findings)
     _require_few_cells(str(path), sum(_cell_count(raw) for _, raw in files))
-    for inner, raw in files:
+    for file, raw in files:
         if (kind := _binary_kind(raw)) is None:
-            found = [_delimited(inner, decode(raw, inner, options.encoding, findings))]
+            found = [_delimited(file, decode(raw, file, options.encoding, findings))]
         else:
             try:
-                found = _excel(inner, raw, options) if kind == "xlsx" else _frame(inner, raw, kind)
+                found = [*_excel(file, raw, options)] if kind == "xlsx" else _frame(file, raw, kind)
             except NetspecError:
                 raise
             except Exception as error:  # the libraries fail in many ways on a damaged file
-                raise NetspecError(f"{inner}: is not a readable {kind} file ({error}).") from None
+                raise NetspecError(f"{file}: is not a readable {kind} file ({error}).") from None
         found = [sheet for sheet in found if len(sheet.cells)]
         if len(found) == 1:
-            found[0].name = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner.name)).stem
+            found[0].name = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", file.name)).stem
         sheets += [replace(sheet, options=options, findings=findings) for sheet in found]
     if not sheets:
         raise NetspecError(f"{path}: the file is empty, or holds no table.")
@@ -230,9 +230,7 @@ def _grid(origin: str, name: str, rows: Iterable[tuple[int, list[Any]]], sep: st
             lines.append(line)
             width = max(width, len(row))
             _require_few_cells(origin, width * len(kept))
-    cells = np.full((len(kept), width), "", dtype=object)
-    for target, row in zip(cells, kept, strict=True):
-        target[: len(row)] = row
+    cells = np.array(list(zip_longest(*kept, fillvalue="")), object, ndmin=2).T
     margin = int((cells != "").any(axis=0).argmax()) if kept else 0
     return Sheet(origin, name, cells[:, margin:], np.array(lines), sep)
 
@@ -313,7 +311,7 @@ def _typed(value: Any) -> Any:
     return unicodedata.normalize("NFC", str(value)).strip(_INVISIBLE)
 
 
-def _excel(path: Path, raw: bytes, options: ReadOptions) -> list[Sheet]:
+def _excel(path: Path, raw: bytes, options: ReadOptions) -> Iterator[Sheet]:
     from openpyxl import load_workbook
 
     pages = load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets
@@ -321,12 +319,10 @@ def _excel(path: Path, raw: bytes, options: ReadOptions) -> list[Sheet]:
     if not chosen:
         titles = listing(repr(page.title) for page in pages)
         raise NetspecError(f"{path}: `sheet` is {options.sheet!r}, but the sheets are {titles}.")
-    sheets = []
     for page in chosen:
         page.reset_dimensions()  # some writers record a wrong size
         rows = enumerate(([_typed(v) for v in row] for row in page.iter_rows(values_only=True)), 1)
-        sheets.append(_grid(f"{path}, sheet {page.title!r}", page.title, rows))
-    return sheets
+        yield _grid(f"{path}, sheet {page.title!r}", page.title, rows)
 
 
 def _frame(path: Path, raw: bytes, kind: str) -> list[Sheet]:

@@ -176,11 +176,10 @@ def _time_parts(sheet: Sheet, headers: list[list[str]]) -> dict[str, int]:
         column = sheet.cells[sheet.first : sheet.first + 60, at]
         part = "hour" if re.search(_HOUR, plain(name)) else _SHORT.get(plain(name), plain(name))
         cell = as_text(column[:3][-1])  # the first rows may be remarks
+        numeric_date = at == 0 and re.fullmatch(r"\d{5,8}", cell)
         if re.match(r"\d\d?:\d\d", cell) or (part == "time" and len(cell) <= 8):
             parts.setdefault("time", at)
-        elif (
-            part == "date" or is_written_date(cell) or (at == 0 and re.fullmatch(r"\d{5,8}", cell))
-        ):
+        elif part == "date" or is_written_date(cell) or numeric_date:
             parts["date"] = at if part == "date" else parts.get("date", at)
         elif _suits(part, as_numbers(column)) and name != sheet.options.columns.get("Value"):
             parts.setdefault(part, at)

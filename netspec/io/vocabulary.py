@@ -59,9 +59,7 @@ _MONTHS = (
 TOTALS = {"total", "totals", "sum", "average", "mean", "summe", "gesamt"}
 _TIMES = {"year", "quarter", "month", "week", "hour", "minute", "period", "yearmonth", "yyyymm"}
 _TIMES |= {"yr", "jahr", "annee", "ano", "anno", "jaar"}
-_UNIT = re.compile(
-    r"[(\[]\s*(in\s+)?([$€£¥₹]|Rs\.?|GB[pX]|(?!ADJ|YTD|PRE)[A-Z]{3}|[a-z]?[$])\s*[)\]]"
-)
+_UNIT = r"[(\[]\s*(in\s+)?([$€£¥₹]|Rs\.?|GB[pX]|(?!ADJ|YTD|PRE)[A-Z]{3}|[a-z]?[$])\s*[)\]]"
 
 
 @lru_cache(maxsize=4096)
@@ -90,12 +88,13 @@ def is_terse(name: str) -> bool:
 
 
 _RANKED = _ranked()
+_MONTH_NUMBERS = {plain(name): n for n, names in enumerate(_MONTHS, 1) for name in names.split()}
 
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
     """Return what a column name stands for, and the rank of that spelling."""
-    word = plain(re.sub(r"^X?\d[a-z]?\.[\s.]", "", _UNIT.sub("", name)))  # "1. open", "X1..open"
+    word = plain(re.sub(rf"^X?\d[a-z]?\.[\s.]|{_UNIT}", "", name))  # "1. open", "X1..open"
     bare = re.sub(r"^(daily|day)(?=...)|(?<=...)(price|prices|value)$", "", word)
     return _RANKED.get(word) or _RANKED.get(bare)
 
@@ -140,9 +139,5 @@ def adjusted_role(name: str) -> str:
 def month_of(word: str) -> int | None:
     """Return the month that a name or its abbreviation stands for, if it is only one."""
     start = plain(word)
-    found = {
-        number
-        for number, names in enumerate(_MONTHS, 1)
-        if len(start) >= 3 and any(plain(name).startswith(start) for name in names.split())
-    }
-    return found.pop() if len(found) == 1 else None
+    found = {number for name, number in _MONTH_NUMBERS.items() if name.startswith(start)}
+    return found.pop() if len(found) == 1 and len(start) >= 3 else None

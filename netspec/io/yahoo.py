@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -231,7 +230,7 @@ def _read(path: Path) -> Record | None:
         record = {"timezone": _LAST_ZONE, "latest": max(bars), "asked_again": []}
         record |= {"listed": None, "confirmed": [], "refreshed": ""} | stored
         ZoneInfo(record["timezone"])
-        days = itemgetter("start", "through", "downloaded", "latest")(record)
+        days = [record[key] for key in ("start", "through", "downloaded", "latest")]
         for day in (*days, record["end"] or EARLIEST, *record["asked_again"], *bars):
             date.fromisoformat(day)
         _within(record, EARLIEST, None)
@@ -333,19 +332,18 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> tuple[pd.DataF
 
 def _failure(error: Exception, ticker: str, session: Any) -> _Failure:
     """Return the cause and the remedy of an error that yfinance raised."""
-    from yfinance.data import YfData
-    from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
+    from yfinance import data, exceptions
 
-    if isinstance(error, YFRateLimitError):
+    if isinstance(error, exceptions.YFRateLimitError):
         return _Failure("Rate limit, HTTP 429", _WAIT)
     if isinstance(error, OSError) and not isinstance(error, ValueError):
         return _Failure(f"no connection: {type(error).__name__}", "Check the network.")
     # yfinance drops a refusal's status and calls the ticker delisted, so ask once more to see it.
     status = 0
     with suppress(Exception):
-        status = YfData(session=session).get(_CHART + ticker, {"range": "1d"}).status_code
+        status = data.YfData(session=session).get(_CHART + ticker, {"range": "1d"}).status_code
     if status > 400 and status != 404:
         return _Failure(f"HTTP {status}", _WAIT)
-    if isinstance(error, YFTickerMissingError) or status == 404:
+    if isinstance(error, exceptions.YFTickerMissingError) or status == 404:
         return _Failure("no prices there: misspelt, delisted or not yet listed")
     return _Failure(str(error)[:160], _WAIT)
