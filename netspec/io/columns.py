@@ -70,7 +70,7 @@ def owner_columns(
 
 
 def owners(sheet: Sheet, rows: Array, columns: Sequence[int]) -> dict[str, Array]:
-    """Return the positions among `rows` of each label, which may be joined from several columns."""
+    """Return the positions among `rows` of each label, in order; columns' labels are joined."""
     cells = sheet.cells[np.ix_(rows, np.array(columns))].tolist()
     names = pd.Series([", ".join(filter(None, map(as_text, parts))) for parts in cells])
     if (names == "").any():

@@ -96,7 +96,8 @@ def _header_yields(times: dict[int, str], name: str, column: Array) -> bool:
     Day numbers always do. Years do for the count that R and pandas write, from 40 rows on.
     """
     _, form = as_times(as_numbers(times.values())) or (None, "digits")
-    is_count = name == "" and as_text(column[0]) in ("0", "1") and counts_rows(name, column, False)
+    steps = np.diff(as_numbers(column))
+    is_count = name == "" and as_text(column[0]) in ("0", "1") and (steps == 1).all()
     return form != "digits" and (form != "years" or bool(is_count and len(column) >= 40))
 
 
@@ -115,10 +116,9 @@ def _labels(sheet: Sheet, rows: Array, stubs: list[int]) -> list[str]:
                 f"{sheet.place(rows[own[1]])}: there is a second row for {label!r}. Keep one, or "
                 "name the column that tells the series apart, as in columns='Ticker=id'."
             )
-    labels = sorted(found, key=lambda label: found[label][0])
     if "," not in sheet.names[keys[0]]:
-        return labels
+        return list(found)
     # Eurostat packs several columns into one: "unit,geo" above "PC,AT".
-    parts = pd.DataFrame([label.split(",") for label in labels]).fillna("")
+    parts = pd.DataFrame([label.split(",") for label in found]).fillna("")
     varying = parts.loc[:, parts.nunique() > 1]
-    return labels if varying.empty else [", ".join(row) for row in varying.to_numpy()]
+    return list(found) if varying.empty else [", ".join(row) for row in varying.to_numpy()]

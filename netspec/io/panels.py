@@ -150,7 +150,8 @@ def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[
 def _own_dates(sheet: Sheet, dates: list[int], used: list[int]) -> dict[int, list[int]]:
     """Return the columns of values under each column of dates, and record the dates left over."""
     body = sheet.cells[sheet.first :]
-    numbered = 0 not in dates and counts_rows(sheet.names[0], body[:, 0])
+    # After written dates or a count of rows, numbers that are named as times may still be a series.
+    timed = not is_number(body[0, 0]) if 0 in dates else counts_rows(sheet.names[0], body[:, 0])
     # A date that never changes, such as that of the last update, is no time axis.
     moving = [at for at in dates if len(set(body[:, at])) > 1]
     owned = blocks(moving or dates, used) if dates else {}
@@ -158,7 +159,7 @@ def _own_dates(sheet: Sheet, dates: list[int], used: list[int]) -> dict[int, lis
         name = sheet.names[at]
         if at not in owned:
             sheet.note("dropped", "further column of dates", of=name)
-        elif name and is_number(body[0, at]) and ((at and numbered) or not names_time(name)):
+        elif name and is_number(body[0, at]) and ((at and timed) or not names_time(name)):
             sheet.note("flagged", "numbers read as dates, by their name or even steps", of=name)
     return owned
 

@@ -350,7 +350,8 @@ def test_several_series_that_step_like_days_are_no_dates(saved, index):
     check(quietly(ns.read_panel, saved(right.set_axis(index).to_csv())), right)
 
 
-def test_numbers_that_take_the_time_from_the_row_numbers_are_flagged(saved):
-    table = normal(range(48), ["a", "b"]).assign(Date=30_000 + SMALL.cumsum())
+@pytest.mark.parametrize("index", [range(48), DAYS.rename("time")])
+def test_numbers_that_are_taken_for_dates_in_a_plain_table_are_flagged(saved, index):
+    table = normal(index, ["a", "Date", "b"]).assign(Date=30_000 + 7 * np.arange(48))
     with pytest.warns(ns.NetspecWarning, match="Date: flagged, numbers read as dates"):
         ns.read_panel(saved(table.to_csv()))
