@@ -243,7 +243,7 @@ def _edge_list(sheet: Sheet, top: int) -> Links:
         raise NetspecError(f"{sheet.origin}: there is a header but no link.")
     sheet.refuse_overflow(rows)
     weights, measure = _weights(sheet, rows, ends, titled)
-    nodes = [as_text(cell) for cell in sheet.cells[np.ix_(rows, ends)].flat if cell != ""]
+    nodes = [as_text(cell) for cell in sheet.cells[:, ends][rows].flat if cell != ""]
     edges = []
     for row, weight in zip(rows, weights.tolist(), strict=True):
         cells = sheet.text(row)

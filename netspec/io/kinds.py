@@ -13,7 +13,7 @@ _PRICE_WORDS = {"close", "closing", "adjclose", "ohlc", "px"}
 _VARIANCE_WORDS = {"variance", "variances", "rv"}
 
 
-def are_bars(opening: Array, high: Array, low: Array, close: Array, share: float = 0.9) -> bool:
+def are_bars(opening: Array, high: Array, low: Array, close: Array, *, share: float = 0.9) -> bool:
     """Whether two columns closely bound two others on most rows, as a day's High and Low do."""
     bound = (high >= np.maximum(opening, close)) & (low <= np.minimum(opening, close))
     return bool(np.mean(bound & (high - low < abs(low) / 2)) > share)

@@ -228,7 +228,7 @@ def _stacked(sheet: Sheet, row: int, roles: list[Role | None]) -> Layout | None:
 
 def _carried(names: Sequence[str]) -> list[str]:
     """Fill each empty name with the one before it."""
-    return list(accumulate(names, lambda before, name: name or before))
+    return list(accumulate(names, lambda before, name: name or before, initial=""))[1:]
 
 
 def _wide(sheet: Sheet, rows: list[int], owned: Sequence[tuple[str, Role | None]]) -> Layout | None:

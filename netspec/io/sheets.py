@@ -185,7 +185,7 @@ def read_sheet(path: Path, options: ReadOptions, findings: Findings) -> Sheet:
 def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> str:
     """Return text by its mark, the option, UTF-8, or else the best-fitting code page."""
     head, detected = raw[:2000], json.detect_encoding(raw)
-    marked = detected if detected in ("utf-16", "utf-32") else None  # it has a byte-order mark
+    marked: str | None = detected if detected in ("utf-16", "utf-32") else None  # by its mark
     if not (marked or encoding) and head.count(0) > len(head) / 5:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
