@@ -1,8 +1,8 @@
 """Open any table file as a grid of cells. Every reader starts here."""
 
+import codecs
 import csv
 import io
-import json
 import re
 import unicodedata
 from collections import Counter
@@ -29,6 +29,10 @@ _BINARY = {
     "Parquet": rb"PAR1",
     "Feather": rb"ARROW1",
     "Stata": rb"<stata_dta>|[n-s][\x01\x02]\x01",
+}
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
 _WESTERN_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "mac_roman", "cp850")
 _CODE_PAGES = (*_WESTERN_PAGES, "cp932", "gbk", "cp949", "cp950")
@@ -184,8 +188,8 @@ def read_sheet(path: Path, options: ReadOptions, findings: Findings) -> Sheet:
 
 def decode(raw: bytes, path: Path, encoding: str | None, findings: Findings) -> str:
     """Return text by its mark, the option, UTF-8, or else the best-fitting code page."""
-    head, detected = raw[:2000], json.detect_encoding(raw)
-    marked: str | None = detected if detected in ("utf-16", "utf-32") else None  # by its mark
+    marked = next((name for name, marks in _MARKS.items() if raw.startswith(marks)), None)
+    head = raw[:2000]
     if not (marked or encoding) and head.count(0) > len(head) / 5:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
