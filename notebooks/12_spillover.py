@@ -91,7 +91,7 @@ draws = 19 if len(graph) <= 150 else 4  # how many controls show the range of ch
 #
 # $$S_{i,t} = \phi\, S_{i,t-1} + u_{i,t}, \qquad X_{i,t} = S_{i,t} + e_{i,t}. \qquad (12.1)$$
 #
-# The two shocks $u$ of one day have the correlation $\rho$. That is the shared news, and it is the
+# The two shocks $u$ of one step have the correlation $\rho$. That is the shared news, and it is the
 # only tie between the series.
 
 # %%

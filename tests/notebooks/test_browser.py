@@ -16,6 +16,8 @@ from support import chapter_pages, command, wait_for
 
 from netspec.runner.chapters import select
 
+ARCHIVES = ("https://doi.org/", "https://arxiv.org/", "https://hdl.handle.net/")
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -48,7 +50,7 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
         )
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         for link in page.evaluate("[...document.links].map(link => link.href)"):
-            cited = link.startswith(("https://doi.org/", "https://arxiv.org/"))
+            cited = link.startswith(ARCHIVES)
             assert cited or os.path.exists(unquote(urlsplit(link).path)), link
         if path not in chapter_pages(path.parent):
             continue
