@@ -58,11 +58,13 @@ def no_spillover_panel(panel: PanelLike, seed: int | np.random.Generator = 0) ->
 
     rng = np.random.default_rng(seed)
     slow, noise = rng.standard_normal((2, *z.shape))
-    for t in range(1, len(slow)):  # an AR(1) with variance one in every row
-        slow[t] = phi * slow[t - 1] + np.sqrt(1 - phi**2) * slow[t]
+    slow[1:] *= np.sqrt(1 - phi**2)  # so that the AR(1) has variance one in every row
+    for t in range(1, len(slow)):
+        slow[t] += phi * slow[t - 1]
 
-    drawn = pd.DataFrame(slow @ slow_root.T + noise @ noise_root.T, data.index, data.columns)
-    control = (drawn * data.std(ddof=0) + data.mean()).where(data.notna())
+    values, drawn = data.to_numpy(), slow @ slow_root.T + noise @ noise_root.T
+    drawn = drawn * np.nanstd(values, axis=0) + np.nanmean(values, axis=0)
+    control = pd.DataFrame(np.where(np.isnan(values), np.nan, drawn), data.index, data.columns)
     control.attrs = {"persistence": phi}
     return control
 
@@ -71,7 +73,8 @@ def standardised(data: pd.DataFrame) -> Array:
     """Return the values with mean zero and variance one, or refuse if there are too few rows."""
     if len(data) < LEAST_ROWS:
         raise NetspecError(f"The panel needs {LEAST_ROWS} rows or more, and has {len(data)}.")
-    return ((data - data.mean()) / data.std(ddof=0)).to_numpy()
+    values = np.ascontiguousarray(data.to_numpy())
+    return (values - np.nanmean(values, axis=0)) / np.nanstd(values, axis=0)
 
 
 def mean_autocorrelation(z: Array, lags: int) -> Array:
@@ -79,8 +82,8 @@ def mean_autocorrelation(z: Array, lags: int) -> Array:
     rows, filled, present = len(z), np.nan_to_num(z), np.isfinite(z)
     pooled = np.empty(lags + 1)
     for lag in range(lags + 1):
-        products = (filled[lag:] * filled[: rows - lag]).sum()
-        count = (present[lag:] & present[: rows - lag]).sum()
+        products = np.vdot(filled[lag:], filled[: rows - lag])
+        count = np.count_nonzero(present[lag:] & present[: rows - lag])
         pooled[lag] = products / max(count, 1) * (rows - lag) / rows
     return pooled
 

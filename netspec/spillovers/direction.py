@@ -99,16 +99,18 @@ def _asymmetry_by_block(white: Array) -> tuple[Array, Array]:
     pattern of gaps can favour one direction.
     """
     rows, size = white.shape
-    blocks = np.array_split(np.arange(rows), np.clip(rows // 8, 4, 30))
+    parts = np.array_split(np.arange(rows), np.clip(rows // 8, 4, 30))
+    blocks = [slice(part[0], part[-1] + 1) for part in parts]
     sums, counts = np.zeros((2, len(blocks), size, size))
     for lag, weight in enumerate(LAG_WEIGHTS, 1):
         earlier = np.vstack([np.full((lag, size), np.nan), white[:-lag]])
         present = np.isfinite(earlier + white)
         earlier, later = np.where(present, earlier, 0), np.where(present, white, 0)
+        ones = present.astype(np.float32)
         for number, block in enumerate(blocks):
             products = earlier[block].T @ later[block]
             sums[number] += weight * (products - products.T)
-            counts[number] += present[block].T @ present[block].astype(float)
+            counts[number] += ones[block].T @ ones[block]
     return sums, counts
 
 
