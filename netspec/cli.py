@@ -124,9 +124,9 @@ def _chapters(args: argparse.Namespace) -> list[Chapter]:
 
 
 def _run(args: argparse.Namespace) -> int:
-    chapters = _chapters(args)
     from netspec.runner.presets import read_preset
     from netspec.runner.run import run
+    from netspec.workflow.parameters import Parameters, anchored
 
     given: dict[str, Any] = {"out": "report"}
     for preset in args.f:
@@ -135,7 +135,8 @@ def _run(args: argparse.Namespace) -> int:
     given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
     if args.refresh:
         given["refresh"] = True
-    run(given, chapters, args.workers)
+    Parameters.parse(anchored(given, Path.cwd()))  # refuse a mistake before any notebook is read
+    run(given, _chapters(args), args.workers)
     print(f"The report is at {Path(given['out'], 'index.html')}")
     return 0
 
