@@ -55,7 +55,8 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
         if path not in chapter_pages(path.parent):
             continue
         assert page.evaluate("[...document.fonts].map(font => font.status)") == ["loaded"]
-        assert page.locator("math[display=block]").first.bounding_box()["height"] > 15
+        if path.name != "index.html":  # the overview has no equation
+            assert page.locator("math[display=block]").first.bounding_box()["height"] > 15
         solution = page.locator("details:has-text('Solution')").last
         expect(solution.locator("pre")).to_be_hidden()
         solution.locator("summary").click()

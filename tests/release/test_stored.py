@@ -75,6 +75,8 @@ def test_a_run_goes_on_in_its_folder(stored, release, sketch):
     now = summary(out)
     assert set(promised(release)["summary"]) <= set(now)
     words = {"verdict", "ranking", "advice"}  # which a release may put better
+    if "blend" in before:  # and so it may the blend's notes
+        assert len(now["blend"]["notes"]) == len(before["blend"].pop("notes"))
     for key in set(before) - words - {"netspec", "parameters", "data", "check"}:
         assert_kept(now[key], before[key], key)
     for band, figures in before.get("check", {}).items():  # only the verdict's words are new

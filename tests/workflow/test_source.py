@@ -113,8 +113,7 @@ def test_switches_and_steps_may_be_given_as_text():
     assert Parameters.parse({"refresh": "True"}).refresh is True
 
 
-def test_series_that_are_named_as_the_four_prices_get_the_remedy(own):
+def test_series_that_are_named_as_the_four_prices_are_read_as_they_stand(own):
     panel = POSITIVE.set_axis(["C", "H", "L", "O", "T", "V"], axis=1)
-    with refused("panel.csv", "set `kind` to levels"):
-        own(panel).preflight()
+    close(own(panel).given, panel, 1e-12)
     close(own(panel, kind="levels").given, panel, 1e-12)
