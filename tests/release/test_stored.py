@@ -11,6 +11,12 @@ from release import record
 from sketches import sketching
 from support import RELEASES, promised, summary, unpacked, written_files
 
+REWORDED = {
+    "The network was estimated, so each training part estimates its own, from a Lasso VAR(1).": (
+        "So that held-out rows stay unseen, the network was estimated again without them, from a "
+        "Lasso VAR(1)."
+    )
+}
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES)]
 
 
@@ -75,8 +81,8 @@ def test_a_run_goes_on_in_its_folder(stored, release, sketch):
     now = summary(out)
     assert set(promised(release)["summary"]) <= set(now)
     words = {"verdict", "ranking", "advice"}  # which a release may put better
-    if "blend" in before:  # and so it may the blend's notes
-        assert len(now["blend"]["notes"]) == len(before["blend"].pop("notes"))
+    if "blend" in before:
+        before["blend"]["notes"] = [REWORDED.get(note, note) for note in before["blend"]["notes"]]
     for key in set(before) - words - {"netspec", "parameters", "data", "check"}:
         assert_kept(now[key], before[key], key)
     for band, figures in before.get("check", {}).items():  # only the verdict's words are new
