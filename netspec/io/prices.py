@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from os import PathLike
 from pathlib import Path
 
@@ -158,7 +159,7 @@ def _all_pieces(
             try:
                 layout = find_layout(sheet)
             except NetspecError as error:
-                refused.append((sheet, error))
+                refused.append((sheet, error.with_traceback(None)))
                 continue
             for block in split_blocks(sheet, layout):
                 yield from _pieces(sheet, block, len(layout.fields) > 1)
@@ -172,6 +173,9 @@ def _sheets_of_fields(unread: list[tuple[Sheet, NetspecError, bool]]) -> dict[st
 
     Each comes with its refusal, and with whether its whole file was refused. Any other sheet is
     passed over if it has no prices at all and other sheets serve; otherwise its refusal stands.
+
+    A refusal is kept without its traceback, and raised as a copy. Else the two would refer to each
+    other, and keep a refused file's cells in memory while the caller reads it in another way.
     """
     named = {_field_of(sheet): sheet for sheet, _, _ in unread[::-1]}
     by_field = {field: named[field] for field in FIELDS} if set(FIELDS) <= set(named) else {}
@@ -179,7 +183,7 @@ def _sheets_of_fields(unread: list[tuple[Sheet, NetspecError, bool]]) -> dict[st
         if any(sheet is used for used in by_field.values()):
             continue
         if not isinstance(refusal, NoPrices) or (whole_file and not by_field):
-            raise refusal
+            raise copy(refusal)
         sheet.note("flagged", f"sheet {sheet.name!r} not read; it has no prices")
     return by_field
 

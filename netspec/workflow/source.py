@@ -1,6 +1,5 @@
 """Decide where the data come from, and load them as one table of series."""
 
-import gc
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -153,10 +152,9 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
         return load_panel(source.path, options, findings), p.kind
     if p.kind == "prices" or source.path.is_dir():
         return load_prices(source.path, options, findings, _side_paths(p)), "prices"
-    if "Value" not in options.columns and p.series_in != "rows":
-        if (prices := _prices_if_any(source.path, options, findings)) is not None:
-            return prices, "prices"
-        gc.collect()  # the refusal's traceback still holds all the cells
+    may_be_prices = "Value" not in options.columns and p.series_in != "rows"
+    if may_be_prices and (prices := _prices_if_any(source.path, options, findings)) is not None:
+        return prices, "prices"
     try:
         panel = load_panel(source.path, options, findings)
     except NetspecError as error:

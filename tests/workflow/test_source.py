@@ -1,10 +1,15 @@
 """What `kind = auto` takes a file for."""
 
+import gc
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
 from support import TESTS, close, real, refused, ring_panel
 
+from netspec.io import prices
+from netspec.workflow import source
 from netspec.workflow.dataset import Dataset
 from netspec.workflow.parameters import Parameters
 
@@ -117,3 +122,33 @@ def test_series_that_are_named_as_the_four_prices_are_read_as_they_stand(own):
     panel = POSITIVE.set_axis(["C", "H", "L", "O", "T", "V"], axis=1)
     close(own(panel).given, panel, 1e-12)
     close(own(panel, kind="levels").given, panel, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("panel", "header"),
+    [(POSITIVE, True), (POSITIVE, False), (POSITIVE.set_axis(list("OHLCXY"), axis=1), True)],
+    ids=["plain", "no header", "named like prices"],
+)
+def test_the_trial_for_prices_frees_its_cells_before_the_file_is_read_again(
+    tmp_path, monkeypatch, panel, header
+):
+    """A large file must not stand in memory twice, and wait there for the garbage collector."""
+    tried, still_held = [], []
+
+    def find_layout(sheet, real=prices.find_layout):
+        tried.append(weakref.ref(sheet))
+        return real(sheet)
+
+    def load_panel(*_):
+        still_held.extend(sheet() is not None for sheet in tried)
+        return POSITIVE
+
+    monkeypatch.setattr(prices, "find_layout", find_layout)
+    monkeypatch.setattr(source, "load_panel", load_panel)
+    panel.to_csv(tmp_path / "panel.csv", header=header)
+    gc.disable()
+    try:
+        assert Dataset(Parameters(data=str(tmp_path / "panel.csv")), None).kind == "levels"
+    finally:
+        gc.enable()
+    assert still_held == [False]
