@@ -66,6 +66,7 @@ def _isolated(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("NETSPEC_DATA", raising=False)
+        patch.setenv("IPYTHONDIR", str(tmp_path_factory.mktemp("ipython")))
         patch.setenv("NETSPEC_CACHE", str(tmp_path_factory.mktemp("downloads")))
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
@@ -108,12 +109,11 @@ def made_once(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def sketch(tmp_path_factory):
+def sketch():
     """The command line, for tests that look at no picture; see sketcher.py."""
     from sketcher import Sketcher
 
-    with Sketcher(tmp_path_factory.mktemp("sketches")) as sketcher:
-        yield sketcher
+    return Sketcher()
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,12 @@
-"""Figures that cost little, in a test's own process or in the kernel of sketcher.py."""
+"""Figures that cost little."""
 
-import os
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from unittest.mock import patch
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
-
-_until_next_chapter = ExitStack()
 
 
 @contextmanager
@@ -33,16 +30,3 @@ def sketching(draw):
         patch.object(ConstrainedLayoutEngine, "execute", lambda engine, figure: None),
     ):
         yield
-
-
-def prepare_kernel(variables, draw):
-    """Inside the kernel, put a run's environment variables in place of the last run's."""
-    _until_next_chapter.close()
-    _until_next_chapter.enter_context(sketching(draw))
-    for name in netspec_variables():
-        del os.environ[name]
-    os.environ.update(variables)
-
-
-def netspec_variables():
-    return {name: value for name, value in os.environ.items() if name.startswith("NETSPEC_")}

@@ -1,7 +1,9 @@
 """Helpers that several test files use."""
 
 import ast
+import io
 import json
+import lzma
 import os
 import subprocess
 import sys
@@ -42,9 +44,14 @@ def promised(release):
 
 def unpacked(folder, release):
     """Put the folders and files that a release stored into `folder`."""
-    with tarfile.open(TESTS / "release" / f"netspec-{release}.tar.xz") as archive:
+    with tarfile.open(fileobj=io.BytesIO(_archive(release))) as archive:
         archive.extractall(folder, filter="data")
     return folder
+
+
+@cache
+def _archive(release):
+    return lzma.decompress((TESTS / "release" / f"netspec-{release}.tar.xz").read_bytes())
 
 
 def close(actual, expected, tolerance=1e-8):

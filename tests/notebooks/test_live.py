@@ -1,14 +1,11 @@
 """A chapter's cells, run in any order and edited on the way, as people do in JupyterLab."""
 
-import warnings
-
 import matplotlib.pyplot as plt
 import pytest
 from cells import binds, code_cells, needed_for, read, reads
-from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
+from local_shell import new_shell
 from support import ring_panel
-from traitlets.config import Config
 
 from netspec.runner.chapters import select
 
@@ -25,14 +22,9 @@ ASKED = "takes effect only when the set-up cell"
 @pytest.fixture
 def shell(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     ring_panel(4, 120)[0].to_csv("a.csv")
-    with warnings.catch_warnings(), plt.rc_context():
-        started = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    with new_shell() as started:
         yield started
-    started.cleanup()
-    InteractiveShell.clear_instance()
-    plt.close("all")
 
 
 @pytest.fixture

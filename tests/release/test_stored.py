@@ -37,6 +37,13 @@ def chapters_in(stored):
     return {int(path.name[:2]): path for path in sorted(stored.glob("chapters/[0-9]*.py"))}
 
 
+def lend_stages(report, out):
+    """Add the stages that `report` has computed to the cache of `out`, beside the stored ones."""
+    for file in report.glob("cache/*-*.*"):
+        if not (out / "cache" / file.name).exists():
+            shutil.copy(file, out / "cache")
+
+
 def test_a_run_writes_all_that_the_release_did(small_report, release):
     out, _ = small_report
     assert set(promised(release)["figures"]) <= {path.name for path in out.glob("figures/*.png")}
@@ -45,10 +52,11 @@ def test_a_run_writes_all_that_the_release_did(small_report, release):
         assert first[: len(header)] == header, name
 
 
-def test_a_run_goes_on_in_its_folder(stored, release, sketch):
+def test_a_run_goes_on_in_its_folder(stored, release, small_report, sketch):
     """The overview made the stored report, so it is the chapter that meets the stored cache."""
     out = stored / "report"
     before = summary(out)
+    lend_stages(small_report[0], out)
     (out / "figures/mine.csv").write_text("kept")
     sketch("run", *record.RUN, "--chapters", 0, cwd=stored)
     assert (out / "figures/mine.csv").read_text() == "kept"
@@ -66,11 +74,12 @@ def test_a_run_goes_on_in_its_folder(stored, release, sketch):
             assert now["check"][band][name] == expected, (band, name)
 
 
-def test_a_batch_does_only_its_missing_run(stored, release, sketch):
+def test_a_batch_does_only_its_missing_run(stored, release, small_report, sketch):
     out = stored / "plan-runs"
     before, kept = pd.read_csv(out / "comparison.csv"), stamps(out.glob("runs/stages=1/*.html"))
     (out / "notes.txt").write_text("kept")
     (out / "runs/stages=1-1/index.html").unlink()
+    lend_stages(small_report[0], out / "runs/stages=1-1")
     printed = sketch("batch", "plan.yml", "--chapters", "0", cwd=stored)
     assert "stages=1: already done" in printed
     assert "stages=1-1: done" in printed
@@ -88,7 +97,7 @@ def test_a_study_computes_only_its_missing_cell(stored, sketch):
     kept = stamps(others)
     lost.unlink()
     (out / "notes.txt").write_text("kept")
-    assert "87 of 88 cells" in sketch("study", "--replications", 2, "--workers", 1, cwd=stored)
+    assert "87 of 88 cells" in sketch("study", "--replications", 2, cwd=stored)
     assert stamps(others) == kept
     assert (out / "notes.txt").read_text() == "kept"
     pd.testing.assert_frame_equal(pd.read_csv(out / "rmse.csv"), before)
