@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from html import escape
 from itertools import groupby
 from pathlib import Path
@@ -27,7 +28,9 @@ _PARTS = {"": (0,), "The paper": range(1, 8), "Testing it": (8, 10, 12), "Supple
 _INCIDENTAL = {"data", "resamples", "replications", "effort", "highlight"}
 
 
+@lru_cache(maxsize=1000)  # the runs of a batch show the same cells
 def _code(source: str, *_: str) -> str:
+    """Return Python code as highlighted HTML."""
     return highlight(source, PythonLexer(), HtmlFormatter(nowrap=True))
 
 
