@@ -31,14 +31,19 @@ def browser():
         started.close()
 
 
-@pytest.fixture
-def page(browser):
+def offline_page(browser):
+    """Open a page that refuses other hosts, and lists in `outside` what it was asked for."""
     page = browser.new_page(viewport={"width": 1300, "height": 1000})
     page.outside = []
     elsewhere = re.compile(r"^https?://(?!127\.0\.0\.1)")
     page.route(elsewhere, lambda route: (page.outside.append(route.request.url), route.abort()))
-    yield page
-    page.close()
+    return page
+
+
+@pytest.fixture
+def page(browser):
+    with offline_page(browser) as page:
+        yield page
 
 
 def test_report_shows_equations_and_figures_offline(page, sample_report):
@@ -66,9 +71,10 @@ def test_report_shows_equations_and_figures_offline(page, sample_report):
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    """Start a real JupyterLab; give its folder, and an address with {0} for a folder in that."""
+def lab(browser, tmp_path_factory):
+    """Start a real JupyterLab beside a small panel; give its page and its folder."""
     root = tmp_path_factory.mktemp("lab")
+    ring_panel()[0].to_csv(root / "panel.csv")
     settings = root / "settings/@jupyterlab/notebook-extension"
     settings.mkdir(parents=True)
     (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
@@ -86,6 +92,9 @@ def lab(tmp_path_factory):
     options += [
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        # These would each start Node.js, to look for what no chapter uses.
+        "--LanguageServerManager.autodetect=False",
+        "--ServerApp.tornado_settings={'page_config_data': {'buildCheck': False}}",
     ]
     options += ["--allow-root"] * (os.geteuid() == 0)
     places = {
@@ -104,33 +113,43 @@ def lab(tmp_path_factory):
     ) as server:
         try:
             wait_for(lambda: list(root.glob("JUPYTER_DATA_DIR/runtime/jpserver-*.json")), 90)
-            place = "lab/workspaces/{0}/tree/{0}/chapter.ipynb"
-            yield root, f"http://127.0.0.1:{port}/{place}?token={token}"
+            with offline_page(browser) as page:
+                page.goto(f"http://127.0.0.1:{port}/lab?token={token}", timeout=180_000)
+                page.wait_for_function("window.jupyterapp", timeout=180_000)
+                yield page, root
         finally:
             server.terminate()
 
 
-def open_chapter(page, lab, number, *words):
+def open_chapter(lab, number, *words):
     """Open the cells of a chapter that hold these words, with those that they need.
 
-    They run on a small panel, in a folder and a workspace of their own. Return the folder.
+    A later chapter takes over the first one's kernel, which spares its imports. Return the page,
+    and the chapter's output folder.
     """
-    root, address = lab
+    page, root = lab
     notebook = read(select([number])[-1].source)
     wanted = [cell for cell in code_cells(notebook) if any(one in cell.source for one in words)]
     notebook.cells = needed_for(notebook, wanted)
-    notebook.cells[0].source += '\ndata, lags, pairs = "panel.csv", 1, "s0:s1"'
+    given = ("panel.csv", 1, "s0:s1", f"chapter{number}")
+    notebook.cells[0].source += f"\ndata, lags, pairs, out = {given}"
     notebook.metadata.pop("jupytext")
-    folder = root / f"chapter{number}"
-    folder.mkdir()
-    ring_panel()[0].to_csv(folder / "panel.csv")
-    jupytext.write(notebook, folder / "chapter.ipynb")
-    page.goto(address.format(folder.name))
+    jupytext.write(notebook, root / f"{number}.ipynb")
+    page.evaluate(
+        """async path => {
+            await jupyterapp.restored;
+            const earlier = jupyterapp.shell.currentWidget;
+            const kernel = earlier?.sessionContext?.session.kernel.model;
+            await jupyterapp.commands.execute("docmanager:open", {path, kernel});
+            earlier?.dispose();
+        }""",
+        f"{number}.ipynb",
+    )
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
+        "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
         timeout=180_000,
     )
-    return folder
+    return page, root / f"chapter{number}"
 
 
 def run_cell(page, words, typed=None):
@@ -151,11 +170,11 @@ def run_cell(page, words, typed=None):
 
 
 @pytest.mark.slow
-def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab):
+def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(lab):
     def saved(name):
-        return (folder / f"output/figures/3_{name}.png").read_bytes()
+        return (folder / f"figures/3_{name}.png").read_bytes()
 
-    folder = open_chapter(page, lab, 3, "3_chain", "3_shares", "3_threshold", "bridges =")
+    page, folder = open_chapter(lab, 3, "3_chain", "3_shares", "3_threshold", "bridges =")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     first = {name: saved(name) for name in ("chain", "threshold")}
 
@@ -171,7 +190,7 @@ def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab):
     expect(run_cell(page, "Book.open")).to_contain_text("horizon = 4, ")
 
     expect(page.locator(".jp-RenderedImage img[width]")).to_have_count(
-        len(list(folder.glob("output/figures/*.png")))
+        len(list(folder.glob("figures/*.png")))
     )
     expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
@@ -179,9 +198,9 @@ def test_a_chapter_can_be_edited_and_run_out_of_order_in_jupyterlab(page, lab):
 
 
 @pytest.mark.slow
-def test_both_explorers_redraw_in_jupyterlab(page, lab):
+def test_both_explorers_redraw_in_jupyterlab(lab):
     slow = {"timeout": 180_000}
-    folder = open_chapter(page, lab, 5, "book.explore", "5_distant_pairs")
+    page, folder = open_chapter(lab, 5, "book.explore", "5_distant_pairs")
     page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
     model, picker = (page.locator(".widget-vbox").nth(at) for at in (0, 1))
     expect(picker).to_contain_text("first = s0, second = s1", **slow)
@@ -214,9 +233,7 @@ def test_both_explorers_redraw_in_jupyterlab(page, lab):
     )
     # Each figure stands once, and its preview has given way to the finished one.
     expect(page.locator(".jp-RenderedImage img:not([width])")).to_have_count(0)
-    assert page.locator(".jp-RenderedImage img").count() == len(
-        list(folder.glob("*/figures/*.png"))
-    )
+    assert page.locator(".jp-RenderedImage img").count() == len(list(folder.glob("figures/*.png")))
     assert (
         page.locator(".jp-RenderedText[data-mime-type='application/vnd.jupyter.stderr']").count()
         == 0
