@@ -41,10 +41,12 @@ def _pattern(decimal: str) -> str:
 def _bare(text: pd.Series) -> pd.Series:
     """Tidy the cells that are more than digits, marks and a sign."""
     odd = ~text.str.fullmatch(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?")
+    if not odd.any():
+        return text
     tidied = text[odd].str.normalize("NFKC")
     for pattern, replacement in _TIDYING:
         tidied = tidied.str.replace(pattern, replacement, regex=True)
-    return text.mask(odd, tidied) if len(tidied) else text
+    return text.mask(odd, tidied)
 
 
 def is_unit(cell: str) -> bool:
