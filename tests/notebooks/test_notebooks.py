@@ -93,6 +93,14 @@ def test_examples_show_the_same_on_the_sample_as_in_the_committed_run(sample_rep
     assert fresh == results(committed(chapter), sources), "run `make notebooks`"
 
 
+@each_chapter
+def test_examples_show_the_same_without_a_kernel(small_report, chapter):
+    """So the other reports of these tests may do without one."""
+    sources = example_sources(chapter)
+    fresh = results(executed(small_report[0], chapter), sources)
+    assert fresh == results(committed(chapter), sources)
+
+
 def test_committed_overview_has_the_present_verdict(bank_report):
     """It simulates more panels, which moves only what is said of chance."""
     verdict = summary(bank_report)["verdict"].split(" At periods of")[0]

@@ -56,20 +56,21 @@ def shown(notebook):
 def test_one_kernel_runs_long_chapters_first_with_every_parameter(stand_ins, main, monkeypatch):
     stand_ins(dict.fromkeys((1, 5, 8, 11, 12), ""))
     monkeypatch.setattr(Dataset, "preflight", lambda self: [f"{self.panel.shape[1]} are left"])
+    out = Path("報告 {folder} $HOME")  # papermill fills in braces, and Jupyter variables
     console = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", console)
     with tempfile.TemporaryDirectory(prefix="時") as folder, monkeypatch.context() as patch:
         patch.setattr(tempfile, "tempdir", folder)  # the kernel's sockets go there
-        printed = main(*RUN, "--workers", 1, "--out", "報告")
+        printed = main(*RUN, "--workers", 1, "--out", out)
     assert printed.index("6 are left") < printed.index("Chapter 8")
     assert rb"\u5831\u544a" in console.buffer.getvalue()
     order, kernels = started()
     assert (order, len(set(kernels)), ended(kernels[0])) == ([8, 5, 0, 12, 1, 11], 1, True)
-    assert (summary(Path("報告"))["seed"], summary(Path("報告"))["end"]) == (0, None)
-    notebook = nbformat.read("報告/notebooks/01_part.ipynb", 4)
+    assert (summary(out)["seed"], summary(out)["end"]) == (0, None)
+    notebook = nbformat.read(out / "notebooks/01_part.ipynb", 4)
     nbformat.validate(notebook)
     assert set(notebook.metadata.papermill.parameters) == set(NAMES)
-    assert list(Path("報告/cache").glob("panel-*.json"))
+    assert list(out.glob("cache/panel-*.json"))
 
 
 @pytest.mark.slow
