@@ -17,7 +17,11 @@ def test_bands_are_nested_seeded_and_as_wide_as_the_sampling_error():
     fit = ns.fit_gnar(MODEL.simulate(600, 0), PATH, [1])
     bands = ns.bootstrap_bands(fit, [(0, 1)], 1000, frequencies=GRID)
     assert ns.bootstrap_bands(fit, [(0, 1)], 40).equals(ns.bootstrap_bands(fit, [(0, 1)], 40))
-    samples = np.split(fit.simulate(600 * 1000, 0).to_numpy(), 1000)
+    # A thousand fresh samples of the fitted model run side by side, as (time, sample, node).
+    paths = np.random.default_rng(0).multivariate_normal(np.zeros(4), fit.covariance, (650, 1000))
+    for t in range(1, len(paths)):
+        paths[t] += paths[t - 1] @ fit.coefs[0].T
+    samples = paths[-600:].swapaxes(0, 1)
     fresh = [fit.refit(sample).spectrum(GRID)._pair_values([(0, 1)]) for sample in samples]
     order = ["lower_simultaneous", "lower", "estimate", "upper", "upper_simultaneous"]
     for name, values in bands.items():
