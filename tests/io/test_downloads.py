@@ -389,15 +389,15 @@ def test_a_day_is_the_exchanges_and_not_utc(service, earlier, later, renewed):
     "key",
     ["start", "end", "through", "downloaded", "timezone", "bars", "latest", "listed", "confirmed"],
 )
-@pytest.mark.parametrize(
-    "value", ["absent", 7, "Mars/Olympus", {"2015-02-02": [1, "x"]}, {"x": [1] * 4}]
-)
-def test_a_damaged_record_is_downloaded_again(service, cache, key, value):
+def test_a_damaged_record_is_downloaded_again(service, cache, key):
     whole = service.get("AAA", "2015-02-02", "2015-02-06")
     (path,) = cache.rglob("*.json")
-    record = json.loads(path.read_text()) | {key: value}
-    write_json(path, {name: kept for name, kept in record.items() if kept != "absent"})
-    pd.testing.assert_frame_equal(service.get("AAA", "2015-02-02", "2015-02-06"), whole)
+    sound = json.loads(path.read_text())
+    for value in ["absent", 7, "Mars/Olympus", {"2015-02-02": [1, "x"]}, {"x": [1] * 4}]:
+        damaged = sound | {key: value}
+        write_json(path, {name: kept for name, kept in damaged.items() if kept != "absent"})
+        again = service.get("AAA", "2015-02-02", "2015-02-06")
+        pd.testing.assert_frame_equal(again, whole, obj=f"the prices after {key} = {value}")
 
 
 def download(service, day, *request, **options):
