@@ -6,6 +6,7 @@ from support import close, refused
 import netspec as ns
 from netspec.inference.bootstrap import _bounds
 from netspec.inference.sampling import Sampler
+from netspec.models._recursion import recurse
 
 GRID = [0.02, 0.1, 0.3, 0.45]
 PATH = nx.path_graph(4)
@@ -18,10 +19,8 @@ def test_bands_are_nested_seeded_and_as_wide_as_the_sampling_error():
     bands = ns.bootstrap_bands(fit, [(0, 1)], 1000, frequencies=GRID)
     assert ns.bootstrap_bands(fit, [(0, 1)], 40).equals(ns.bootstrap_bands(fit, [(0, 1)], 40))
     # A thousand fresh samples of the fitted model run side by side, as (time, sample, node).
-    paths = np.random.default_rng(0).multivariate_normal(np.zeros(4), fit.covariance, (650, 1000))
-    for t in range(1, len(paths)):
-        paths[t] += paths[t - 1] @ fit.coefs[0].T
-    samples = paths[-600:].swapaxes(0, 1)
+    shocks = np.random.default_rng(0).multivariate_normal(np.zeros(4), fit.covariance, (650, 1000))
+    samples = recurse(fit.coefs, shocks)[-600:].swapaxes(0, 1)
     fresh = [fit.refit(sample).spectrum(GRID)._pair_values([(0, 1)]) for sample in samples]
     order = ["lower_simultaneous", "lower", "estimate", "upper", "upper_simultaneous"]
     for name, values in bands.items():
