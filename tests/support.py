@@ -22,7 +22,7 @@ import netspec as ns
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 REFERENCE = TESTS / "reference"
-RELEASES = ("0.1.0", "0.2.0", "0.3.0")
+RELEASES = ("0.1.0", "0.2.0", "0.3.0", "0.4.0")
 WITHOUT_DATA = "7,11"  # the chapters that are the same on any data
 REAL_DATA = os.environ.get("NETSPEC_DATA")
 # Like `python -m`, less the seconds that jsonschema spends on a grammar which notebooks do not use.

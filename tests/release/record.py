@@ -6,6 +6,7 @@ Run it with the release's own code first on the path; the results go beside this
 """
 
 import argparse
+import ast
 import importlib
 import inspect
 import json
@@ -36,7 +37,14 @@ RUN = ("--data", "panel.csv", "-p", "lags", "1", "-p", "resamples", "40", "-p", 
 def arguments(function):
     """Return each argument's name, kind and default."""
     found = inspect.signature(function).parameters.values()
-    return [[a.name, a.kind.name, None if a.default is a.empty else repr(a.default)] for a in found]
+    return [
+        [a.name, a.kind.name, None if a.default is a.empty else shown(a.default)] for a in found
+    ]
+
+
+def shown(default):
+    """Return a default as text, without the address that a function has in memory."""
+    return re.sub(r" at 0x\w+", "", repr(default))
 
 
 def results(panel, graph):
@@ -136,6 +144,28 @@ def modules():
     return homes
 
 
+def internals():
+    """Return the arguments of what the notebooks import from inside the package, by its path.
+
+    `netspec lab` never updates a user's copy of a notebook, so these names are released too.
+    """
+    found = {}
+    for source in sorted(NOTEBOOKS.glob("*.py")):
+        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("netspec."):
+                for alias in node.names:
+                    found[f"{node.module}:{alias.name}"] = imported_arguments(
+                        node.module, alias.name
+                    )
+    return found
+
+
+def imported_arguments(module, name):
+    """Return the arguments of what `from module import name` gives, or None if it takes none."""
+    value = getattr(__import__(module, fromlist=[name]), name)
+    return arguments(value) if callable(value) else None
+
+
 def store(folder, panel, graph):
     """Write what a user of the release would hold."""
     panel.to_csv(folder / "panel.csv")
@@ -183,5 +213,5 @@ if __name__ == "__main__":
             archive.add(scratch, ".")
     record |= {"signatures": signatures(*data), "columns": columns(*data), "flags": flags()}
     record |= {"parameters": Parameters().plain(), "modules": modules()}
-    record |= {"gaps": gap_numbers(*data)}
+    record |= {"gaps": gap_numbers(*data), "internals": internals()}
     Path(f"{stem}.json").write_text(json.dumps(record, ensure_ascii=False) + "\n", "utf-8")

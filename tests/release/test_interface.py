@@ -25,16 +25,28 @@ def stored(tmp_path_factory, release):
     return unpacked(tmp_path_factory.mktemp("release"), release)
 
 
+def assert_still_callable(before, now, name):
+    """Require the arguments `before` in their places, and a default for every new one."""
+    now = now or []
+    placed = [argument for argument in before or [] if argument[1] != "KEYWORD_ONLY"]
+    assert now[: len(placed)] == placed, name
+    assert [argument for argument in before or [] if argument not in now] == [], name
+    added = [argument for argument in now if argument not in (before or now)]
+    assert all(default is not None for _, _, default in added), name
+
+
 def test_every_public_name_keeps_its_arguments_and_new_ones_are_optional(release):
     present = record.signatures(*DATA)
     assert sorted(set(promised(release)["signatures"]) - set(present)) == []
     for name, before in promised(release)["signatures"].items():
-        now = present[name] or []
-        placed = [argument for argument in before or [] if argument[1] != "KEYWORD_ONLY"]
-        assert now[: len(placed)] == placed, name
-        assert [argument for argument in before or [] if argument not in now] == [], name
-        added = [argument for argument in now if argument not in (before or now)]
-        assert all(default is not None for _, _, default in added), name
+        assert_still_callable(before, present[name], name)
+
+
+def test_what_the_released_notebooks_import_keeps_its_place_and_arguments():
+    internals = promised("0.4.0")["internals"]
+    assert "netspec.workflow.keeping:Keeper" in internals
+    for path, before in internals.items():
+        assert_still_callable(before, record.imported_arguments(*path.split(":")), path)
 
 
 def test_flags_parameters_and_columns_keep_their_names(release):
@@ -82,6 +94,7 @@ def test_every_call_in_the_released_chapters_still_binds(stored):
         exec(compile(ast.Module(imports, []), source.name, "exec"), names)
         names["book"] = names["Book"].__new__(names["Book"])
         roots = {"ns", "plots", "explore", "book", *record.book.__all__} - {"Book", "say"}
+        roots &= set(names)  # a chapter's own variable may have the name of a module
         for node in ast.walk(tree):
             target = node.func if isinstance(node, ast.Call) else node
             root = getattr(getattr(target, "value", None), "id", None)
