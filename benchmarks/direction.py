@@ -1,7 +1,7 @@
 """The test of direction: its speed, its false alarms and its power."""
 
+import tracemalloc
 from collections.abc import Iterator
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,10 @@ from scipy.signal import lfilter
 
 import netspec as ns
 from benchmarks.measure import banks, timed
-from netspec.spillovers import direction
 
 SIZE, SAMPLES = 12, 100
 NEXT = np.roll(np.eye(SIZE), 1, axis=0)  # each series of a ring acts on the next
+EVERY_OTHER = np.arange(SIZE) % 2
 NO_LEAD = {
     "shared news": {},
     "250 rows": {"rows": 250},
@@ -26,64 +26,75 @@ NO_LEAD = {
         "noise": np.linspace(0.2, 6, SIZE),
         "missing": 0.2,
     },
-    "an effect of 0.3 both ways": {"coefs": 0.6 * np.eye(SIZE) + 0.15 * (NEXT + NEXT.T)},
-    "persistence from 0.80 to 0.98": {"coefs": np.diag(np.linspace(0.8, 0.98, SIZE))},
+    "no noise, and a quarter missing in half the series": {
+        "noise": 0,
+        "missing": 0.25 * EVERY_OTHER,
+    },
+    "an effect of 0.3 both ways": {"own": 0.6, "effect": 0.15 * (NEXT + NEXT.T)},
+    "persistence from 0.80 to 0.98": {"own": np.linspace(0.8, 0.98, SIZE)},
 }
-# Own lag, one-way effect, standard deviation of the noise, and rows.
-ONE_WAY = [(0.6, 0.3, 2, 2500), (0.6, 0.1, 2, 2500), (0.85, 0.1, 3, 2500), (0, 0.1, 0, 500)]
+ONE_WAY = {
+    "0.3": {"own": 0.6, "effect": 0.3 * NEXT},
+    "-0.3": {"own": 0.6, "effect": -0.3 * NEXT},
+    "0.3, five rows later": {"own": 0.6, "effect": 0.3 * NEXT, "delay": 5},
+    "-0.3, twelve rows later": {"own": 0.6, "effect": -0.3 * NEXT, "delay": 12},
+    "0.3, a tenth missing": {"own": 0.6, "effect": 0.3 * NEXT, "missing": 0.1},
+    "-0.3, a tenth missing": {"own": 0.6, "effect": -0.3 * NEXT, "missing": 0.1},
+    "0.1": {"own": 0.6, "effect": 0.1 * NEXT},
+    "0.1, own lag 0.85, noise 3": {"own": 0.85, "effect": 0.1 * NEXT, "noise": 3},
+    "0.1, no own lag or noise, 500 rows": {"own": 0, "effect": 0.1 * NEXT, "noise": 0, "rows": 500},
+}
 
 
 def _panels(
-    coefs: np.ndarray | None = None,
+    own: float | np.ndarray = 0.95,
+    effect: np.ndarray = 0 * NEXT,
+    delay: int = 1,
     rows: int = 2500,
     noise: float | np.ndarray = 2,
     shocks: str = "",
-    missing: float = 0,
+    missing: float | np.ndarray = 0,
 ) -> Iterator[pd.DataFrame]:
-    """Yield samples of a VAR(1) plus white noise. Shocks and noise are each correlated at 0.5."""
-    coefs = 0.95 * np.eye(SIZE) if coefs is None else coefs
+    """Yield samples of a VAR plus white noise. Shocks and noise are each correlated at 0.5."""
     for seed in range(SAMPLES):
-        rng, shape = np.random.default_rng(seed), (2, rows + 200, SIZE + 1)
+        rng = np.random.default_rng(seed)
+        shape = (2, rows + 200, SIZE + 1)
         draws = rng.standard_t(3, shape) if "heavy" in shocks else rng.standard_normal(shape)
         if "changing" in shocks:
             draws *= np.exp(lfilter([0.15], [1, -0.97], rng.standard_normal(shape[1])))[:, None]
         path, jitter = (draws[..., :1] + draws[..., 1:]) / np.sqrt(2)
-        for t in range(1, len(path)):
-            path[t] += coefs @ path[t - 1]
+        for t in range(delay, len(path)):
+            path[t] += own * path[t - 1] + effect @ path[t - delay]
         panel = pd.DataFrame((path + noise * jitter)[200:])
         yield panel.mask(rng.random(panel.shape) < missing)
 
 
-def _with_four_lags_and_one(panel: pd.DataFrame) -> list[pd.DataFrame]:
-    with patch.object(direction, "LAG_WEIGHTS", (1,)):
-        simpler = ns.lead_lag(panel)
-    return [ns.lead_lag(panel), simpler]
-
-
 def speed() -> None:
-    """On the 57 banks. Target: lead_lag in 1 s."""
+    """On the 57 banks, and on ten times as many series. Target: lead_lag on the banks in 1 s."""
     series = banks().series
     for function in (ns.lead_lag, ns.no_spillover_panel):
         print(f"{function.__name__}: {timed(lambda work=function: work(series))[0]:.3f} s")
+    wide = np.random.default_rng(0).standard_normal((len(series), 570))
+    seconds = timed(lambda: ns.lead_lag(wide))[0]
+    tracemalloc.start()
+    ns.lead_lag(wide)
+    print(f"570 series: {seconds:.1f} s, {tracemalloc.get_traced_memory()[1] / 1e9:.2f} GB")
+    tracemalloc.stop()
 
 
 def errors() -> None:
-    """Rings of 12, beside the same test at lag 1 alone. Target: 3-8% flagged where none leads."""
+    """Rings of 12. Targets: 3-8% flagged where none leads; at ±0.3, 80% found and 2% reversed."""
     for name, design in NO_LEAD.items():
-        tests = [_with_four_lags_and_one(panel) for panel in _panels(**design)]
-        ours, simpler = (pd.DataFrame(pair[at].attrs for pair in tests) for at in (0, 1))
+        tally = pd.DataFrame(ns.lead_lag(panel).attrs for panel in _panels(**design))
         print(
-            f"{name}: {ours['flagged'].sum() / ours['pairs'].sum():.1%} flagged "
-            f"(lag 1 alone: {simpler['flagged'].sum() / simpler['pairs'].sum():.1%}); "
-            f"some pair stands out in {(ours['stand_out'] > 0).mean():.0%} of the samples",
+            f"{name}: {tally['flagged'].sum() / tally['pairs'].sum():.1%} flagged; "
+            f"some pair stands out in {(tally['stand_out'] > 0).mean():.0%} of the samples",
             flush=True,
         )
-    for own, effect, noise, rows in ONE_WAY:
-        panels = _panels(own * np.eye(SIZE) + effect * NEXT, rows, noise)
-        z = np.array([_with_four_lags_and_one(panel) for panel in panels])
-        ours, simpler = (z[..., NEXT.T > 0] > 1.96).mean(axis=(0, 2))
+    for name, design in ONE_WAY.items():
+        z = np.array([ns.lead_lag(panel) for panel in _panels(**design)])[:, NEXT.T > 0]
         print(
-            f"own lag {own}, effect {effect}, noise {noise}, {rows} rows: "
-            f"{ours:.0%} of the edges found (lag 1 alone: {simpler:.0%})",
+            f"effect {name}: {(z > 1.96).mean():.0%} of the edges found, "
+            f"{(z < -1.96).mean():.1%} reversed",
             flush=True,
         )

@@ -5,10 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 from support import close, real, refused
 
 import netspec as ns
+from netspec.spillovers.direction import SPARE_LAGS
 
 
 def shared_news(seed, rows=1000, size=10, phi=0.9, noise=1.0, shocks="normal"):
@@ -90,17 +92,77 @@ def test_both_run_on_panels_that_break_their_assumptions(panel):
     close(leads, -leads.T)
 
 
-def test_the_statistic_by_hand():
-    z = stats.zscore(wave(3, rows=610).to_numpy())
-    pooled = [(z[h:] * z[: 610 - h]).sum() / z.size for h in range(11)]
-    gram = [[pooled[abs(i - j)] for i in range(10)] for j in range(10)]
-    coefs = np.linalg.solve(gram, pooled[1:])
-    a, b = (z[10:] - sum(coefs[h - 1] * z[10 - h : -h] for h in range(1, 11))).T[:2]
-    terms = np.zeros(600)
-    for h in (1, 2, 3, 4):
-        terms[h:] += (a[:-h] * b[h:] - b[:-h] * a[h:]) / 2**h
-    pvalue = stats.ttest_1samp(terms.reshape(30, 20).sum(axis=1), 0, alternative="greater").pvalue
-    close(ns.lead_lag(wave(3, rows=610)).loc["A", "B"], stats.norm.isf(pvalue))
+def test_the_statistic_is_the_gain_from_predicting_forwards():
+    """Run the pair's VAR over the data in both directions, which the library never does."""
+    rows, lags = 600, 3
+    z = stats.zscore(wave(3, rows + 10).to_numpy()[:, :2])
+    pooled = [(z[h:] * z[: len(z) - h]).sum() / z.size for h in range(11)]
+    white = lfilter([1, *-solve_toeplitz(pooled[:-1], pooled[1:])], 1, z, axis=0)[10:]
+
+    gamma = [white[h:].T @ white[: rows - h] / rows for h in range(lags + 1)]
+    symmetric = [(one + one.T) / 2 for one in gamma]
+    gram = np.block([[symmetric[abs(k - m)] for k in range(lags)] for m in range(lags)])
+    coefs = np.linalg.solve(gram, np.vstack(symmetric[1:]))
+    variances = np.diag(symmetric[0] - np.vstack(symmetric[1:]).T @ coefs)
+
+    def squared_errors(values):
+        padded = np.pad(values, ((2 * lags, lags), (0, 0)))
+        past = np.hstack([padded[lags - h : -h] for h in range(1, lags + 1)])
+        return ((padded[lags:] - past @ coefs) ** 2).sum(axis=0) / variances
+
+    def lead(values):
+        gain = squared_errors(values[::-1]) - squared_errors(values)
+        return gain[1] - gain[0]
+
+    by_block = np.diff([lead(white[:end]) for end in range(0, rows + 1, 20)])
+    by_block /= np.sqrt((white**2).reshape(30, 20, 2).mean(axis=1).prod(axis=1))
+    pvalue = stats.ttest_1samp(by_block, 0, alternative="greater").pvalue
+    close(ns.lead_lag(z, lags=lags - SPARE_LAGS).iloc[0, 1], stats.norm.isf(pvalue), 1e-6)
+
+
+def delayed(effect, delay, rows=1500, seed=0):
+    """Return two persistent series with noise, of which the first acts on the second."""
+    coefs = np.zeros((delay, 2, 2))
+    coefs[0] = 0.55 * np.eye(2)
+    coefs[-1, 1, 0] = effect
+    panel = ns.Model(coefs, [[1, 0.4], [0.4, 1]]).simulate(rows, seed)
+    return panel + 0.7 * np.random.default_rng(seed).standard_normal(panel.shape)
+
+
+@pytest.mark.parametrize("delay", [1, 2, 5, 11, 12])
+@pytest.mark.parametrize("effect", [0.37, -0.37])
+def test_the_leader_is_named_at_any_delay_and_sign(effect, delay):
+    assert ns.lead_lag(delayed(effect, delay)).iloc[0, 1] > 3
+
+
+def test_a_longer_delay_needs_more_lags_and_those_need_rows():
+    panel = delayed(-0.37, 29)
+    assert abs(ns.lead_lag(panel).iloc[0, 1]) < 2 < 3 < ns.lead_lag(panel, lags=30).iloc[0, 1]
+    with pytest.warns(ns.NetspecWarning, match="up to lag 20. 30 lags need 450 rows"):
+        close(ns.lead_lag(panel[:310], lags=30), ns.lead_lag(panel[:310], lags=20))
+    for lags in (0, 2.5, "4", True):
+        with refused("lags must be a whole number"):
+            ns.lead_lag(panel, lags=lags)
+
+
+def test_a_group_leads_whatever_the_signs_of_its_series():
+    panel = pd.concat([delayed(0.23, 2, seed=1), delayed(-0.23, 3)], axis=1, ignore_index=True)
+    groups = dict(enumerate(["cause", "effect"] * 2))
+    leads = ns.lead_lag(panel, groups)
+    assert leads.loc["cause", "effect"] > 3
+    close(ns.lead_lag(panel * [-3.7, 1, 1e-5, -1], groups), leads, 1e-6)
+
+
+def test_the_weights_do_not_depend_on_how_many_pairs_are_solved_at_once(monkeypatch):
+    panel = shared_news(0, rows=300)
+    together = ns.lead_lag(panel)
+    monkeypatch.setattr("netspec.spillovers.direction._PAIRS_AT_ONCE", 7)
+    close(ns.lead_lag(panel), together)
+
+
+@pytest.mark.parametrize("name", ["gas_furnace", "soi_recruitment"])
+def test_the_textbooks_leaders_lead(name):
+    assert ns.lead_lag(pd.read_csv(real(f"leads/{name}.csv"))).iloc[0, 1] > 4
 
 
 @pytest.mark.parametrize(
@@ -118,22 +180,46 @@ def test_shared_news_is_flagged_as_often_as_chance(design):
     assert 0.03 < flagged(shared_news(seed, **design) for seed in range(30)) < 0.08
 
 
-@pytest.mark.parametrize("pattern", ["random", "in turn", "late start"])
-def test_gaps_add_no_leads(pattern):
+@pytest.mark.parametrize("noise", [0, 1])
+@pytest.mark.parametrize("pattern", ["random", "half of the series", "in turn", "late start"])
+def test_gaps_add_no_leads(pattern, noise):
     row, column = np.indices((1000, 10))
+    at_random = np.random.default_rng(0).random(row.shape) < 0.2
     absent = {
-        "random": np.random.default_rng(0).random(row.shape) < 0.2,
+        "random": at_random,
+        "half of the series": at_random & (column < 5),
         "in turn": row % 7 == column % 3,
         "late start": row < 60 * column,
     }[pattern]
-    assert 0.02 < flagged(shared_news(seed).mask(absent) for seed in range(20)) < 0.08
+    panels = (shared_news(seed, noise=noise).mask(absent) for seed in range(12))
+    assert 0.02 < flagged(panels) < 0.08
+
+
+def test_a_tenth_missing_leaves_most_of_the_evidence():
+    panels = [delayed(-0.3, 2, seed=seed) for seed in range(12)]
+    absent = np.random.default_rng(0).random(panels[0].shape) < 0.1
+    whole = np.mean([ns.lead_lag(panel).iloc[0, 1] for panel in panels])
+    assert np.mean([ns.lead_lag(panel.mask(absent)).iloc[0, 1] for panel in panels]) > 0.7 * whole
+
+
+def test_what_the_help_says_fools_it():
+    noise = shared_news(0, rows=2400, size=2, phi=0)
+    season = np.sin(2 * np.pi * (np.arange(2400)[:, None] - [0, 3.3]) / 37.1)
+    assert abs(ns.lead_lag(noise + 1.5 * season).iloc[0, 1]) > 3
+    speeds = ns.Model([np.diag([0.5, 0.95])], [[1, 0.8], [0.8, 1]]).simulate(2400, 0)
+    assert ns.lead_lag(speeds).iloc[1, 0] > 3
+    holidays = shared_news(0, rows=2400, size=2, noise=0)
+    holidays.iloc[5::5, 1] = np.nan
+    assert ns.lead_lag(holidays.ffill()).iloc[0, 1] > 3 > abs(ns.lead_lag(holidays).iloc[0, 1])
+    daily = delayed(0.37, 1, rows=3000)
+    assert abs(ns.lead_lag(daily.groupby(daily.index // 30).mean()).iloc[0, 1]) < 2
 
 
 def test_a_wave_is_found_in_any_units_with_gaps_and_reversed_backwards():
     panel = wave(0, rows=3000)
     leads = ns.lead_lag(panel)
     assert min(np.diag(leads, 1)) > leads.attrs["threshold"]
-    close(ns.lead_lag(panel * [1e-7, 1, 3.3, 1e9] + [0, 5, -2, 1e9]), leads, 1e-6)
+    close(ns.lead_lag(panel * [1e-7, -1, 3.3, -1e9] + [0, 5, -2, 1e9]), leads, 1e-6)
     assert max(np.diag(ns.lead_lag(panel.to_numpy()[::-1]), 1)) < -4
     holed = panel.mask(np.random.default_rng(0).random(panel.shape) < 0.1)
     assert min(np.diag(ns.lead_lag(holed), 1)) > 3
