@@ -7,7 +7,7 @@ Each stage is computed when it is first read, from the parameters and from these
     graph     shares, or else the given network
     fit       series, graph
     check     fit
-    controls  series, and the given network
+    controls  series, gaps, and the given network
     scores    series, graph
     blend     series, graph; its weights are chosen with the scores, from the same fits
     pairs     graph, nodes
@@ -313,7 +313,7 @@ class Analysis(Dataset):
     def controls(self) -> pd.DataFrame:
         """The paper's findings in the data, in the data backwards, and in controls."""
         given = None if self.estimated else self.graph
-        return compared(self.series, given, self.p.seed, self.cache)
+        return compared(self.series, given, self.p.seed, self.cache, self.gaps)
 
     @property
     def ranking(self) -> str:
@@ -425,7 +425,7 @@ class Analysis(Dataset):
             },
             "controls": json.loads(self.controls.to_json(orient="index")),
             "control_notes": self.controls.attrs["notes"],
-            "leads": lead_lag(self.series).attrs,
+            "leads": lead_lag(self.unfilled).attrs,
         }
 
 

@@ -11,7 +11,7 @@ from netspec.io.files import checksum, digest, read_record, replacing, write_jso
 
 FORMAT = 1
 # Raise this when a fix changes what a cached step returns; older entries are then passed over.
-REVISION = 4
+REVISION = 5
 
 Entry = tuple[dict[str, pd.DataFrame], dict[str, Any]]  # tables, and facts that JSON can hold
 

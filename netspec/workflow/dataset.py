@@ -7,6 +7,7 @@ Each stage is computed when it is first read, from the parameters and from these
     nodes     given, and the table of nodes
     panel     given, and the steps in `preparation`
     screen    panel
+    gaps      given, and whether `panel` is differenced
     series    panel, screen, and a given network, whose edges `screening = auto` protects
 """
 
@@ -37,6 +38,7 @@ from netspec.series.sampling import Step, step_of
 from netspec.series.stationarity import screen
 from netspec.workflow import verdict
 from netspec.workflow.cache import Entry, fingerprint, remembered
+from netspec.workflow.gaps import FilledGaps
 from netspec.workflow.parameters import Parameters
 from netspec.workflow.source import AS_LEVELS, Source, load, locate, network_options, read_options
 
@@ -107,7 +109,7 @@ class Dataset:
 
     @cached_property
     def _loaded(self) -> Entry:
-        """The tables `values` and `findings`, and the facts `kind` and `read`."""
+        """The tables `values`, `filled` and `findings`, and the facts `kind` and `read`."""
         if self._known.loaded is not None:
             return self._known.loaded
         p = self.p
@@ -136,7 +138,8 @@ class Dataset:
                 + "Bring more data, widen start and end, or relax calendar and min_coverage."
             )
         facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *findings.lost()]))}
-        return {"values": panel, "findings": findings.table()}, facts
+        filled = chosen.loc[panel.index, panel.columns].isna()
+        return {"values": panel, "filled": filled, "findings": findings.table()}, facts
 
     @property
     def given(self) -> pd.DataFrame:
@@ -155,6 +158,12 @@ class Dataset:
     def panel(self) -> pd.DataFrame:
         """The given series, prepared if this run prepares them."""
         return self.given if self.preparation is None else prepare(self.given, **self.preparation)
+
+    @cached_property
+    def gaps(self) -> FilledGaps:
+        """The gaps that were filled to make `given`."""
+        filled = self._loaded[0]["filled"]
+        return FilledGaps(filled, differenced=len(self.panel) < len(filled))
 
     @property
     def prepared(self) -> str:
@@ -335,6 +344,11 @@ class Dataset:
             )
         kept = self.panel.loc[:, passed] if self.screening == "drop" else self.panel
         return kept - kept.mean()
+
+    @cached_property
+    def unfilled(self) -> pd.DataFrame:
+        """The analysed series with their gaps left open, as the test of direction needs them."""
+        return self.gaps.reopened(self.series)
 
     @property
     def span(self) -> str:
