@@ -21,7 +21,7 @@ from netspec.spectra.spectrum import band_edges
 
 _BLOCKS = 12
 _WIDEST = 0.45  # span, as a share of the rows; two passes of ½ would cover all frequencies
-Whitened = tuple[Array, Array]  # log det f and R⁻¹J, at each frequency
+Whitened = tuple[Array, Array]  # log det f and f^(−½) J, at each frequency
 
 
 def score_estimators(
@@ -138,13 +138,13 @@ class _TunedFold:
         self.training = Problem(fold.candidates.series, fold.candidates.graph, rule, [])
 
     def whitened(self, name: str) -> Whitened:
-        """Return the two parts of an estimator's loss, as `Fold.whitened` does."""
+        """Return the two parts of an estimator's loss."""
         fold = self.fold
         if name == BLEND:
-            return fold.whitened(choose_weights(self.training.folds, fold.candidates).mix(fold))
+            return _whitened(fold, choose_weights(self.training.folds, fold.candidates).mix(fold))
         if name == TUNED:
-            return fold.whitened(fold.candidates.smoothed(self.span)(fold.centres, None))
-        return fold.whitened(fold.matrices(name))
+            return _whitened(fold, fold.candidates.smoothed(self.span)(fold.centres, None))
+        return _whitened(fold, fold.matrices(name))
 
     @cached_property
     def span(self) -> int:
@@ -165,6 +165,19 @@ class _TunedFold:
             except NetspecError:  # too narrow a span gives singular matrices
                 return np.inf
         return loss
+
+
+def _whitened(fold: Fold, matrices: Array) -> Whitened:
+    """Return what `Fold.whitened` does, but by the symmetric root of f.
+
+    Cholesky's root gives the same loss. But it spreads that over time in a way that depends on the
+    order of the series, and so would the standard error.
+    """
+    log_determinants, _ = fold.whitened(matrices)  # which refuses a singular f
+    variances, axes = np.linalg.eigh(matrices)
+    inverse_roots = axes / np.sqrt(variances[:, None, :]) @ axes.conj().swapaxes(1, 2)
+    white = [group @ root.T for root, group in zip(inverse_roots, fold.groups, strict=True)]
+    return log_determinants, np.vstack(white)
 
 
 def _difference(
@@ -190,7 +203,7 @@ def _difference(
 
 
 def _energy(white: Array, inside: Array, rows: int) -> Array:
-    """Spread Σ |R⁻¹J|² over the rows at which it arose."""
+    """Spread Σ |f^(−½) J|² over the rows at which it arose."""
     from_zero = np.pad(white * inside[:, None], ((1, 0), (0, 0)))  # frequency 0 was left out
     path = np.fft.irfft(from_zero, rows, axis=0)
     return (path**2).sum(axis=1) * rows / 2

@@ -66,6 +66,14 @@ def test_a_run_goes_on_in_its_folder(stored, release, small_report, sketch):
     words = {"verdict", "ranking", "advice"}  # which a release may put better
     if "blend" in before:
         before["blend"]["notes"] = [REWORDED.get(note, note) for note in before["blend"]["notes"]]
+    if "leads" in before:  # up to 0.4.0 the test of direction was wrong for negative effects
+        assert before.pop("leads").keys() == now["leads"].keys()
+        for name, row in before["controls"].items():
+            added = ("pairs with a lead (%)", "edges", "edges shared with the data")
+            row |= {column: now["controls"][name][column] for column in added}
+    for name, row in before.get("scores", {}).items():  # its errors hung on the order of the series
+        for column in (column for column in row if column.startswith("se")):
+            row[column] = now["scores"][name][column]
     for key in set(before) - words - {"netspec", "parameters", "data", "check"}:
         assert_kept(now[key], before[key], key)
     for band, figures in before.get("check", {}).items():  # only the verdict's words are new
