@@ -23,11 +23,11 @@
 # spectra from that. It is usual to call such a lagged effect a *spillover*, as if a disturbance
 # travelled from one series to the next. There is a rival story: all series hear the same news at
 # the same time, and each is measured with noise. This chapter asks which findings can tell the two
-# apart, and then tests for a direction, which noise cannot forge.
+# apart, and then tests for a direction, which shared news cannot forge if all series digest it
+# alike.
 #
 # The doubt is about a reading that the whole literature on connectedness shares. The paper's own
-# subject, estimating a spectrum on a network, does not depend on it. The parameter `seed` chooses
-# the simulated panels.
+# subject, estimating a spectrum on a network, does not depend on it.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # Parameters (unfold to change): this chapter's own come first
@@ -78,7 +78,7 @@ from netspec.book import Book, say
 
 book = Book.open(globals())
 series, graph, fit, groups, seed = book.series, book.graph, book.fit, book.groups, book.p.seed
-homes = book.nodes.get("country", groups)[series.columns]  # each series' country, or its group
+unfilled = book.unfilled  # the series, with the gaps that this run has filled left open
 findings = book.controls  # the table that the second section builds
 from_step = findings.attrs["first_step"]  # 1, unless the past predicts nothing of some series
 draws = 19 if len(graph) <= 150 else 4  # how many controls show the range of chance
@@ -162,8 +162,8 @@ control -= control.mean()
 panels = {"Data": series, "Control": control}
 
 # %% [markdown]
-# First see how well it imitates the data. Where these columns differ much, the control is a poor
-# stand-in, and any difference that follows may be due to that.
+# First see how well it imitates the data. Where these columns differ much, any later difference may
+# be due to that.
 
 # %%
 others = ~np.eye(len(graph), dtype=bool)
@@ -197,23 +197,23 @@ alt = "The network that the data give, beside that of a control without spillove
 book.figure(networks_plot, "12_networks", alt)
 
 # %% [markdown]
-# Each series stands at the same place in both pictures, and no edge on the right is a spillover.
-# The number of edges depends on the one weakest link, so compare their pattern.
+# Each series stands at the same place in both pictures. No edge on the right is a spillover, but
+# the control was fitted to the data's correlations, and its network follows them.
 #
 # The table goes on to the paper's model, fitted on each panel's own network unless one was given.
-# It also has the data run *backwards* in time. That turns every true sender into a receiver, so a
-# finding that survives it says nothing about direction.
+# Its controls have the data's gaps, filled alike. Running the data *backwards* turns every true
+# sender into a receiver, so a finding that survives it says nothing about direction.
 #
-# - `beta1.1` is the coefficient on the neighbours' last mean, and `connectedness` is the share of
-#   variance that is put down to other series.
-# - The two coherences are the neighbours' mean squared coherence in the model, at the periods 3 and
-#   120 (or an eighth of the rows, if that is less).
-# - `same edges` is the share of the data's edges that are among equally many of the panel's
-#   strongest pairs. `same net senders` is the correlation with the data's net connectedness.
-# - The last column comes from the test at the end of this chapter. Chance gives about 5%.
+# - `beta1.1` is the coefficient on the neighbours' last mean. Connectedness leaves out a shock's
+#   own step, as the paper does, so it is no share of variance.
+# - The coherences are the neighbours' mean squared coherence in the model, at the periods 3 and 120
+#   (or an eighth of the rows, if that is less).
+# - `same net senders` is the correlation with the data's net connectedness.
+# - The leads come from the test below. Chance gives about 5%.
 
 # %%
-findings
+shown = findings.drop(columns="same edges (%)").dropna(axis=1, how="all")
+shown.rename(columns={"connectedness (%)": f"connectedness from step {from_step} (%)"})
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(findings, "control")
@@ -225,10 +225,10 @@ say(*findings.attrs["notes"], note=True)
 # spillover, and may be a season, a change of level or a memory of another shape.
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, the controls come close in every column but the last. Their β is 0.21 to
-# 0.22 against 0.25, and their connectedness 91% to 92% against 91%. They have at least 82% of the
-# same edges, where chance gives 32%, and nearly the same net senders. The data backwards do as
-# well. So none of these findings shows that volatility passes from bank to bank.
+# On the paper's 57 banks, the controls have a β of 0.21 to 0.22 against 0.25, and nearly the same
+# connectedness and net senders. Their fast coherence is higher, at 0.06 against 0.05. Their
+# networks have 264 to 288 edges, of which 95% to 98% are among the data's 506. So shared news alone
+# gives about half of the network, and none of these findings shows that volatility passes.
 
 # %% [markdown]
 # ### What the shocks alone give
@@ -243,9 +243,8 @@ flat = (own_lags.residuals.corr() ** 2).where(linked).mean(axis=None)
 print(f"Without β, neighbours have a mean squared coherence of {flat:.2f} at every period.")
 
 # %% [markdown]
-# So the model needs β to make coherence change with the period. That is a fact about the model: it
-# has one covariance matrix $V$, and must use β to describe news that is shared more in slow cycles
-# than in fast ones.
+# So the model, with its one covariance matrix $V$, needs β to describe news that is shared more in
+# slow cycles than in fast ones.
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, β takes this coherence from 0.07 to 0.62 at 120 days. In the controls it
@@ -279,54 +278,58 @@ pd.DataFrame({name: ns.fit_gnar(x - x.mean(), ring).params for name, x in cases.
 #
 # In equation 12.2, $\Gamma(1)$ is symmetric: A's past is as correlated with B as B's past is with
 # A. That holds at every lag, for any white noise, and for any mix of fast and slow news that all
-# series digest alike. A wave that travels one way breaks the symmetry. Send one along a line of
-# five stations, again with noise.
+# series digest alike. A wave that travels one way breaks the symmetry. Send two along a line of
+# five noisy stations: in one each station raises the next, and in the other it lowers it.
 
 # %%
 line = nx.path_graph("ABCDE", nx.DiGraph)
-wave = ns.gnar_model(line, alpha=[0.5], beta=[[0.45]]).simulate(2500, seed)
-wave += rng.standard_normal(wave.shape)
+waves = {}
+for name, effect in {"C raises D": 0.45, "C lowers D": -0.45}.items():
+    wave = ns.gnar_model(line, alpha=[0.5], beta=[[effect]]).simulate(2500, seed)
+    waves[name] = wave + rng.standard_normal(wave.shape)
 
 # %%
-examples = {"Wave": (wave["C"], wave["D"]), "Shared news": map(pd.Series, noisy.T)}
+examples = waves | {"Shared news": pd.DataFrame(noisy, columns=["C", "D"])}
 cross = pd.DataFrame(index=range(-10, 11))
-for name, (first, second) in examples.items():
-    cross[name] = [second.corr(first.shift(lag)) for lag in cross.index]
-cross_plot = ns.plots.lines(cross, "Steps by which the first series is earlier", "Correlation")
+for name, values in examples.items():
+    cross[name] = [values["D"].corr(values["C"].shift(lag)) for lag in cross.index]
+cross_plot = ns.plots.lines(cross, "Steps by which C is earlier than D", "Correlation")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-alt = "Cross-correlations by lag: symmetric for shared news, and lopsided for a travelling wave."
+alt = "Cross-correlations by lag: symmetric for shared news, and lopsided for two travelling waves."
 book.figure(cross_plot, "12_wave", alt, example=True)
 
 # %% [markdown]
-# `lead_lag` measures the lopsidedness $\Gamma(h) - \Gamma(h)^\top$ at lags 1 to 4, and divides it
-# by a standard error from blocks of rows. Where nothing leads, the result is standard normal. It is
-# positive where the row leads the column.
+# Both waves are lopsided, but the higher side does not name the leader. Where C lowers D, the left
+# side is higher, as if D raised C. So `lead_lag` weights the lopsidedness at each lag by the sign
+# and size of the pair's effect. It takes those from a VAR fitted to $\Gamma(h) + \Gamma(h)^\top$,
+# which favours neither direction. The result is standard normal where nothing leads, and positive
+# where the row leads the column.
 
 # %%
-ns.lead_lag(wave).round(1)
+ns.lead_lag(waves["C lowers D"], lags=12).round(1)
 
 # %% [markdown]
 # Each station leads the next, far beyond the 1.96 that marks the 5% level.
 #
 # ### What fools it, and what it cannot see
 #
-# Three more pairs show the limits. In the first, both series hear the same news, but one is
-# recorded half a step later, and so knows half of the other's next value. In the second, one series
-# digests the same news more slowly. The third are neighbours on the ring with true spillover.
+# In the first pair below, one series is recorded half a step later than the other, and so knows
+# half of the other's next value. In the second, one digests the same news more slowly. The third
+# are neighbours on the ring with true spillover.
 
 # %%
 halves = rng.standard_normal(5001)  # two pieces of news in each step
 clocks = pd.DataFrame({"late": halves[1::2] + halves[2::2], "early": halves[:-1:2] + halves[1::2]})
-speeds = ns.Model([np.diag([0.5, 0.95])], [[1, rho], [rho, 1]]).simulate(2500, seed)
+speeds = ns.Model([np.diag([0.95, 0.5])], [[1, rho], [rho, 1]]).simulate(2500, seed)
 
-limits = {"Later clock": clocks, "Less persistent": speeds, "Equal both ways": spilling[[0, 1]]}
+limits = {"Later clock": clocks, "More persistent": speeds, "Equal both ways": spilling[[0, 1]]}
 pd.Series({name: ns.lead_lag(x).iloc[0, 1] for name, x in limits.items()}).to_frame("lead").round(1)
 
 # %% [markdown]
-# The first two lead although nothing passes. The third has no lead to find, because an effect that
-# runs equally both ways leaves $\Gamma(h)$ symmetric. An effect that is over within one step is
-# hidden as well.
+# The first two lead although nothing passes, and a season that is shifted between series gives a
+# lead too. An effect that runs equally both ways leaves $\Gamma(h)$ symmetric. One that is over
+# within a step is hidden as well, so averaging days to weeks can hide or reverse a lead.
 #
 # The *phase* of a fitted GNAR is no substitute for this test. A node responds to the mean of its
 # neighbours, so a hub is a large part of a leaf's mean, and the leaf a small part of the hub's. The
@@ -348,16 +351,16 @@ pd.Series(hub_leads).to_frame("the hub leads (%)")
 # %% [markdown]
 # ## Who leads in the data?
 #
-# Among many pairs, some pass 1.96 by chance, so set the number `flagged` beside that expected
-# `by_chance`. `stand_out` counts the pairs beyond a stricter `threshold`. That follows Benjamini
-# and Hochberg, and keeps the share of false discoveries among them to about 5%.
+# A filled gap would forge leads, so the test gets the series `unfilled`. Set the pairs `flagged`
+# beside those expected `by_chance`. Those beyond Benjamini and Hochberg's stricter `threshold`
+# `stand_out`, and only about 5% of them are false.
 
 # %%
-leads = ns.lead_lag(series)
+leads = ns.lead_lag(unfilled)
 pd.DataFrame([leads.attrs])
 
 # %% [markdown]
-# The mean of a series' row says whether it tends to lead the others or to follow them.
+# The mean of a series' row says whether it tends to lead or to follow.
 
 # %%
 mean_lead = leads.where(others).mean(axis=1)
@@ -368,61 +371,64 @@ book.save(leads, "lead_lag")
 book.figure(leads_plot, "12_leads", f"The {book.noun}, from those that lead to those that follow.")
 
 # %% [markdown]
-# Summing over the pairs of two groups can bring out a lead that is too weak in any one pair. If the
-# series have no groups, this table is a single zero.
+# Summing over two groups can bring out a lead that is too weak in any one pair. Without groups,
+# this table is a single zero.
 
 # %%
-group_leads = ns.lead_lag(series, groups)
+group_leads = ns.lead_lag(unfilled, groups)
 group_leads.round(1)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(group_leads, "lead_lag_groups")
 
 # %% [markdown]
-# Series of one country, or else of one group, are the most likely to share a clock, so count their
-# pairs apart; without groups, all pairs are "within". Correlated pairs tend to be flagged together,
-# and more controls show how far each count can stray from 5% by chance.
+# Series of one group are the most likely to share a clock, so count their pairs apart. More
+# controls show the range of chance. Some files fill their own holidays, so the last column takes
+# repeated values for gaps; ignore it for counts.
 
 # %%
-i, j = np.triu_indices(len(homes), 1)
-place = np.where(homes.to_numpy()[i] == homes.to_numpy()[j], "within", "between")
+i, j = np.triu_indices(len(graph), 1)
+homes = groups[series.columns].to_numpy()
+place = np.where(homes[i] == homes[j], "within", "between")
 
 
 def percent_flagged(values):
-    """Return the percentage of pairs beyond ±1.96, within and between countries or groups."""
+    """Return the percentage of pairs beyond ±1.96, within and between groups."""
     beyond = abs(ns.lead_lag(values).to_numpy()[i, j]) > 1.96
     return 100 * pd.Series(beyond).groupby(place).mean()
 
 
 # %%
 chance = pd.DataFrame(
-    percent_flagged(ns.no_spillover_panel(series, seed + k)) for k in range(draws)
+    percent_flagged(ns.no_spillover_panel(unfilled, seed + k)) for k in range(draws)
 )
 counts = pd.DataFrame({"pairs": pd.Series(place).value_counts()})
-counts["flagged in the data (%)"] = percent_flagged(series)
-counts["least in a control"], counts["most in a control"] = chance.min(), chance.max()
+counts["flagged in the data (%)"] = percent_flagged(unfilled)
+counts["least in a control"] = chance.min()
+counts["most in a control"] = chance.max()
+counts["without repeats (%)"] = percent_flagged(unfilled.mask(unfilled.diff() == 0))
 counts
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.save(counts, "lead_counts")
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, 141 of the 1,596 pairs are flagged where chance gives 80, and only one
-# stands out. Between countries that is more than in any control. The Americas lead Australia (3.3)
-# and Asia (2.5), whose markets close many hours earlier, as the clocks alone would have it. They do
-# not lead Europe (−0.1). Within a country, where the clocks agree, 9% of the 133 pairs are flagged,
-# and the controls reach 11%. So once the clocks are allowed for, no clear direction is left. A weak
-# effect, or one that runs both ways or within the day, would not have been seen.
+# On the paper's 57 banks, 104 of the 1,596 pairs are flagged where chance gives 80, which is within
+# the controls' range. The file repeats its holidays, and with those as gaps only 85 are left.
+# Among the regions, only the Americas' lead over Australia (2.5) is flagged, and Australia closes
+# many hours earlier. So no direction is found that the clocks do not explain, though a weak effect
+# could be missed.
 
 # %% [markdown]
-# For contrast, take Haslett and Raftery's daily wind speeds at twelve Irish stations. There, 85% of
-# the pairs are flagged. The west coast leads and Dublin follows, since the weather travels east.
+# For contrast, take Haslett and Raftery's daily wind speeds at twelve Irish stations, which R's
+# package gstat has as `wind`. There, 86% of the pairs are flagged. The west coast leads and Dublin
+# follows, since the weather travels east.
 #
 # ## Summary
 #
 # - Shared news and noise are enough to make series predict each other, and to give a network.
 # - A finding that a control gives too is no evidence of spillover, and no evidence against it.
-# - A lopsided cross-correlation shows a direction, but clocks and unlike persistence give one too.
+# - A direction can be tested, but clocks, seasons and unlike persistence give one too.
 #
 # ## Exercises
 
@@ -443,19 +449,18 @@ book.save(counts, "lead_counts")
 # </details>
 
 # %% [markdown]
-# **2.** Let one series of a control lose a fifth of its values. Test it with the gaps left open,
-# and with each gap filled by the value before it.
+# **2.** Let one slow part, or one series of a control, lose a fifth of its values. Test it with the
+# gaps open, and filled.
 #
 # <details><summary>Solution</summary>
 #
-# A filled value is old news, so filling pushes the series' mean lead down, the more so the more it
-# is correlated with the others. Open gaps only cost power.
+# A filled value is old news, so the filled slow part follows. Noise can hide that.
 #
 # ```python
-# holed = ns.no_spillover_panel(series, seed=1)
-# holed.iloc[5::5, 0] = np.nan
-# for name, values in {"open": holed, "filled": holed.ffill()}.items():
-#     print(f"{name}: {ns.lead_lag(values).iloc[0, 1:].mean():.1f}")
+# for whole in (pd.DataFrame(slow), ns.no_spillover_panel(series, seed=1)):
+#     holed = whole.copy()
+#     holed.iloc[5::5, 0] = np.nan
+#     print([f"{ns.lead_lag(x).iloc[0, 1:].mean():.1f}" for x in (holed, holed.ffill())])
 # ```
 #
 # </details>
@@ -473,9 +478,8 @@ book.save(counts, "lead_counts")
 # %% [markdown]
 # ## Read on
 #
-# - Nolte and others (2008), [Robustly estimating the flow direction of information in complex
-#   physical systems](https://doi.org/10.1103/PhysRevLett.100.234101), *Physical Review Letters*
-#   100.
+# - Haslett and Raftery (1989), [Space-time modelling with long-memory dependence: assessing
+#   Ireland's wind power resource](https://doi.org/10.2307/2347679), *Applied Statistics* 38(1).
 # - Winkler, Panknin, Bartz, Müller and Haufe (2016), [Validity of time reversal for testing Granger
 #   causality](https://doi.org/10.1109/TSP.2016.2531628), *IEEE Transactions on Signal Processing*
 #   64(11).

@@ -51,7 +51,7 @@ bands_by_node: The share that each series keeps, receives and sends in each band
 net_pairwise: The net share that each series (the row) receives from each other (the column), in the most connected band.
 rolling_connectedness: The total connectedness in each band of periods, for each rolling window.
 rolling_coherence: The mean squared coherence in each band of periods, for each rolling window.
-control: The paper's findings in the data, in the data run backwards, and in controls between whose series nothing passes.
+control: The paper's findings in the data, in the data run backwards, and in controls between whose series nothing passes; "same edges" is the share of the data's edges among equally many of a panel's strongest pairs, and connectedness is summed from step 1.
 lead_lag: How clearly each series (the row) leads each other (the column), on the scale of a standard normal.
 lead_lag_groups: How clearly each group (the row) leads each other (the column), on the scale of a standard normal.
-lead_counts: The percentage of pairs with a lead, within and between countries or groups, beside its range in controls.
+lead_counts: The percentage of pairs with a lead, within and between groups, beside its range in controls, and with repeated values as gaps.

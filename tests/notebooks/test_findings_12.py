@@ -1,4 +1,3 @@
-import networkx as nx
 import numpy as np
 from cells import read
 from notebooks.findings import hold, table
@@ -18,8 +17,10 @@ def test_findings(bank_report):
     close(list(found["controls"]["Control 2"].values()), findings.loc["Control 2"])
     close(data["beta1.1"], found["gnar"]["beta1.1"])
     assert findings["same net senders"].min() > 0.85
-    assert findings.loc["Data backwards", "same edges (%)"] > controls["same edges (%)"].min()
-    close(controls["fast coherence"], [data["fast coherence"]] * 3, 0.02)
+    close(controls["connectedness (%)"], [data["connectedness (%)"]] * 3, 1)
+    assert controls["fast coherence"].round(2).nunique() == 1
+    shared = controls["edges shared with the data"]
+    assert (shared / data["edges"]).between(0.45, 0.55).all()
 
     series = ns.read_panel(bank_report / "tables/series.csv")[found["analysed"]]
     series -= series.mean()
@@ -28,26 +29,23 @@ def test_findings(bank_report):
     hubs = table(bank_report, "phase_sources")["hub leads (%)"]
 
     leads, counts = found["leads"], table(bank_report, "lead_counts")
-    americas = table(bank_report, "lead_lag_groups").loc["Americas"]
+    regions = table(bank_report, "lead_lag_groups").stack()
+    assert list(regions.index[regions > 1.96]) == [("Americas", "Australia")]
     assert (abs(np.triu(table(bank_report, "lead_lag"))) > 1.96).sum() == leads["flagged"]
-    assert leads["stand_out"] == 1
-    beyond = counts["flagged in the data (%)"] > counts["most in a control"]
-    assert beyond.to_dict() == {"between": True, "within": False}
-    pairs, flagged, _, most = counts.loc["within"]
+    assert (counts["flagged in the data (%)"] < counts["most in a control"]).all()
     hold(
         12,
-        f"β is {span(controls['beta1.1'], '{:.2f}')} against {data['beta1.1']:.2f}",
-        f"{span(controls['connectedness (%)'], '{:.0f}%')} against {data.iloc[1]:.0f}%",
-        f"at least {controls['same edges (%)'].min():.0f}% of the same edges",
-        f"chance gives {nx.density(graph):.0%}",
+        f"β of {span(controls['beta1.1'], '{:.2f}')} against {data['beta1.1']:.2f}",
+        f"higher, at {controls['fast coherence'].mean():.2f} against {data['fast coherence']:.2f}",
+        f"have {span(controls['edges'], '{:.0f}')} edges",
+        f"{span(shared / controls['edges'], '{:.0%}')} are among the data's {found['edges']}",
         f"from {shocks['coherence'].mean():.2f} to {data['slow coherence']:.2f} at 120 days",
         f"reaches {span(controls['slow coherence'], '{:.2f}')}",
         f"on {hubs.iloc[1]:.0f}% of these edges in the model, and on {hubs['Data']:.0f}% in",
         f"{leads['flagged']} of the {leads['pairs']:,} pairs",
         f"chance gives {leads['by_chance']:.0f}",
-        f"Australia ({americas['Australia']:.1f}) and Asia ({americas['Asia']:.1f})",
-        f"Europe (−{-americas['Europe']:.1f})",
-        f"{flagged:.0f}% of the {pairs:.0f} pairs are flagged, and the controls reach {most:.0f}%",
+        f"only {counts['pairs'] @ counts['without repeats (%)'] / 100:.0f} are left",
+        f"Australia ({regions['Americas', 'Australia']:.1f})",
     )
 
 
