@@ -25,6 +25,7 @@ from netspec.models.nar import nar_model as nar_model
 from netspec.models.var import fit_var as fit_var
 from netspec.models.wavelet import wavelet_process as wavelet_process
 from netspec.selection.blending import blend as blend
+from netspec.selection.gain import network_gain as network_gain
 from netspec.selection.scoring import score_estimators as score_estimators
 from netspec.series.persistence import persistence as persistence
 from netspec.series.preparation import prepare as prepare

@@ -29,6 +29,10 @@ NetworkRule: TypeAlias = Callable[[pd.DataFrame], GraphLike]
 
 TRAINING_SHARE = 0.7
 FEWEST_ROWS = 40
+ESTIMATED_AGAIN = (
+    "So that held-out rows stay unseen, the network was estimated again without them, from a "
+    "Lasso VAR(1)."
+)
 
 
 @dataclass
@@ -62,12 +66,9 @@ class Problem:
         if callable(graph):
             return cls(data, as_graph(graph(completed(data)), data.columns), graph, notes)
         whole = as_graph(graph, data.columns)
-        if "threshold" not in whole.graph:
+        if not is_estimated(whole):
             return cls(data, whole, lambda part: whole.subgraph(part.columns), notes)
-        notes.append(
-            "So that held-out rows stay unseen, the network was estimated again without them, from "
-            "a Lasso VAR(1)."
-        )
+        notes.append(ESTIMATED_AGAIN)
         return cls(data, whole, estimated_network, notes)
 
     @property
@@ -100,6 +101,11 @@ class Problem:
             graph = as_graph(self.rule(training), training.columns)
             folds.append(Fold(Candidates(training, graph, self.windows), held_out))
         return folds
+
+
+def is_estimated(graph: nx.Graph) -> bool:
+    """Return whether a network bears the mark of `spillover_network`, which GraphML keeps."""
+    return "threshold" in graph.graph
 
 
 def estimated_network(series: pd.DataFrame) -> nx.Graph:

@@ -47,8 +47,9 @@ def score_estimators(
         Time × series, with 40 rows or more. Gaps are filled by a random draw, with a note.
     graph : graph, adjacency matrix or function
         A known network, or a function that estimates one from the training rows. A graph from
-        `spillover_network` has seen all rows, so each training part estimates its own from a
-        Lasso VAR(1); pass a function for any other recipe.
+        `spillover_network`, also if it was saved as GraphML and read back, has seen all rows. So
+        each training part estimates its own from a Lasso VAR(1); pass a function for any other
+        recipe. Any other graph is assumed not to come from these rows.
     periods : list of float, optional
         The cuts between bands, in rows. The default suits the step of the dates.
     estimators : list of str, optional
@@ -109,7 +110,7 @@ def score(
         inside[within(frequencies, low, high)] = True
         if inside.sum() >= 2:
             differences = [
-                _difference(problem.folds, one, scored[reference], inside)
+                paired_difference(problem.folds, one, scored[reference], inside)
                 for one in scored.values()
             ]
             columns[f"loss {band}".strip()] = [loss for loss, _ in differences]
@@ -141,10 +142,10 @@ class _TunedFold:
         """Return the two parts of an estimator's loss."""
         fold = self.fold
         if name == BLEND:
-            return _whitened(fold, choose_weights(self.training.folds, fold.candidates).mix(fold))
+            return whitened(fold, choose_weights(self.training.folds, fold.candidates).mix(fold))
         if name == TUNED:
-            return _whitened(fold, fold.candidates.smoothed(self.span)(fold.centres, None))
-        return _whitened(fold, fold.matrices(name))
+            return whitened(fold, fold.candidates.smoothed(self.span)(fold.centres, None))
+        return whitened(fold, fold.matrices(name))
 
     @cached_property
     def span(self) -> int:
@@ -167,7 +168,7 @@ class _TunedFold:
         return loss
 
 
-def _whitened(fold: Fold, matrices: Array) -> Whitened:
+def whitened(fold: Fold, matrices: Array) -> Whitened:
     """Return what `Fold.whitened` does, but by the symmetric root of f.
 
     Cholesky's root gives the same loss. But it spreads that over time in a way that depends on the
@@ -180,7 +181,7 @@ def _whitened(fold: Fold, matrices: Array) -> Whitened:
     return log_determinants, np.vstack(white)
 
 
-def _difference(
+def paired_difference(
     folds: list[Fold], one: list[Whitened], other: list[Whitened], inside: Array
 ) -> tuple[float, float]:
     """Return the mean difference in loss over the frequencies `inside` a band, and its error.
