@@ -37,6 +37,7 @@ from netspec.workflow import (
     workload,
 )
 from netspec.workflow.analysis import Analysis
+from netspec.workflow.answers import answers
 from netspec.workflow.keeping import Keeper, files_read
 from netspec.workflow.parameters import NAMES, PATHS, Parameters, off_default
 from netspec.workflow.source import REAL_DATA_HINT
@@ -134,7 +135,8 @@ class Book(Analysis):
     def open(cls, namespace: Mapping[str, Any], needs: str = "screen") -> "Book":
         """Take the parameters from a notebook's `globals()`, and say what the data are.
 
-        A chapter `needs` the data and their "screen", only the "data", or "nothing".
+        A chapter `needs` the data and their "screen", only the "data", or "nothing". The overview
+        needs the "answers", and says what the data are when it shows them.
         """
         use_style()
         _show_warnings_as_notes()
@@ -153,13 +155,19 @@ class Book(Analysis):
         if needs == "nothing":
             unread = "This chapter does not read the run's data, so their parameters are left out."
             say(_settings(book.p, _WITHOUT_DATA), unread, note=True)
-        else:
+        elif needs != "answers":
             book._introduce(screened=needs == "screen")
         if earlier:
             hooks.remove(earlier)
         if live:
             hooks.append(Watch(shell, typed, _ask_for_set_up))
         return book
+
+    def show_answers(self) -> None:
+        """Open the report with what was analysed and found, and then give the source."""
+        for paragraph in answers(self):
+            say(paragraph)
+        self._introduce(screened=False)
 
     def _introduce(self, screened: bool) -> None:
         """Say what the data are, and what was done to them."""
@@ -176,7 +184,7 @@ class Book(Analysis):
         if screened and self.screening == "report" and self.failures:
             say(
                 f"Caution: {len(self.failures)} of {self.panel.shape[1]} {self.noun} fail the "
-                f"stationarity screen and are kept: {listing(self.failures, 100)}. Results that "
+                f"stationarity screen and are kept: {listing(self.failures, 8)}. Results that "
                 "involve them average over behaviour that changes. Chapter 2 has the test.",
                 note=True,
             )
@@ -192,12 +200,6 @@ class Book(Analysis):
     def groups(self) -> pd.Series:
         """Each node's group."""
         return self.nodes["group"]
-
-    @property
-    def noun(self) -> str:
-        """What to call the nodes."""
-        nouns = {"ddly": "banks", "sample": "banks", "chickenpox": "counties"}
-        return nouns.get(self.source.name, "series")
 
     @property
     def quantity(self) -> str:
@@ -234,28 +236,39 @@ class Book(Analysis):
             self.figure(drawn, name, alt, example)
 
     def figure(
-        self, drawn: Any, name: str, alt: str, example: bool = False, credit: str | None = None
+        self,
+        drawn: Any,
+        name: str,
+        alt: str,
+        example: bool = False,
+        credit: str | None = None,
+        show: bool = True,
     ) -> None:
         """Show a figure, or that of some axes, and save it as PNG and PDF with its source.
 
         `alt` describes it to those who cannot see it. An `example` uses none of the data, and
         `credit` names data other than the run's. The figure takes the place of its preview, and
-        can be saved again after a change.
+        can be saved again after a change. Without `show`, it is only saved.
         """
-        figure, self._last = figure_of(drawn), None
+        figure = figure_of(drawn)
+        self._last = None
         source = "Simulated example"
         if credit or not example:
             source = f"Data: {literal(credit or self.source.credit, 70)}"
         packing = 6 if self.p.effort == "full" else 2
         picture, pdf = rendered(figure, source, alt, packing, final=self.in_report)
-        stem, width = file_name(name), figure.get_figwidth()
+        stem = file_name(name)
+        width = figure.get_figwidth()
         for suffix, content in (("png", picture), ("pdf", pdf)):
             with self._writing(f"figures/{stem}.{suffix}") as draft:
                 draft.write_bytes(content)
         plt.close(figure)
         details = {"alt": alt, "width": round(96 * width), "figure": stem}
-        show = self._shown[figure].update if figure in self._shown else display
-        show({"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True)
+        put = self._shown[figure].update if figure in self._shown else display
+        if show:
+            put(
+                {"image/png": picture, "text/plain": alt}, metadata={"image/png": details}, raw=True
+            )
 
     def table(self, table: pd.DataFrame, name: str | None = None, rows: int = 100) -> None:
         """Show the first `rows` rows of a table, and save all of it as CSV if it has a `name`."""
@@ -288,13 +301,13 @@ class Book(Analysis):
     def explore(self, widget: Callable[[], Any]) -> None:
         """Show an explorer where there is a kernel to drive it."""
         if self.in_report:
-            say("In JupyterLab, this cell gives the live explorer; the picture above is a still.")
+            say("The picture above is a still. Run this notebook in JupyterLab for the explorer.")
         else:
             display(widget())
 
     def save_summary(self) -> None:
         """Write summary.json."""
-        summary = self.summary()
+        summary = self.summary() | {"answers": answers(self)}
         with self._writing("summary.json") as draft:
             write_json(draft, summary)
 
@@ -315,7 +328,8 @@ def _has_labels(table: pd.DataFrame) -> bool:
 def _formatted(column: pd.Series) -> pd.Series:
     """Give a column of floats one number of decimals, or three digits each if they are tiny.
 
-    A value too small for those decimals is shown as a bound, such as "<0.01", and never as zero.
+    A value too small for those decimals is shown as a bound, such as "<0.01". Among differences,
+    which have both signs, it is simply rounded.
     """
     if column.dtype.kind != "f":
         return column
@@ -323,7 +337,8 @@ def _formatted(column: pd.Series) -> pd.Series:
     if np.allclose(sizes, sizes.round(), rtol=1e-9, atol=0):
         return column.map("{:,.0f}".format, na_action="ignore")
     # A tiny p-value is worth its digits, but a difference that happens to be near zero is not.
-    smallest = sizes.median() if (column < 0).any() else sizes.min()
+    signed = (column < 0).any()
+    smallest = sizes.median() if signed else sizes.min()
     if smallest < 1e-4:
         return column.map("{:.3g}".format, na_action="ignore")
     decimals = max(1, 2 - int(np.floor(np.log10(sizes.median()))))
@@ -331,8 +346,8 @@ def _formatted(column: pd.Series) -> pd.Series:
         decimals -= 1
 
     def text(value: float) -> str:
-        if value != 0 and round(value, decimals) == 0:
-            return f"{'<' if value > 0 else '>-'}{10**-decimals:.{decimals}f}"
+        if not signed and value != 0 and round(value, decimals) == 0:
+            return f"<{10**-decimals:.{decimals}f}"
         return f"{value:z,.{decimals}f}"
 
     return column.map(text, na_action="ignore")

@@ -18,16 +18,6 @@
 # # 0. Overview
 #
 # **Which series in a network move together, and over what span of time?**
-#
-# A correlation gives one number for two series. It cannot say whether they share the slow swings
-# that last for months or the jolts that are gone by the next observation. A *spectrum* splits their
-# dependence by the length of the cycle, and a *network* says who stands next to whom. Jiménez-Varón
-# and Knight put the two together. This page shows the idea, the network and the spectra, and then
-# says how far to trust them.
-#
-# You need regression, covariance matrices and a little Python. Every chapter runs on its own, and
-# opens with a cell of parameters and a cell that loads the data; a reader can skip both. Here
-# `data` chooses the data set, and `pairs` the pairs that are drawn.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # Parameters (unfold to change): this chapter's own come first
@@ -65,28 +55,38 @@ weights = "edge"  # edge or equal
 stages = [1, 1]  # the GNAR depth at each lag or window, or "bic"
 windows = []  # the last lag of each window, as in [1, 5, 22, 66]
 common = "none"  # a term for the mean of other series: none, all or groups
-resamples = 200  # for error bands and checks
+resamples = 200  # for confidence bands and checks
 effort = "light"  # light or full
 seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
-import warnings
-
 import networkx as nx
 
 import netspec as ns
 from netspec.book import Book, say
 
-book = Book.open(globals())
+book = Book.open(globals(), needs="answers")
 series, graph, groups, unit = book.series, book.graph, book.groups, book.unit
 pairs, kinds, labels = book.pair_list, book.pairs["kind"], book.pairs["label"]
-fit, check = book.fit, book.check  # ns.fit_gnar(series, graph), and ns.check_fit(fit)
-scores, best = book.scores, book.blend  # ns.score_estimators and ns.blend(series, graph)
+fit, best = book.fit, book.blend  # ns.fit_gnar(series, graph), and ns.blend(series, graph)
 interval, findings = book.blend_bands, book.controls  # see chapters 10 and 12
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.show_answers()
+book.save_summary()
+book.save(book.scores, "scores")
+book.save(book.network_gain, "network_gain")
+check_plot = ns.plots.adequacy(book.check, unit)
+alt = "The model against the data, in power and coherency, by period."
+book.figure(check_plot, "0_fit", alt, show=False)
 
 # %% [markdown]
 # ## The idea
+#
+# One correlation cannot say whether two series share slow swings or quick jolts. A *spectrum*
+# splits their dependence by the length of the cycle, and a *network* says who stands next to whom.
+# Jiménez-Varón and Knight put the two together.
 #
 # Take three series on a chain A–B–C. At each step, each keeps 0.3 of its own last value, takes 0.5
 # of its neighbours' last mean, and gets a shock of its own. This is a *generalised network
@@ -115,12 +115,10 @@ book.figure(chain_plot, "0_chain", alt, example=True)
 network_plot = ns.plots.network(graph, groups)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-summary = book.summary()
-book.save_summary()
 origin = "estimated" if book.estimated else "given"
-alt = f"The {origin} network of {len(graph)} {book.noun}, with {summary['edges']:,} edges."
+alt = f"The {origin} network of {len(graph)} {book.noun}, with {len(graph.edges):,} edges."
 book.figure(network_plot, "0_network", alt)
-say(book.losses, book.why_kept, book.why_step_zero if book.estimated else "", *book.assumed)
+say(book.why_kept, book.why_step_zero if book.estimated else "", *book.assumed)
 
 # %% [markdown]
 # ## The spectra
@@ -128,8 +126,9 @@ say(book.losses, book.why_kept, book.why_step_zero if book.estimated else "", *b
 # The *paper's model* predicts each series from its own last two values and its neighbours' last two
 # means, and is written GNAR(2,[1,1]). The paper reads four things from its spectrum, for pairs that
 # are $r$ edges apart. The *modulus* is the size of the variation that two series share, and
-# coherence is that size on a scale from 0 to 1. The *phase* says which of the two moves first, and
-# *partial coherence* is what remains when all other series are allowed for.
+# coherence is that size on a scale from 0 to 1. *Partial coherence* is what remains when all other
+# series are allowed for. The *phase* says which of the two moves first in the model. The shape of
+# the network largely decides that, so do not read it as a lead in the data.
 
 # %%
 modelled = fit.spectrum(best.frequencies).pairs(pairs)
@@ -143,23 +142,18 @@ book.figure(spectra_plot, "0_spectra", alt)
 # ## How far to trust them
 #
 # A model draws a smooth curve whether or not it is right. So the next figure sets it beside each
-# pair's own data, which are the dots with bars. It also shows the *blend*, an average of several
-# estimates that is weighted by how well they predict observations which they have not seen. The
-# shade is the blend's 95% confidence interval. Trust a curve where all three agree.
+# pair's own data, which are the dots with bars, and beside the *blend*, whose shade is its 95%
+# confidence interval. Trust a curve where all three agree.
 
 # %%
 curves = {"Blend": interval, fit.name: modelled, "Data": best.observed(pairs)}
 blend_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-with warnings.catch_warnings(action="ignore"):  # the notes below say the same
-    blended = best.pairs(pairs, partial=False)
-for limit in ("coherence_lower", "coherence_upper"):
-    blended[limit] = interval[limit]
-book.save(blended.to_dataframe().drop(columns=["row", "col"]), "blend")
+book.save(book.blend_table, "blend")
 book.save(best.weights, "blend_weights")
 book.figure(blend_plot, "0_blend", "Squared coherence in the blend, the model and the data.")
-say(*best.notes, *interval.attrs["notes"])
+say(*book.blend_notes)
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, all three agree on the paper's main finding: neighbours move together
@@ -170,62 +164,31 @@ say(*best.notes, *interval.attrs["notes"])
 # %% [markdown]
 # Moving together is not the same as passing something on. If all series hear the same news and are
 # measured with noise, each helps to predict the others, and the method draws a network. So we also
-# analyse *controls*, which are simulated series like these between which nothing passes. The table
-# gives the weight β of the neighbours' last mean, and how many of the data's edges come out again.
+# analyse *controls*, simulated series with the data's correlations between which nothing passes.
+# The table gives the weight β of the neighbours' last mean and, for an estimated network, each
+# panel's own edges.
 
 # %%
-findings[["beta1.1", "same edges (%)"]].drop("Data backwards", errors="ignore")
+shown = findings.filter(["beta1.1", "edges", "edges shared with the data"])
+shown.drop("Data backwards", errors="ignore").dropna(axis=1, how="all")
 
 # %% [markdown]
 # Where the controls come close to the data, the network is no evidence of spillover, and none
 # against it. [Chapter 12](12_spillover.ipynb) explains this, and tests which series lead.
 
 # %% [markdown] tags=["banks"]
-# On the paper's 57 banks, they do come close. Read the network as a map of which banks move
-# together, and not of the routes by which trouble spreads.
-
-# %% [markdown]
-# ## The full verdict
-#
-# A *check* asks whether the data could have come from the model ([chapter 10](10_fit.ipynb)). In
-# each band of periods it compares the *power*, which is the variance in those cycles, and the
-# *coherency*, which holds both coherence and phase. Each bar covers 95% of the data sets that were
-# simulated from the model, and each mark is the real data. A cross stands above a band that rejects
-# the model.
-
-# %%
-check_plot = ns.plots.adequacy(check, unit)
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.figure(check_plot, "0_fit", "The model against the data, in power and coherency, by period.")
-say(summary["verdict"], note=True)
-
-# %% [markdown] tags=["finance"]
-# Volatility is estimated from prices, with noise, and that noise looks like a longer memory. So
-# even the simulated sample is rejected, although its true volatility follows the paper's model.
-
-# %% [markdown]
-# A *score* asks which estimate of the spectrum best predicts observations that it has not seen
-# ([chapter 6](06_estimators.ipynb)). `loss` is the difference from the paper's model in *points*,
-# and lower is better. A difference under twice its standard error `se` may be chance.
-#
-# - "Memory" looks further back, and adds the mean of all series as a predictor. "Local memory" lets
-#   each series have its own persistence.
-# - "Factor V" is the paper's model with a simpler covariance of the shocks.
-# - "VAR" predicts each series from the last two values of all.
-# - "Smoothed" uses no model, and averages the data over a *span* of nearby frequencies.
-# - "Reach" allows direct ties only between series that are at most so many edges apart.
-# - "No coherence" takes the series to be unrelated.
-
-# %%
-scores[["loss", "se"]].dropna()
-
-# %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(scores, "scores")
-say(summary["ranking"], *summary["advice"], note=True)
+# On the paper's 57 banks, the controls have nearly the data's β, and give about half of its edges
+# and hardly any others. Read the network as a map of which banks move together, and not of the
+# routes by which trouble spreads.
 
 # %% [markdown]
 # ## The chapters
+#
+# The answers at the top rest on a *score* of how well each estimate predicts rows that it has not
+# seen ([chapter 6](06_estimators.ipynb)), and on a *check* of whether the data could have come from
+# the model ([chapter 10](10_fit.ipynb)). A difference in the score is clear beyond two standard
+# errors, and matters from one point on. Each chapter runs on its own, and needs only regression,
+# covariance matrices and a little Python.
 #
 # | Part | Chapter | Question |
 # |---|---|---|

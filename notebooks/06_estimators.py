@@ -22,7 +22,7 @@
 # GNAR is precise because it assumes a great deal. The periodogram assumes almost nothing, and is
 # noisy. Between the two lies the paper's main idea: keep a *nonparametric* estimate, one without a
 # model, but force to zero the partial coherences that the network rules out. This chapter builds
-# all seven of the paper's estimators, and scores them on the data.
+# all seven of the paper's estimators, scores them on the data, and measures the network's part.
 #
 # The parameter `pairs` chooses the pairs that are drawn, and `seed` the simulated samples.
 
@@ -79,6 +79,7 @@ shown = book.pairs.drop_duplicates("kind").head(3)  # a pair of each kind
 part, span = workload.smoothable(book)  # all series, unless a periodogram cannot carry so many
 some_series, some_graph, fit = part.series, part.graph, part.fit
 scores = book.scores  # ns.score_estimators(series, graph), which other chapters quote too
+gains = book.network_gain  # ns.network_gain(series, graph)
 
 # %% [markdown]
 # ## Without a model
@@ -400,14 +401,14 @@ print(f"The VAR loses {of_var - of_gnar:.1f} points, with a standard error of {l
 # %% [markdown]
 # ## The scores on the data
 #
-# `ns.score_estimators(series, graph)` does this on the data. If the network was estimated, each
-# training part estimates its own. Beside the paper's seven estimators, the table has two more.
+# `ns.score_estimators(series, graph)` does this on the data. Beside the paper's seven estimators,
+# the table has two more.
 # *Smoothed, tuned span* chooses its span on the training rows. *No coherence* gives each series an
 # autoregression with a long memory, and sets all coherences to zero. [Chapter 10](10_fit.ipynb) has
 # further rivals.
 #
-# Every loss is a difference from the paper's model, GNAR(2,[1,1]), and lower is better. Take a gap
-# of under three standard errors lightly.
+# Every loss is a difference from the paper's model, GNAR(2,[1,1]), and lower is better. A
+# difference is *clear* if it exceeds two standard errors, and *matters* from one point on.
 
 # %%
 extra = scores.index.isin(["Smoothed, tuned span", "No coherence"])
@@ -416,13 +417,9 @@ ranked[["paper", "loss", "se"]]
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 say(*(f"{name} has no score. {note}" for name, note in ranked["note"].items() if note))
-say(*scores.attrs["notes"])
 
 # %% [markdown]
-# To see what the network buys, compare each constrained estimator with its unconstrained twin. But
-# any rule that removes parameters removes noise, whether or not its edges mean anything (exercise
-# 1), and so does a wider span. An overall loss of hundreds of points usually comes from inverting a
-# nearly singular matrix.
+# An overall loss of hundreds of points usually comes from inverting a nearly singular matrix.
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, its model is the best of these estimators, and reach 1 takes 7 points off
@@ -443,34 +440,60 @@ ranked.filter(regex="^loss ").rename(columns=lambda name: name.removeprefix("los
 # evidence for any curve of coherence. The tuned span flattens that power, and loses heavily there.
 
 # %% [markdown]
+# ## Does this network help?
+#
+# A win over the VAR does not show it, since any model with few coefficients has less noise, whether
+# or not its edges mean anything. A fair rival has as many coefficients and no network: it is the
+# same model with the mean of *all* other series in place of the neighbours' mean.
+# `ns.network_gain(series, graph)` scores the two on the same rows, and is positive if the network
+# helps. Its second row asks whether the neighbours add anything to [chapter 10](10_fit.ipynb)'s
+# model with memory, which has the mean of all already.
+
+# %%
+gains
+
+# %% jupyter={"source_hidden": true} tags=["prose"]
+book.save(gains, "network_gain")
+say(*gains.attrs["notes"])
+
+# %% [markdown] tags=["banks"]
+# On the paper's 57 banks, the network gains 1.15 points in the paper's model, which is clear and
+# just enough to matter. So it accounts for a tenth of that model's lead of 11 points over the VAR.
+# With memory it gains 0.13, which is too small to matter.
+
+# %% [markdown]
+# A gain is no sign of spillover, because news that neighbours share more than others gives one too
+# ([chapter 12](12_spillover.ipynb)). It judges only the lags: what series share within a row is
+# left to $V$ in both models. And a network that has seen the test set flatters itself. One that
+# netspec estimated is therefore estimated again, and any other is assumed not to come from these
+# rows.
+#
 # ## Summary
 #
 # - A smoothed periodogram trades noise against bias through its span, and prewhitening lessens the
 #   bias.
 # - A network constraint sets the partial coherence of distant pairs to zero, which removes noise
 #   and adds bias if the zeros are false.
-# - The Whittle loss on a test set ranks estimators when the truth is unknown, and a fair ranking
-#   tunes the span too.
+# - The Whittle loss on a test set ranks estimators when the truth is unknown. A network helps if it
+#   beats the mean of all other series.
 #
 # ## Exercises
 
 # %% [markdown]
-# **1.** Permute the labels of `graph`, so that it keeps its shape but joins other series, and score
-# again. How much of the gain belongs to *this* network?
+# **1.** Permute the labels of `graph`, so that it keeps its shape but joins other series. What does
+# it gain now?
 #
 # <details><summary>Solution</summary>
 #
-# What the permuted graph also gains over the VAR comes from having fewer parameters. `subgraph`
-# hands both graphs over as they are, so an estimated one has seen the test set.
+# Expect no clear gain, or a loss, since the mean of some random series is a noisy copy of the mean
+# of all. Passing the function `subgraph` keeps the network from being estimated again.
 #
 # ```python
 # import networkx as nx
 #
 # order = np.random.default_rng(1).permutation(len(graph))
 # permuted = nx.relabel_nodes(graph, dict(zip(series.columns, series.columns[order], strict=True)))
-# for name, one in {"This network": graph, "Permuted": permuted}.items():
-#     found = ns.score_estimators(series, one.subgraph, estimators=["VAR", "VAR, reach 1"])["loss"]
-#     print(name, (found - found["VAR"]).round(1).to_dict())
+# print(ns.network_gain(series, permuted.subgraph).round(2))
 # ```
 #
 # </details>

@@ -22,6 +22,7 @@ spectra_bands: The bootstrap confidence bands of the pairs' modulus, phase, cohe
 coherence_by_stage: The fitted model's mean coherence and partial coherence over all pairs at each stage, by frequency.
 estimators_compared: The mean coherence at each stage and band of periods, according to each estimator.
 scores: Each estimator's Whittle loss on held-out rows, overall and by band, with standard errors; lower is better.
+network_gain: By how many points of the score the network improves the paper's model and the model with memory, with standard errors.
 blend: The spectra of the drawn pairs at each frequency according to the blend, a weighted average of several estimates.
 blend_weights: The weight that the blend gives to each of its members at each frequency.
 study_rmse: The error of each estimator in the simulation study, times 100, beside the paper's figure.

@@ -9,6 +9,15 @@ from netspec.selection.candidates import BASELINE, BLEND, MEMBERS, PAPER, TUNED
 from netspec.selection.transfer import DOUBTS
 from netspec.workflow.verdict import LEVEL, misfits
 
+# The one rule for a difference in the score, and what a sentence adds under each judgement.
+CLEAR = 2  # standard errors
+MATTERS = 1  # point
+CAVEATS = {
+    "clear": "",
+    "small": ", which is too small to matter",
+    "unclear": ", which may be chance",
+}
+
 _NAMES = {
     PAPER: "the paper's model",
     BLEND: "the blend",
@@ -22,9 +31,39 @@ def _named(estimator: str) -> str:
     return _NAMES.get(estimator, f"“{estimator}”")
 
 
+def judged(gain: float, error: float) -> str:
+    """Call a difference "unclear", "small" if it is clear but does not matter, or "clear"."""
+    if not abs(gain) > CLEAR * error:
+        return "unclear"
+    return "clear" if abs(gain) >= MATTERS else "small"
+
+
+def difference(gain: float, error: float) -> str:
+    """Put a gain into words, as in "1.15 points better (standard error 0.21)"."""
+    decimals = 2 if abs(gain) < 3 else 1 if abs(gain) < 100 else 0
+    side = "better" if gain >= 0 else "worse"
+    return f"{abs(gain):,.{decimals}f} points {side} (standard error {error:,.{decimals}f})"
+
+
+def gloss(differences: pd.Series) -> str:
+    """Say what a point is, unless a difference is too large for that approximation."""
+    if differences.abs().max() > 30:
+        return ""
+    return "A point is about 1% of the variance of forecast errors."
+
+
 def _gains(scores: pd.DataFrame, estimator: str) -> bool:
-    """Return whether an estimator beats the reference by a point, and by two standard errors."""
-    return bool(scores["loss"][estimator] < -max(1, 2 * scores["se"][estimator]))
+    """Return whether an estimator beats the reference clearly, and by enough to matter."""
+    gain = -scores["loss"][estimator]
+    return gain > 0 and judged(gain, scores["se"][estimator]) == "clear"
+
+
+def _against_reference(scores: pd.DataFrame, estimator: str) -> str:
+    """Say how an estimator scores, to follow its name."""
+    gain = -scores["loss"][estimator]
+    error = scores["se"][estimator]
+    reference = _named(scores.attrs["reference"])
+    return f"scores {difference(gain, error)} than {reference}{CAVEATS[judged(gain, error)]}."
 
 
 def ranking(scores: pd.DataFrame) -> str:
@@ -40,13 +79,9 @@ def ranking(scores: pd.DataFrame) -> str:
         words.append("The paper's model has no score, as a part of the rows gives it no spectrum.")
     shown = [name for name in dict.fromkeys([loss.index[0], BLEND, TUNED]) if name in loss]
     for name in (name for name in shown if name != reference):
-        subject, side = _named(name), "better" if loss[name] < 0 else "worse"
-        words.append(
-            f"{subject[0].upper()}{subject[1:]} scores {abs(loss[name]):.1f} points {side} than "
-            f"{_named(reference)} (standard error {scores['se'][name]:.1f})."
-        )
-    words.append("A point is about 1% of the variance of forecast errors.")
-    return " ".join(words)
+        subject = _named(name)
+        words.append(f"{subject[0].upper()}{subject[1:]} {_against_reference(scores, name)}")
+    return " ".join(filter(None, [*words, gloss(loss[shown])]))
 
 
 def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> str:
@@ -59,7 +94,7 @@ def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> 
             "The blend could not be scored, so nothing here shows that its curves hold on rows "
             "that it has not seen. Compare them with the data's own points before you use them."
         )
-    if loss.get(BASELINE, np.inf) < loss[BLEND] - 1:
+    if loss.get(BASELINE, np.inf) < loss[BLEND] - MATTERS:
         return (
             "On the whole, a model of unrelated series predicts the held-out rows better than the "
             "blend does, so do not rely on the coherences. The ties between the series may be "
@@ -67,12 +102,12 @@ def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> 
         )
     if loss.get(PAPER) == 0 and not any(_gains(scores, name) for name in loss.index):
         return (
-            "No estimate is clearly better than the paper's model, so its curves are as good as "
-            "these data give. The blend, which averages several estimates, is a check on them; "
-            "it is in `tables/blend.csv`."
+            "Use the curves of the paper's model, since no other estimate has a gain that is "
+            "both clear and large enough to matter. The blend, an average of several estimates, "
+            f"{_against_reference(scores, BLEND)}"
         )
     members = loss.filter(MEMBERS)
-    if members.min() < loss[BLEND] - max(1, 2 * scores["se"][BLEND]):
+    if members.min() < loss[BLEND] - max(MATTERS, CLEAR * scores["se"][BLEND]):
         return (
             "The blend averages several estimates, but the weights that suit one part of the rows "
             "suit the other badly. Treat its curves in `tables/blend.csv` with caution. One of "
@@ -80,9 +115,9 @@ def choice(scores: pd.DataFrame, notes: Sequence[str], series: pd.DataFrame) -> 
             "it in `best.members`."
         )
     return (
-        "Use the blend, which averages several estimates; its curves are in `tables/blend.csv`. "
-        "Read them with their confidence interval and the data's own points, above all at the "
-        "longest periods, of which the data hold few cycles."
+        "Use the curves of the blend, an average of several estimates, which are in "
+        f"`tables/blend.csv`. On unseen rows it {_against_reference(scores, BLEND)} Read it beside "
+        "the data's own points, above all in the longest cycles."
     )
 
 
@@ -119,7 +154,7 @@ def remedies(check: pd.DataFrame, scores: pd.DataFrame, memory_flags: str) -> li
             f"{-loss['Memory']:.1f} points better. Add {memory_flags} to the command to use it in "
             "every chapter."
         )
-    if _gains(scores, "Local memory") and loss["Local memory"] < loss["Memory"] - 1:
+    if _gains(scores, "Local memory") and loss["Local memory"] < loss["Memory"] - MATTERS:
         words.append(
             "The score improves further when each series has its own coefficients on its own "
             "past, and the second lag is kept apart (“Local memory”). The series may differ in how "

@@ -2,15 +2,16 @@
 
 Each stage is computed when it is first read, from the parameters and from these:
 
-    var       series
-    shares    var
-    graph     shares, or else the given network
-    fit       series, graph
-    check     fit
-    controls  series, gaps, and the given network
-    scores    series, graph
-    blend     series, graph; its weights are chosen with the scores, from the same fits
-    pairs     graph, nodes
+    var           series
+    shares        var
+    graph         shares, or else the given network
+    fit           series, graph
+    check         fit
+    controls      series, gaps, and the given network
+    scores        series, graph
+    network_gain  series, graph; from the same fits as the scores
+    blend         series, graph; its weights are chosen with the scores, from the same fits
+    pairs         graph, nodes
 
 `blend_bands` comes from the blend and the pairs. It never fails, and nor do the check, the scores
 and the blend: `extras` has what stands in for them.
@@ -41,7 +42,15 @@ from netspec.models.gnar import GnarFit, fit_gnar
 from netspec.models.var import VarFit, fit_var
 from netspec.selection.blending import MOST_RESAMPLES, Blend, held_out_weights
 from netspec.selection.candidates import MOST_SERIES
-from netspec.selection.holdout import TRAINING_SHARE, Problem, estimated_network, quiet
+from netspec.selection.gain import gains, no_gains
+from netspec.selection.holdout import (
+    ESTIMATED_AGAIN,
+    TRAINING_SHARE,
+    Problem,
+    estimated_network,
+    is_estimated,
+    quiet,
+)
 from netspec.selection.mixture import Mixture
 from netspec.selection.scoring import score
 from netspec.selection.weights import Weights
@@ -176,7 +185,7 @@ class Analysis(Dataset):
     def early_graph(self) -> nx.Graph:
         """The given network, or else one from the training rows, as the score estimates it."""
         early = self.series[: int(TRAINING_SHARE * len(self.series))]
-        return estimated_network(early) if self.estimated else self.graph
+        return estimated_network(early) if is_estimated(self.graph) else self.graph
 
     @property
     def has_memory(self) -> bool:
@@ -254,15 +263,18 @@ class Analysis(Dataset):
 
     @cached_property
     def _held_out(self) -> Entry:
-        """The scores and the blend's weights, or in the facts the `refusal` of both."""
+        """The scores, the network's gain and the blend's weights, or the `refusal` of all."""
 
         def compute() -> Entry:
             try:
-                scores, (weights, _) = score(self._problem), held_out_weights(self._problem)
+                scores = score(self._problem)
+                weights, _ = held_out_weights(self._problem)
             except NetspecError as error:
                 return {}, {"refusal": str(error)}
-            tables = {"scores": scores, "weights": weights.knots}
-            return tables, {"scores": scores.attrs, "notes": weights.notes}
+            with quiet():  # its warnings are among its notes
+                gain = gains(self._problem)
+            tables = {"scores": scores, "gain": gain, "weights": weights.knots}
+            return tables, {"scores": scores.attrs, "gain": gain.attrs, "notes": weights.notes}
 
         return remembered(self.cache, "scores", self._problem_inputs, compute)
 
@@ -274,6 +286,14 @@ class Analysis(Dataset):
             return extras.no_scores(self.step.cuts, facts["refusal"])
         tables["scores"].attrs = facts["scores"]
         return tables["scores"]
+
+    @cached_property
+    def network_gain(self) -> pd.DataFrame:
+        """`netspec.network_gain` on the series; all NaN, with the reason, if it refuses."""
+        tables, facts = self._held_out
+        table = tables.get("gain", no_gains())
+        table.attrs = facts.get("gain") or {"notes": [facts["refusal"]]}
+        return table
 
     @cached_property
     def blend(self) -> Blend:
@@ -309,6 +329,21 @@ class Analysis(Dataset):
         except NetspecError as error:
             return extras.no_interval(self.blend, self.pair_list, str(error))
 
+    @property
+    def blend_table(self) -> pd.DataFrame:
+        """The blend's curves for the `pairs`, with the limits of its interval."""
+        with quiet():  # `blend_notes` says the same
+            curves = self.blend.pairs(self.pair_list, partial=False)
+        for limit in ("coherence_lower", "coherence_upper"):
+            curves[limit] = self.blend_bands[limit]
+        return curves.to_dataframe().drop(columns=["row", "col"])
+
+    @property
+    def blend_notes(self) -> list[str]:
+        """What a reader of the blend's curves and interval must know."""
+        notes = [*self.blend.notes, *self.blend_bands.attrs["notes"]]
+        return [note for note in notes if note != ESTIMATED_AGAIN]  # which concerns only the score
+
     @cached_property
     def controls(self) -> pd.DataFrame:
         """The paper's findings in the data, in the data backwards, and in controls."""
@@ -338,12 +373,9 @@ class Analysis(Dataset):
         """The pairs to draw: those asked for, else the paper's, else some by group and stage."""
         self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
         chosen = [(self._label(a), self._label(b)) for a, b in self.p.pairs]
-        if not chosen and self.source.name == "ddly":
-            chosen = [pair for pair in pairing.PAPER_PAIRS if set(pair) <= set(self.graph)]
-            chosen = chosen if len(chosen) >= 3 else []
-        return pairing.describe(
-            chosen or pairing.choose(self.graph, self.nodes), self.graph, self.nodes
-        )
+        if chosen:
+            return pairing.describe(chosen, self.graph, self.nodes)
+        return pairing.pairs_to_draw(self.graph, self.nodes)
 
     @property
     def every_pair(self) -> pd.DataFrame:
@@ -426,6 +458,7 @@ class Analysis(Dataset):
             "controls": json.loads(self.controls.to_json(orient="index")),
             "control_notes": self.controls.attrs["notes"],
             "leads": lead_lag(self.unfilled).attrs,
+            "network_gain": json.loads(self.network_gain.to_json(orient="index")),
         }
 
 

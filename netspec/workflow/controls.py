@@ -63,8 +63,8 @@ def compared(
         return {"table": table.reindex(columns=FINDINGS).rename_axis("panel")}, facts
 
     edges = None if given is None else digest(list(given.edges(data="weight")))
-    inputs = {"panel": fingerprint(series), "graph": edges, "seed": seed}
-    inputs["gaps"] = [fingerprint(gaps.where), gaps.differenced]
+    filled = [fingerprint(gaps.where), gaps.differenced]
+    inputs = {"panel": fingerprint(series), "graph": edges, "seed": seed, "gaps": filled}
     tables, facts = remembered(cache, "controls", inputs, compute)
     tables["table"].attrs = facts
     return tables["table"]

@@ -109,7 +109,7 @@ class Dataset:
 
     @cached_property
     def _loaded(self) -> Entry:
-        """The tables `values`, `filled` and `findings`, and the facts `kind` and `read`."""
+        """The tables `values`, `filled` and `findings`, and some facts on them."""
         if self._known.loaded is not None:
             return self._known.loaded
         p = self.p
@@ -137,7 +137,9 @@ class Dataset:
                 + lost_in_reading
                 + "Bring more data, widen start and end, or relax calendar and min_coverage."
             )
-        facts = {"kind": kind, "read": list(dict.fromkeys([*raw.columns, *findings.lost()]))}
+        read = list(dict.fromkeys([*raw.columns, *findings.lost()]))
+        facts: dict[str, Any] = {"kind": kind, "read": read}
+        facts["rows_left_out"] = len(chosen[panel.columns].dropna(how="all")) - len(panel)
         filled = chosen.loc[panel.index, panel.columns].isna()
         return {"values": panel, "filled": filled, "findings": findings.table()}, facts
 
@@ -158,6 +160,11 @@ class Dataset:
     def panel(self) -> pd.DataFrame:
         """The given series, prepared if this run prepares them."""
         return self.given if self.preparation is None else prepare(self.given, **self.preparation)
+
+    @property
+    def rows_left_out(self) -> int:
+        """How many rows of the usable series were dropped to put them on one calendar."""
+        return self._loaded[1]["rows_left_out"]
 
     @cached_property
     def gaps(self) -> FilledGaps:
@@ -359,6 +366,12 @@ class Dataset:
     def step(self) -> Step:
         """What one row spans."""
         return step_of(self.given.index)
+
+    @property
+    def noun(self) -> str:
+        """What to call the nodes."""
+        nouns = {"ddly": "banks", "sample": "banks", "chickenpox": "counties"}
+        return nouns.get(self.source.name, "series")
 
     @property
     def unit(self) -> str:

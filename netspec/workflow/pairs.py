@@ -1,5 +1,7 @@
 """Choose the pairs to draw, and label each by its place in the network."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import networkx as nx
@@ -7,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netspec._checks import Array
+from netspec.errors import NetspecError, listing
 from netspec.stages import stage_table
 
 # Three within a country, three across countries and three distant, in the paper's network.
@@ -62,7 +65,7 @@ def describe(
     chosen = pd.DataFrame(list(dict.fromkeys(pairs)), columns=["row", "col"]).merge(
         both, how="left"
     )
-    names = chosen["row"] + "–" + chosen["col"]
+    names = chosen["row"].astype(str) + "–" + chosen["col"].astype(str)
     hops = [f"r = {stage:.0f}" if np.isfinite(stage) else "no path" for stage in chosen["stage"]]
     first, second = (chosen[end].map(_short_names(nodes)) for end in ("row", "col"))
     return chosen.assign(label=first + " – " + second + ", " + hops).set_axis(names.rename("pair"))
@@ -82,6 +85,38 @@ def _short_names(nodes: pd.DataFrame, most: int = 20) -> pd.Series:
     labels = nodes.index.to_series().astype(str)
     names = nodes.get("name", labels).astype(str).map(cut)
     return names.mask(names.duplicated(keep=False), labels)
+
+
+def pairs_to_draw(graph: nx.Graph, nodes: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Choose a few pairs whose spectra are worth drawing.
+
+    Among the paper's banks they are the paper's nine. Otherwise they are the three strongest edges
+    within groups and across them, and a pair from each of the three deepest stages.
+
+    Parameters
+    ----------
+    graph : Graph
+        The network.
+    nodes : DataFrame, optional
+        Each node's `name`, its `group` and perhaps its `country`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair. `row` and `col` are its nodes, `stage` the edges between them, and
+        `kind` and `label` are for `plots.pair_spectra`.
+
+    Examples
+    --------
+    >>> list(ns.pairs_to_draw(nx.path_graph("ABC"))["label"])
+    ['A – B, r = 1', 'B – C, r = 1', 'A – C, r = 2']
+    """
+    nodes = pd.DataFrame(index=list(graph)) if nodes is None else nodes
+    if unknown := [node for node in graph if node not in nodes.index]:
+        raise NetspecError(f"nodes has no row for {listing(unknown)}.")
+    nodes = nodes if "group" in nodes else nodes.assign(group="all")
+    papers = [pair for pair in PAPER_PAIRS if set(pair) <= set(graph)]
+    return describe(papers if len(papers) >= 3 else choose(graph, nodes), graph, nodes)
 
 
 def choose(graph: nx.Graph, nodes: pd.DataFrame) -> list[tuple[str, str]]:

@@ -27,7 +27,7 @@ def outcome(check: pd.DataFrame) -> str:
     return next((word for word in ("rejected", "borderline") if word in verdicts), "not rejected")
 
 
-def _joined(items: Sequence[str], last: str) -> str:
+def joined(items: Sequence[str], last: str) -> str:
     """List items with commas, and the word `last` before the last one."""
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
@@ -36,7 +36,7 @@ def where(check: pd.DataFrame, unit: str) -> str:
     """Name the periods at which a model is rejected, to follow "does not hold at"."""
     wrong = misfits(check)
     everywhere = len(wrong) == check["pvalue"].count()
-    return "any period" if everywhere else f"periods of {_joined(wrong, 'or')} {unit}s"
+    return "any period" if everywhere else f"periods of {joined(wrong, 'or')} {unit}s"
 
 
 def passed(check: pd.DataFrame) -> str:
@@ -52,7 +52,7 @@ def describe(check: pd.DataFrame, name: str, unit: str) -> str:
         return f"{name} could not be checked against the data. {check['note'].iloc[0]}"
     bands = list(judged.index[judged["verdict"] == word])
     if len(bands) < len(judged):
-        place = f"at periods of {_joined(bands, 'and')} {unit}s"
+        place = f"at periods of {joined(bands, 'and')} {unit}s"
     else:
         place = "in any band" if word == "not rejected" else "in every band"
     if word == "borderline":
@@ -60,7 +60,7 @@ def describe(check: pd.DataFrame, name: str, unit: str) -> str:
     return (
         f"{name} is {word} {place}: {passed(check)} checks pass. Each band of periods "
         "has one check of power (how much the series vary) and one of coherency (how they move "
-        f"together). {_power_misfit(judged, unit)} {_coherency_misfit(judged, unit)}"
+        f"together). {_power_misfit(judged, unit)} {_coherency_misfit(judged.loc[bands], unit)}"
     )
 
 
@@ -73,19 +73,19 @@ def _power_misfit(judged: pd.DataFrame, unit: str) -> str:
     most = judged.loc[judged["power_most"].idxmax()]
     return (
         "The data's power divided by the model's should be near 1, and on average over the series "
-        f"it is {_joined(ratios, 'and')}. For single series this ratio runs from "
+        f"it is {joined(ratios, 'and')}. For single series this ratio runs from "
         f"{least['power_least']:.2g} ({least['least_series']}, {least.name} {unit}s) to "
         f"{most['power_most']:.3g} ({most['most_series']}, {most.name} {unit}s), partly by chance."
     )
 
 
 def _coherency_misfit(judged: pd.DataFrame, unit: str) -> str:
-    """Give the error of coherency in the band where it is largest beside what chance allows."""
+    """Give the error of coherency in that of these bands where it is largest beside chance."""
     worst = judged.loc[(judged["coherency_error"] / judged["coherency_upper"]).idxmax()]
     return (
-        f"The check of coherency goes worst at periods of {worst.name} {unit}s. There the model "
-        f"differs from the data by {worst['coherency_error']:.2g} for a typical pair, and a "
-        f"correct model would differ by up to {worst['coherency_upper']:.2g}."
+        f"At periods of {worst.name} {unit}s, the model's coherency differs from the data's by "
+        f"{worst['coherency_error']:.2g} for a typical pair, and a correct model's would differ by "
+        f"up to {worst['coherency_upper']:.2g}."
     )
 
 
@@ -118,8 +118,7 @@ def losses(read: int, unusable: Sequence[str], screened_out: Sequence[str]) -> s
         )
     if screened_out:
         words.append(
-            f"{len(screened_out)} of {read} fail the stationarity screen, which tests whether a "
-            "series behaves alike throughout, and are left out. To keep them, run again with "
-            "`-p screening report`."
+            "The stationarity screen, which tests whether a series behaves alike throughout, "
+            f"leaves out {len(screened_out)} of {read}; `-p screening report` keeps them."
         )
     return " ".join(words)

@@ -11,5 +11,8 @@ def test_findings(bank_report):
     assert curves.loc[:, distant].max(axis=None) < 0.02
     findings = table(bank_report, "control")
     assert (findings["beta1.1"] > 0.8 * findings["beta1.1"]["Data"]).all()
-    assert findings["same edges (%)"].min() > 80
+    controls = findings.filter(like="Control", axis=0)
+    shared = controls["edges shared with the data"]
+    assert (shared / findings["edges"]["Data"]).between(0.45, 0.55).all()
+    assert (shared / controls["edges"]).min() > 0.94
     hold(0)
