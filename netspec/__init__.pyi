@@ -48,7 +48,11 @@ from netspec.spillovers.shares import net_pairwise as net_pairwise
 from netspec.spillovers.shares import spillover_network as spillover_network
 from netspec.stages import stage_table as stage_table
 from netspec.study.runner import run_study as run_study
+from netspec.workflow.banks import load_banks as load_banks
+from netspec.workflow.pairs import pairs_to_draw as pairs_to_draw
 from netspec.workflow.sample import sample_banks as sample_banks
 from netspec.workflow.sample import simulate_bars as simulate_bars
+from netspec.workflow.saving import save_results as save_results
+from netspec.workflow.settings import set_up as set_up
 
 __version__: str

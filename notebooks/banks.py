@@ -45,74 +45,16 @@ horizon = 10  # days for which a shock is followed to find the network
 stages = [1, 1]  # how many edges away the model looks, at each lag
 out = None  # a folder for the tables and figures; None writes nothing
 
-# %% [markdown]
-# The next cell checks these settings and finds the data. You need not read it.
-
 # %%
-import warnings
-from dataclasses import replace
-from pathlib import Path
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.io import ddly
-from netspec.io.files import write_csv
-from netspec.workflow.analysis import Analysis
-from netspec.workflow.dataset import Known
-from netspec.workflow.keeping import Keeper
-from netspec.workflow.parameters import Parameters
-from netspec.workflow.source import locate
 
-ns.plots.use_style()
-warnings.showwarning = lambda message, *_, **__: print("Warning:", message)
-
-# papermill may pass any value as text, such as "false" or "2,1".
-if str(drop_failures).lower() not in ("true", "yes", "1", "false", "no", "0", "none"):
-    raise ValueError(f"drop_failures must be true or false, not {drop_failures!r}.")
-drop_failures = str(drop_failures).lower() in ("true", "yes", "1")
-first = pd.Period(str(start)).start_time if start else None
-last = pd.Period(str(end)).end_time if end else None
-p = Parameters.parse(
-    {"tickers": tickers, "start": first, "end": last, "horizon": horizon, "stages": stages}
-)
-tickers, start, end, horizon, stages = p.tickers, p.start, p.end, p.horizon, p.stages
-
-if sum(map(bool, (study, prices, tickers))) > 1:
-    raise ValueError("Give only one of study, prices and tickers.")
-if study in ("ddly", "sample"):
-    p = replace(p, data=study)
-elif study or prices:
-    p = replace(p, data=str(Path(str(study or prices)).expanduser().absolute()))
-source = locate(p)  # this downloads only for tickers, or for study = "ddly"
-is_study = source.name == "ddly" or (source.name == "file" and not prices)
-codes = {column: code for code, column in ddly.banks()["column"].items()}
-
-
-def enough(panel):
-    """Return the panel, unless it is too small to find a network in."""
-    if len(panel) < 40 or panel.shape[1] < 3:
-        raise ValueError(
-            f"A network needs 3 banks that share 40 days, and {panel.shape[1]} share "
-            f"{len(panel) or 'no'} days. Change the dates or the banks, or set drop_failures=False."
-        )
-    return panel
-
-
-def as_in_the_chapters(panel, graph=None):
-    """Give the banks' names and regions as `nodes`, and the `pairs` that are worth drawing."""
-    return Analysis(p, known=Known(source, panel=panel, graph=graph))
-
-
-print(f"Data: {source.credit}.")
-print(f"Settings: {start=}, {end=}, {drop_failures=}, {horizon=}, {stages=}.")
-defaults = (start, end, drop_failures, horizon, stages) == (None, None, True, 10, (1, 1))
-if source.name != "ddly" or not defaults:
-    print("THIS IS NOT THE PAPER'S ANALYSIS, so the fixed text below does not describe this run.")
-if source.name == "sample":
-    print('Every result below is simulated. For the real banks, set study = "ddly".')
+source = {"study": study, "prices": prices, "tickers": tickers, "start": start, "end": end}
+p = ns.set_up(**source, drop_failures=drop_failures, horizon=horizon, stages=stages)
+banks = ns.load_banks(p)
 
 # %% [markdown]
 # ## From prices to volatility
@@ -123,22 +65,15 @@ if source.name == "sample":
 # ([chapter 1](01_volatility.ipynb)). The paper's file holds these variances already.
 
 # %%
-if is_study:
-    variances = ns.read_panel(source.path).iloc[:, :96].rename(columns=codes)  # the rest are bonds
-elif tickers:
-    variances = ns.garman_klass(ns.download_prices(tickers, start, end))
-elif prices:
-    variances = ns.garman_klass(ns.read_prices(source.path))
-else:
-    variances = ns.garman_klass(ns.sample_banks().prices)
+variances = banks.variances if banks.prices is None else ns.garman_klass(banks.prices)
 
 # %% [markdown]
 # A few days have a hundred times the usual variance, so we work with the logarithm of volatility.
 # A holiday repeats the day before, and only the span that all banks share is kept.
 
 # %%
-logs = ns.log_volatility(variances).loc[start:end]
-shared = enough(logs.ffill(limit_area="inside").dropna())
+logs = ns.log_volatility(variances)
+shared = logs.ffill(limit_area="inside").dropna()
 print(f"{shared.shape[1]} banks share {len(shared):,} of {len(logs):,} days.")
 print(f"Gaps that had to be filled here: {logs.loc[shared.index].isna().sum().sum():,}.")
 
@@ -147,18 +82,20 @@ print(f"Gaps that had to be filled here: {logs.loc[shared.index].isna().sum().su
 #
 # One model can describe a series only if it is *stationary*: it may wander, but the way in which it
 # wanders must stay the same. `ns.screen` tests whether the fluctuations of any speed grow or shrink
-# over time ([chapter 2](02_stationarity.ipynb)). The banks that pass are kept, and their means are
-# subtracted.
+# over time ([chapter 2](02_stationarity.ipynb)). The banks that pass are kept, and centred.
 
 # %%
 passed = ns.screen(shared)["stationary"]
-kept = enough(shared.loc[:, passed] if drop_failures else shared)
+kept = shared.loc[:, passed] if p.drop_failures else shared
+if kept.shape[1] < 3:
+    kept = shared
+    print("A network needs 3 banks, so none is dropped. The results average over their changes.")
 series = kept - kept.mean()
 print(f"{passed.sum()} of {len(passed)} banks pass, and {series.shape[1]} are kept.")
 
 # %%
-banks = as_in_the_chapters(series).nodes
-series_plot = ns.plots.series(kept.iloc[:, :3].rename(columns=banks["name"]), "Log volatility")
+nodes = banks.nodes.loc[series.columns]
+series_plot = ns.plots.series(kept.iloc[:, :3].rename(columns=nodes["name"]), "Log volatility")
 
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** Of the 96 banks, 57 pass, as they do in the paper. Slow
@@ -178,12 +115,12 @@ print(f"BIC chooses a VAR({var.lags}), and {np.mean(var.coefs != 0):.0%} of its 
 # %% [markdown]
 # What the VAR cannot predict is a *shock*. Follow each bank's shocks through the model for the next
 # `horizon` days, and ask what *share* of every bank's response they account for. This is the
-# generalised forecast error variance decomposition ([chapter 3](03_network.ipynb)). Here is one
-# corner of the table, in percent.
+# generalised forecast error variance decomposition, or GFEVD ([chapter 3](03_network.ipynb)). Here
+# is one corner of the table, in percent.
 
 # %%
-shares = ns.gfevd(var, horizon=horizon, first_step=1)  # the paper leaves out the shock's own day
-(100 * shares.iloc[:5, :5]).rename(index=banks["name"]).round(1)
+shares = ns.gfevd(var, p.horizon, first_step=1)  # the paper leaves out the shock's own day
+(100 * shares.iloc[:5, :5]).rename(index=nodes["name"]).round(1)
 
 # %% [markdown]
 # Two banks become *neighbours*, joined by an *edge*, if the share of either in the other reaches a
@@ -192,7 +129,7 @@ shares = ns.gfevd(var, horizon=horizon, first_step=1)  # the paper leaves out th
 # %%
 graph = ns.spillover_network(shares)
 print(f"A threshold of {graph.graph['threshold']:.1%} leaves {len(graph.edges)} edges.")
-network_plot = ns.plots.network(graph, banks["group"])
+network_plot = ns.plots.network(graph, nodes["group"])
 
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** Each label ends in the bank's country. Nothing told the
@@ -214,7 +151,7 @@ network_plot = ns.plots.network(graph, banks["group"])
 # confidence interval.
 
 # %%
-fit = ns.fit_gnar(series, graph, stages=stages)
+fit = ns.fit_gnar(series, graph, stages=p.stages)
 fit.table()[["estimate", "lower", "upper"]].round(3)
 
 # %% [markdown] tags=["banks"]
@@ -233,8 +170,8 @@ fit.table()[["estimate", "lower", "upper"]].round(3)
 # left.
 #
 # - The **modulus** is the size of the two banks' covariance at that frequency.
-# - The **phase** says how far one bank's cycle runs ahead of the other's. At 0 they are in step,
-#   and at ±π one rises as the other falls.
+# - The **phase** is 0 where the two are in step, and ±π where one rises as the other falls. The
+#   shape of the network largely decides a model's phase, so it does not show which bank leads.
 # - The **squared coherence** is their squared correlation at that frequency, from 0 to 1.
 # - The **squared partial coherence** is what remains of it once all other banks are accounted for.
 #
@@ -242,10 +179,10 @@ fit.table()[["estimate", "lower", "upper"]].round(3)
 # each pair's stage $r$.
 
 # %%
-chosen = as_in_the_chapters(series, graph).pairs
+chosen = ns.pairs_to_draw(graph, nodes)
 pairs = list(zip(chosen["row"], chosen["col"], strict=True))
 modelled = fit.spectrum().pairs(pairs)
-spectra_plot = ns.plots.pair_spectra(modelled, chosen["kind"], chosen["label"])
+spectra_plot = ns.plots.pair_spectra(modelled, chosen["kind"], chosen["label"], log=True)
 
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** The neighbours within one country (red) cohere most on
@@ -255,12 +192,30 @@ spectra_plot = ns.plots.pair_spectra(modelled, chosen["kind"], chosen["label"])
 # other banks too. Mizuho and Woori are neighbours in the paper, but not in this network.
 
 # %% [markdown]
-# ## Spillover, or shared news?
+# ## Does the network help?
 #
-# It is usual to read $\beta$ as a *spillover*, as if roughness passed from bank to bank. But
-# suppose that all banks merely hear the same news, and that each is measured with noise. Their mean
-# is then less noisy than any one of them, and helps to predict it. `ns.no_spillover_panel`
-# simulates such a *control*, which resembles the data although nothing passes between its banks.
+# `ns.network_gain` fits the model to 70% of the days, and scores its spectrum on the rest. The
+# rival is the same model with the mean of *all* other banks in place of the neighbours' mean
+# ([chapter 6](06_estimators.ipynb)). The second row does this for a model with a longer *memory*,
+# which looks back up to a quarter of a year. A point of `gain` is about 1% of the variance of
+# forecast errors. A gain is clear beyond two standard errors `se`, and matters from one point on.
+
+# %%
+gain = ns.network_gain(series, graph)
+gain.round(2)
+
+# %% [markdown] tags=["banks"]
+# > **Fixed text, on the paper's banks.** The network gains 1.15 points in the paper's model, so it
+# helps. With memory it gains 0.13, which is too small to matter.
+
+# %% [markdown]
+# ## Does anything pass between the banks?
+#
+# It is usual to read $\beta$ as a *spillover*, as if roughness passed from bank to bank. But if all
+# banks merely hear the same news, and each is measured with noise, their mean still helps to
+# predict each one. `ns.no_spillover_panel` simulates such a *control*, which has the data's
+# correlations although nothing passes. A finding that it matches is no evidence of spillover, and
+# none against it. [Chapter 12](12_spillover.ipynb) goes on to test which banks lead.
 
 # %%
 control = ns.no_spillover_panel(series, seed=0)
@@ -270,70 +225,31 @@ coefficients.round(2)
 
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** The control's `beta1.1` is 0.23, against 0.25 in the data.
-# In chapter 12, controls also give much the same network and coherence.
 
 # %% [markdown]
-# A finding that the control matches is no evidence of spillover, and none against it. The paper's
-# subject, estimating a spectrum, does not depend on that reading. What shared news and noise cannot
-# forge is a *direction*, in which one bank runs ahead of another, though different closing times
-# can. `ns.lead_lag` tests for one, and [chapter 12](12_spillover.ipynb) shows how to read it.
+# ## Does the model fit?
 #
-# ## Check the model
-#
-# The four plots are the model's, and are only as true as it is. `ns.check_fit` compares the model
-# with the data in bands of periods, on two counts: their power, and their *coherency*, which is
-# coherence and phase in one number. In each band, the model is *rejected*, *borderline* or *not
-# rejected* ([chapter 10](10_fit.ipynb)).
-#
-# For comparison, a second model gets a longer *memory*. It uses means over the last day, week,
-# month and quarter, and adds a *common* term, the mean of all other banks.
+# The four plots are only as true as the model. `ns.check_fit` compares it with the data in bands of
+# periods, in power and in *coherency*, which is coherence and phase in one number
+# ([chapter 10](10_fit.ipynb)). A mark is the data, and its bar shows how far it would stray by
+# chance if the model were true. A cross rejects the model in that band.
 
 # %%
-common = nx.density(graph) < 1  # if all banks are neighbours, the network already has that term
+common = nx.density(graph) < 1  # the mean of all other banks, unless they are all neighbours
 memory = ns.fit_gnar(series, graph, windows=(1, 5, 22, 66), common=common)
 name = "Paper's model" if fit.stages == (1, 1) else fit.name
 checks = {name: ns.check_fit(fit), "Model with memory": ns.check_fit(memory)}
-pd.DataFrame({model: check["verdict"] for model, check in checks.items()})
-
-# %% [markdown]
-# In the figure, a mark is the data, and its bar shows how far it would stray by chance if the model
-# were true.
-
-# %%
 check_plot = ns.plots.adequacy(checks)
 
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** The paper's model is rejected in all five bands. In cycles
 # of over 250 days, the data have 5.8 times its power. The model with memory is not rejected here,
-# but it is borderline in the slowest band, and fails stricter tests in chapter 10.
+# but it fails stricter tests in chapter 10.
 
 # %% [markdown]
-# ## Find a better estimate
-#
-# A rejected model may still be the best one at hand, since a freer one is also noisier. So
-# `ns.score_estimators` fits several estimators to 70% of the days, and measures how well each
-# spectrum describes the rest ([chapter 6](06_estimators.ipynb)). The `loss` is counted from that of
-# the paper's model, so below zero is better. A point is about 1% of the variance of forecast
-# errors, and `se` is its standard error.
-#
-# "Memory" is the model with memory. The *smoothed* periodogram is nonparametric: it uses no model,
-# and averages the data over a *span* of frequencies, or bandwidth. The *blend* is an average of six
-# estimators, with weights that change with the period.
-
-# %%
-rivals = ["VAR", "Smoothed, tuned span", "Memory", "Memory, no network", "Blend"]
-scores = ns.score_estimators(series, graph, estimators=rivals)
-scores[["loss", "se", "note"]].round(1)
-
-# %% [markdown] tags=["banks"]
-# > **Fixed text, on the paper's banks.** The paper's model beats the VAR by 11.0 points, and the
-# smoothed periodogram by 9.3. Memory gains 7.3 on it, and 7.2 with no network, so the neighbours
-# add little to the common term. The blend does best, with a gain of 8.1.
-
-# %% [markdown]
-# Here is the blend's coherence for the same pairs, with its 95% confidence interval from a
-# bootstrap. All pairs share the blend's weights, so read it beside the points, which are each
-# pair's own data.
+# The *blend* averages several estimates, with the weights that predict unseen days best. Here is
+# its coherence with a 95% confidence interval. All pairs share its weights, so read it beside the
+# points, which are each pair's own data.
 
 # %%
 best = ns.blend(series, graph, frequencies=np.geomspace(1 / len(series), 0.5, 100))
@@ -347,47 +263,39 @@ blend_plot = ns.plots.compare(curves, labels=chosen["label"], log=True)
 # %% [markdown] tags=["banks"]
 # > **Fixed text, on the paper's banks.** The two curves are close in fast cycles. At 60 to 250
 # days, the mean squared coherence of all 506 edges is 0.40 in the data, 0.40 in the blend and 0.60
-# in the paper's model. Over 250 days, however, the blend moves away from the data. At the slowest
-# point, the five pairs of neighbours drawn here average 0.81 in the data, 0.83 in the paper's model
-# and 0.65 in the blend. A decade holds few such cycles, and no estimate here settles them.
+# in the paper's model. Over 250 days, however, the drawn neighbours' data lie nearer to the paper's
+# model. A decade holds few such cycles, and no estimate here settles them.
 
 # %% [markdown]
 # ## Save the results
 #
-# If `out` names a folder, the tables and figures go there. The one row of `banks_summary.csv` lets
-# you compare runs with different settings.
+# If `out` names a folder, the tables and figures go there, with the scores of some rival estimates.
+# The one row of `banks_summary.csv` lets you compare runs with different settings.
 
 # %%
-summary = {"data": source.credit, "start": start, "end": end, "drop_failures": drop_failures}
-summary |= {"horizon": horizon, "model": fit.name, "banks": len(graph), "edges": len(graph.edges)}
-summary |= {"rejected bands": (checks[name]["verdict"] == "rejected").sum(), **fit.params}
-tables = {
-    "summary": pd.DataFrame([summary]).set_index("data"),
-    "nodes": banks,
-    "shares": shares,
-    "edges": nx.to_pandas_edgelist(graph).set_index("source"),
-    "gnar": fit.table(),
-    "spectra": modelled.to_dataframe(),
-    "control": coefficients,
-    "checks": pd.concat(checks, names=["model"]),
-    "scores": scores,
-    "blend": curves["Blend"].sel(bound="estimate", drop=True).to_dataframe(),
-    "observed": curves["Data"].to_dataframe(),
-}
-plots = {"series": series_plot, "network": network_plot, "spectra": spectra_plot}
-plots |= {"check": check_plot, "blend": blend_plot}
-
 if out:
-    folder = Path(str(out)).expanduser()
-    folder.mkdir(parents=True, exist_ok=True)
-    keeper = Keeper(folder)  # it sets aside any file that you have changed
-    for title, table in tables.items():
-        with keeper.writing(f"tables/banks_{title}.csv") as path:
-            write_csv(path, table.reset_index(), index=False)
-    for title, axes in plots.items():
-        with keeper.writing(f"figures/banks_{title}.png") as path:
-            np.ravel(axes)[0].figure.savefig(path, format="png")
-    print(f"Wrote {len(tables)} tables and {len(plots)} figures to {out}.")
+    summary = {"data": banks.credit, "start": p.start, "end": p.end}
+    summary |= {"drop_failures": p.drop_failures, "horizon": p.horizon, "model": fit.name}
+    summary |= {"banks": len(graph), "edges": len(graph.edges)}
+    summary |= {"rejected bands": (checks[name]["verdict"] == "rejected").sum(), **fit.params}
+    rivals = ["VAR", "Smoothed, tuned span", "Memory", "Memory, no network", "Blend"]
+    tables = {
+        "summary": pd.DataFrame([summary]).set_index("data"),
+        "nodes": nodes,
+        "shares": shares,
+        "edges": nx.to_pandas_edgelist(graph).set_index("source"),
+        "gnar": fit.table(),
+        "spectra": modelled.to_dataframe(),
+        "gain": gain,
+        "control": coefficients,
+        "checks": pd.concat(checks, names=["model"]),
+        "scores": ns.score_estimators(series, graph, estimators=rivals),
+        "blend": curves["Blend"].sel(bound="estimate", drop=True).to_dataframe(),
+        "observed": curves["Data"].to_dataframe(),
+    }
+    plots = {"series": series_plot, "network": network_plot, "spectra": spectra_plot}
+    plots |= {"check": check_plot, "blend": blend_plot}
+    ns.save_results(out, tables, plots, prefix="banks_")
 
 # %% [markdown]
 # ## Where next

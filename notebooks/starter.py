@@ -34,51 +34,40 @@ panel = None  # a file with a column of dates and a column for each series; None
 network = None  # an edge list, a labelled matrix or GraphML; None for the counties' borders
 download = False  # True allows the example's two small files to be downloaded
 transform = "auto"  # sqrt, log or none; auto is sqrt for the example and none for your files
-unit = "week"  # what one row spans
-season = 365.25 / 7  # rows in a year, or in any other cycle that is to be removed
+unit = "auto"  # what one row spans, such as "week"; auto takes it from the dates
+season = "auto"  # rows in the cycle that is to be removed, or None; auto takes it from the dates
 harmonics = 4  # waves that describe the season
-windows = [1, 4, 13]  # the last lag of each window of the model with memory
+windows = "auto"  # the last lag of each window of the model with memory, as in [1, 4, 13]
 
 # %%
-import warnings
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.workflow.parameters import Parameters
 
-ns.plots.use_style()
-warnings.showwarning = lambda message, *_, **__: print("Warning:", message)
-
-# papermill may pass any value as text, such as "false" or "1,5,22".
-download = str(download).lower() in ("true", "yes", "1")
-season, harmonics = float(season), int(harmonics)
-windows = Parameters.parse({"windows": windows}).windows or None
-
-if (panel is None) != (network is None):
-    raise ValueError("Give both panel and network, or neither.")
-if panel is None:
-    panel_file, network_file = ns.chickenpox_files(download)
-    scale = "sqrt" if transform == "auto" else transform
-else:
-    panel_file, network_file = panel, network
-    scale = "none" if transform == "auto" else transform
-    print("These are your own files, so the text on chickenpox does not describe this run.")
+files = {"panel": panel, "network": network, "download": download, "transform": transform}
+p = ns.set_up(**files, unit=unit, season=season, harmonics=harmonics, windows=windows)
+panel_file, network_file = (p.panel, p.network) if p.panel else ns.chickenpox_files(p.download)
 
 # %% [markdown]
 # ## Read the files
 #
-# The series' names must be the network's labels. The noise in a count grows with the count, so the
-# example takes square roots. `ns.prepare` also centres the series, since the model has no
-# intercept.
+# The series' names must be the network's labels. Check the unit, the season and the windows that
+# are printed below. The noise in a count grows with the count, so the example takes square roots.
+# `ns.prepare` also centres the series, since the model has no intercept.
 
 # %%
 raw = ns.read_panel(panel_file)
 graph = ns.read_network(network_file)
+p = p.for_dates(raw.index)
+
+usual = "none" if p.panel else "sqrt"
+scale = usual if p.transform == "auto" else p.transform
 series = ns.prepare(raw, scale, difference=False, season=False, standardise=False)
 print(*series.attrs["steps"])
+if p.panel:
+    print("These are your own files, so the text on chickenpox does not describe this run.")
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4))
@@ -129,18 +118,16 @@ def mean_power(fit):
     return pd.DataFrame(means, frequencies)
 
 
-axes = ns.plots.power(mean_power(fit), unit)
+axes = ns.plots.power(mean_power(fit), p.unit)
 
 # %% [markdown]
 # The chickenpox data have a sharp peak at 52 weeks, and the model cannot make one. `check_fit` says
 # at which periods such a gap is more than chance. In each band, the model is *rejected*,
-# *borderline* or *not rejected*; the last does not show that it is right. The cuts put the season
-# in a band of its own.
+# *borderline* or *not rejected*; the last does not show that it is right. The cuts keep the season
+# within one band.
 
 # %%
-cuts = [round(season * share) for share in (1 / 13, 1 / 4, 3 / 4, 3 / 2)]
-cuts = sorted({cut for cut in cuts if cut > 2})
-check = ns.check_fit(fit, periods=cuts)
+check = ns.check_fit(fit, periods=p.cuts)
 check[["power_ratio", "pvalue", "verdict", "note"]].round(3)
 
 # %% [markdown]
@@ -152,7 +139,7 @@ check[["power_ratio", "pvalue", "verdict", "note"]].round(3)
 
 # %%
 t = np.arange(len(series))
-waves = np.arange(1, harmonics + 1) / season  # their frequencies
+waves = np.arange(1, p.harmonics + 1) / p.season  # their frequencies
 angles = 2 * np.pi * np.outer(t, waves)
 design = np.column_stack([np.ones(len(t)), t, np.cos(angles), np.sin(angles)])
 adjusted = series.apply(lambda x: x - design @ np.linalg.lstsq(design[x.notna()], x.dropna())[0])
@@ -172,16 +159,16 @@ refit.table()[["estimate", "lower", "upper"]].round(3)
 # longer stretches of the past, as [chapter 10](10_fit.ipynb) explains.
 
 # %%
-longer = ns.fit_gnar(adjusted, graph, windows=windows)
-axes = ns.plots.power(mean_power(longer), unit)
+longer = ns.fit_gnar(adjusted, graph, windows=p.windows)
+axes = ns.plots.power(mean_power(longer), p.unit)
 
 # %% [markdown]
 # The narrow notches are the waves that were removed. Now check both models of the adjusted series.
 
 # %%
 models = {"Paper's model": refit, "Windows and network": longer}
-checks = {name: ns.check_fit(model, periods=cuts) for name, model in models.items()}
-axes = ns.plots.adequacy(checks, unit)
+checks = {name: ns.check_fit(model, periods=p.cuts) for name, model in models.items()}
+axes = ns.plots.adequacy(checks, p.unit)
 
 # %% [markdown]
 # ## Coherence
@@ -196,7 +183,7 @@ pair = adjusted.corr().where(neighbours).stack().idxmax()
 
 models = {"First fit, with the season": fit} | models
 spectra = {name: model.spectrum().pairs([pair], partial=False) for name, model in models.items()}
-axes = ns.plots.compare(spectra, unit=unit, log=True)
+axes = ns.plots.compare(spectra, unit=p.unit, log=True)
 
 # %% [markdown]
 # ## Do the neighbours help?
@@ -227,7 +214,7 @@ for name, model in models.items():
 
 # %%
 rivals = ["VAR", "Smoothed, tuned span", "Memory", "Blend"]
-scores = ns.score_estimators(adjusted, graph, periods=cuts, estimators=rivals)
+scores = ns.score_estimators(adjusted, graph, periods=p.cuts, estimators=rivals)
 scores[["loss", "se", "note"]].round(1)
 
 # %% [markdown]
@@ -242,4 +229,4 @@ curves = {
     "Paper's model": spectra["Paper's model"],
     "Data": best.observed([pair]),
 }
-axes = ns.plots.compare(curves, unit=unit, log=True)
+axes = ns.plots.compare(curves, unit=p.unit, log=True)

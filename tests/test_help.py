@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import warnings
 from functools import partial
 
 import matplotlib.pyplot as plt
@@ -59,7 +60,7 @@ def test_example_runs(name, tmp_path, monkeypatch):
         monkeypatch.setattr(ns, "run_study", partial(ns.run_study, checkpoints=finished))
     names = {"np": np, "pd": pd, "nx": nx, "plt": plt, "ns": ns}
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), names, name, "", 0)
-    with plt.rc_context():
+    with plt.rc_context(), warnings.catch_warnings():
         result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
     plt.close("all")
     assert result.attempted

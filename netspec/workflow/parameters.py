@@ -28,7 +28,7 @@ def _text(value: Any, name: str) -> str:
     return str(value).strip()
 
 
-def _number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
     """Return text that spells a number as that number, and 3.0 as 3."""
     if isinstance(value, str) and re.fullmatch(
         r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", value
@@ -39,16 +39,16 @@ def _number(value: Any) -> Any:
 
 def _code(value: Any, name: str) -> str:
     """Return a code for a missing value, be it a number or a word, as text."""
-    return _text(str(_number(value)) if isinstance(value, float) else value, name)
+    return _text(str(as_number(value)) if isinstance(value, float) else value, name)
 
 
 def _count(least: int) -> Parser:
-    return lambda value, name: whole(_number(value), name, least)
+    return lambda value, name: whole(as_number(value), name, least)
 
 
 def _share(closed: bool) -> Parser:
     def parse(value: Any, name: str) -> float:
-        share = _number(value)
+        share = as_number(value)
         number = isinstance(share, Real) and not isinstance(share, bool)
         if number and (0 < share < 1 or (closed and share in (0, 1))):
             return float(share)
@@ -66,7 +66,7 @@ def _choice(*choices: str) -> Parser:
     return parse
 
 
-def _flag(value: Any, name: str) -> bool:
+def as_flag(value: Any, name: str) -> bool:
     words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
     one_of(str(value).lower(), name, list(words))
     return words[str(value).lower()]
@@ -168,7 +168,7 @@ def _preparation(value: Any, name: str) -> str | dict[str, Any]:
     if not isinstance(value, Mapping) and not re.search("[=:]", str(value)):
         return _choice("none", "auto")(spellings.get(str(value).lower(), str(value).lower()), name)
     parsers = {"transform": _choice("log", "sqrt", "none"), "season": _seasons}
-    parsers |= {"difference": _flag, "trend": _flag, "standardise": _flag}
+    parsers |= {"difference": as_flag, "trend": as_flag, "standardise": as_flag}
     if not isinstance(value, Mapping):
         parts = (re.split("[=:]", item, maxsplit=1) for item in _items(value.strip("{} "), name))
         value = {part[0].strip(): part[-1].strip() for part in parts}
@@ -181,7 +181,7 @@ def _preparation(value: Any, name: str) -> str | dict[str, Any]:
 def _seasons(value: Any, name: str) -> list[float]:
     absent = str(value).lower() in ("none", "false")
     items = value.replace("+", ",") if isinstance(value, str) else value
-    periods = [] if absent else [_number(item) for item in _items(items, name)]
+    periods = [] if absent else [as_number(item) for item in _items(items, name)]
     if not all(isinstance(period, int | float) and period >= 2 for period in periods):
         raise NetspecError(f"{name} lists periods of 2 rows or more, as in 24+168, not {value!r}.")
     return periods
@@ -201,7 +201,7 @@ class Parameters:
     start: str | None = _parameter(None, _optional(_day(last=False)))
     end: str | None = _parameter(None, _optional(_day(last=True)))
     columns: dict[str, str] | None = _parameter(None, _optional(_columns))
-    dayfirst: bool | None = _parameter(None, _optional(_flag))
+    dayfirst: bool | None = _parameter(None, _optional(as_flag))
     decimal: str | None = _parameter(None, _optional(_choice(".", ",")))
     encoding: str | None = _parameter(None, _optional(_text))
     timezone: str | None = _parameter(None, _optional(_text))
@@ -233,9 +233,9 @@ class Parameters:
     prepare: str | dict[str, Any] = _parameter("none", _preparation)
     missing: tuple[str, ...] | None = _parameter(None, _optional(_list(_code)))
     series_in: str | None = _parameter(None, _optional(_choice("columns", "rows")))
-    distances: bool | None = _parameter(None, _optional(_flag))
+    distances: bool | None = _parameter(None, _optional(as_flag))
     sheet: str | None = _parameter(None, _optional(_text))
-    refresh: bool = _parameter(False, _flag)
+    refresh: bool = _parameter(False, as_flag)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Parameters":
