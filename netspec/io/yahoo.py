@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import logging
+import sys
 import threading
 import time
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from netspec.errors import NetspecError
+from netspec.errors import NetspecError, listing
 from netspec.io.downloads import cache_folder
 from netspec.io.files import digest, read_record, write_json
 from netspec.io.prices import MOST_SERIES, side_by_side
@@ -37,11 +39,12 @@ Record = dict[str, Any]
 
 
 class _Failure(NetspecError):
-    """Why one ticker has no prices, and what the user can do about it."""
+    """Why one ticker has no prices, what the user can do, and whether a retry is pointless."""
 
-    def __init__(self, cause: str, remedy: str = _SPELLING) -> None:
+    def __init__(self, cause: str, remedy: str = _SPELLING, final: bool = False) -> None:
         super().__init__(cause)
         self.remedy = remedy
+        self.final = final
 
 
 def download_prices(
@@ -55,9 +58,10 @@ def download_prices(
     """Download daily bars from Yahoo, through yfinance, and keep them for offline reruns.
 
     All four prices are adjusted for splits and dividends. A request that the cache covers uses no
-    network. A ticker that fails is tried again after 2, 8 and 30 seconds, and then named in an
-    error. A reply that stops early, starts late or has a hole is asked for again, also by later
-    calls, and flagged meanwhile. A hole that is the same on a later day is taken as real.
+    network. A ticker that Yahoo does not know is named in an error without a wait. One that fails
+    otherwise is first tried again after 2, 8 and 30 seconds, and each wait prints a line. A reply
+    that stops early, starts late or has a hole is asked for again, also by later calls, and flagged
+    meanwhile. A hole that is the same on a later day is taken as real.
 
     Parameters
     ----------
@@ -121,26 +125,31 @@ def fetch(
     for pause in (0.0, *PAUSES):
         if not pending:
             break
-        time.sleep(pause)
+        if pause:
+            _wait(pause, {name: causes[name] for name in pending if name in causes})
         failures = 0
         for name in list(pending):
             pending.remove(name)
             try:
-                records[name], failures = _download(name, first, last, now, session), 0
+                records[name] = _download(name, first, last, now, session)
                 records[name]["confirmed"] = _confirmed(records[name], stored.get(name))
                 records[name]["refreshed"] = now.isoformat() if refresh else ""
                 write_json(_path(name, first, last), records[name])
             except _Failure as error:
-                causes[name], failures = error, failures + 1
-                pending.append(name)  # to the back, so that bad names cannot block good ones
-                if failures == _GIVE_UP_AFTER:
-                    break
-    if pending:
+                causes[name] = error
+            if name in records or causes[name].final:
+                failures = 0
+                continue
+            pending.append(name)  # to the back, so that bad names cannot block good ones
+            failures += 1
+            if failures == _GIVE_UP_AFTER:
+                break
+    if lacking := [name for name in wanted if name not in records]:
         untried = "not tried, as the tickers before it failed"
-        message = "; ".join(f"{n} ({causes.get(n, untried)})" for n in wanted if n in pending)
-        remedies = (causes[name].remedy for name in pending if name in causes)
+        message = "; ".join(f"{name} ({causes.get(name, untried)})" for name in lacking)
+        remedies = (causes[name].remedy for name in lacking if name in causes)
         message += f". The other {len(records)} are cached. {' '.join(dict.fromkeys(remedies))}"
-        if set(pending) <= set(stored):
+        if set(lacking) <= set(stored):
             through = min(record["through"] for record in (stored | records).values())
             message += f" Earlier downloads serve if end is {through}."
         raise NetspecError(f"Yahoo gave no prices for {message}")
@@ -149,6 +158,13 @@ def fetch(
         if _is_short(part) or part["holes"]:
             records[name] = _asked_again(name, record, now, session)
     return {name: _within(records[name], first, last) for name in wanted}
+
+
+def _wait(seconds: float, causes: dict[str, _Failure]) -> None:
+    """Say which tickers failed and why, and pause."""
+    failed = listing((f"{name} ({cause})" for name, cause in causes.items()), _GIVE_UP_AFTER)
+    print(f"Trying Yahoo again in {seconds:g} seconds for {failed}.", file=sys.stderr)
+    time.sleep(seconds)
 
 
 def prices_from(records: dict[str, Record], findings: Findings) -> pd.DataFrame:
@@ -310,41 +326,63 @@ def _history(ticker: str, first: str, stop: str, session: Any) -> tuple[pd.DataF
 
     # A bar from after the end shows that the days missing before it were holidays.
     end = (date.fromisoformat(stop) + timedelta(days=15)).isoformat()
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _raising_quietly():
         # yfinance remembers even failed answers about past dates, which would defeat a second try.
-        yfinance.data.YfData.cache_get.cache_clear()
-        # Unless it may raise, it puts every failure down to a ticker that is "possibly delisted".
-        debug = yfinance.config.debug
-        hidden, debug.hide_exceptions = debug.hide_exceptions, False
+        with suppress(AttributeError):  # the name is undocumented, and a first try needs none of it
+            yfinance.data.YfData.cache_get.cache_clear()
         try:
             source = yfinance.Ticker(ticker, session)
             frame = source.history(start=first, end=end, auto_adjust=False, actions=False)
             listed = source.history_metadata.get("firstTradeDate")
         except Exception as error:  # its transports share no class of errors
             raise _failure(error, ticker, session) from None
-        finally:
-            debug.hide_exceptions = hidden
     if frame.empty:
         raise _Failure("empty answer")
-    if isinstance(listed, int):  # older versions of yfinance leave it in seconds
-        listed = pd.Timestamp(listed, unit="s", tz=frame.index.tz)
     return frame, _day(listed, "Yahoo's first day")
+
+
+@contextmanager
+def _raising_quietly() -> Iterator[None]:
+    """Have yfinance raise its errors, and keep its complaints out of the log: ours name the cause.
+
+    Unless it may raise, it puts every failure down to a ticker that is "possibly delisted".
+    """
+    import yfinance
+
+    def is_no_complaint(entry: logging.LogRecord) -> bool:
+        return entry.levelno < logging.WARNING
+
+    log = logging.getLogger("yfinance")
+    debug = yfinance.config.debug
+    hidden = debug.hide_exceptions
+    debug.hide_exceptions = False
+    log.addFilter(is_no_complaint)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_no_complaint)
+        debug.hide_exceptions = hidden
 
 
 def _failure(error: Exception, ticker: str, session: Any) -> _Failure:
     """Return the cause and the remedy of an error that yfinance raised."""
-    from yfinance import data, exceptions
+    import yfinance
 
-    if isinstance(error, exceptions.YFRateLimitError):
+    if isinstance(error, yfinance.exceptions.YFRateLimitError):
         return _Failure("Rate limit, HTTP 429", _WAIT)
-    if isinstance(error, OSError) and not isinstance(error, ValueError):
+    # An HTTP error and a reply that is no JSON are OSErrors too, but they show that Yahoo answers.
+    response = getattr(error, "response", None)
+    answered = isinstance(error, ValueError) or getattr(response, "status_code", 0) >= 400
+    if isinstance(error, OSError) and not answered:
         return _Failure(f"no connection: {type(error).__name__}", "Check the network.")
     # yfinance drops a refusal's status and calls the ticker delisted, so ask once more to see it.
     status = 0
     with suppress(Exception):
-        status = data.YfData(session=session).get(_CHART + ticker, {"range": "1d"}).status_code
+        transport = yfinance.data.YfData(session=session)
+        status = transport.get(_CHART + ticker, {"range": "1d"}).status_code
     if status > 400 and status != 404:
         return _Failure(f"HTTP {status}", _WAIT)
-    if isinstance(error, exceptions.YFTickerMissingError) or status == 404:
-        return _Failure("no prices there: misspelt, delisted or not yet listed")
+    if isinstance(error, yfinance.exceptions.YFTickerMissingError) or status == 404:
+        cause = "no prices there: misspelt, delisted or not yet listed"
+        return _Failure(cause, final=status == 404)
     return _Failure(str(error)[:160], _WAIT)

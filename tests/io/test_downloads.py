@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import re
 import sys
 from collections import Counter
@@ -122,9 +123,11 @@ class Yahoo(requests.adapters.BaseAdapter):
             return self.refusal
         if mishap == "limit":
             return 429, "Too Many Requests"
-        if ticker not in ZONES or mishap == "empty":
+        # Like a halted ticker, none has hourly bars.
+        if ticker not in ZONES or mishap == "empty" or query.get("interval") == "1h":
             error = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
-            return 200, json.dumps({"chart": {"result": None, "error": error}})
+            status = 200 if ticker in ZONES else 404
+            return status, json.dumps({"chart": {"result": None, "error": error}})
         bars = BARS.xs(ticker, axis=1, level=1)
         opens = (bars.index + pd.Timedelta(hours=10)).tz_localize(ZONES[ticker]).as_unit("s").asi8
         keep = (opens >= int(query.get("period1", 0))) & (opens < int(query.get("period2", 2**40)))
@@ -257,7 +260,7 @@ def test_a_download_of_the_first_release_opens_offline(service, cache):
 def test_failures_that_arrive_as_empty_frames_are_retried_with_back_off(service, mishaps):
     service.trouble["AAA"] = list(mishaps)
     assert len(service.get(["AAA", "BBB"], "2015-02-02", "2015-02-06").dropna()) == 5
-    assert [pause for pause in service.pauses if pause] == [2, 8]
+    assert service.pauses == [2, 8]
 
 
 def test_each_failure_is_named_and_only_successes_are_cached(service, cache):
@@ -370,6 +373,63 @@ def test_a_refusal_is_not_blamed_on_the_ticker(service, status, body, ticker):
 
 def test_an_unknown_ticker_is_blamed(service):
     service.refusal = 404, "{}"
+    with refused("Check the spelling"):
+        service.get("NOPE", "2015-02-02", "2015-02-06")
+    assert service.pauses == []
+
+
+def test_unknown_tickers_cost_no_wait_and_hold_up_no_other(service):
+    with refused(*(rf"NO{n} \(no prices there" for n in range(4)), "other 1 are cached"):
+        service.get("NO0 NO1 NO2 NO3 AAA", "2015-02-02", "2015-02-06")
+    assert service.pauses == []
+
+
+def test_an_unknown_ticker_is_not_asked_for_again_along_with_others(service, capsys):
+    service.trouble["AAA"] = ["empty"] * 2
+    with refused("NOPE", "other 1 are cached"):
+        service.get("NOPE AAA", "2015-02-02", "2015-02-06")
+    # yfinance asks for its time zone and we for the status, each with two kinds of cookie.
+    assert (service.asked["NOPE"], service.pauses) == (4, [2, 8])
+    assert "NOPE" not in capsys.readouterr().err
+
+
+def test_a_404_that_yfinance_raises_is_no_lost_connection(service, monkeypatch):
+    """It does so for the first two unknown tickers of a process, whose profile it asks for."""
+
+    def history(*_, **__):
+        service.session.get("https://localhost/profile").raise_for_status()
+
+    monkeypatch.setattr(yfinance.Ticker, "history", history)
+    with refused("Check the spelling"):
+        service.get("NOPE", "2015-02-02", "2015-02-06")
+    assert service.pauses == []
+
+
+def test_offline_each_wait_has_a_line_and_yfinance_adds_none(service, capsys, caplog):
+    with refused("NOPE"):  # after a 404, yfinance wants a new cookie
+        service.get("NOPE", "2015-02-02", "2015-02-06")
+    service.offline = True
+    with refused("no connection"):
+        service.get("AAA", "2015-02-02", "2015-02-06")
+    assert capsys.readouterr().err.splitlines() == [
+        f"Trying Yahoo again in {seconds} seconds for AAA (no connection: ConnectionError)."
+        for seconds in (2, 8, 30)
+    ]
+    logging.getLogger("yfinance").warning("of the user's own call")
+    assert caplog.messages == ["of the user's own call"]
+
+
+def test_a_halted_ticker_gives_its_prices_from_one_request(service):
+    service.get("AAA", "2015-02-02", "2015-02-03")  # yfinance then has its time zone
+    service.asked.clear()
+    assert len(service.get("AAA", "2015-02-02", "2015-02-06")) == 5
+    assert service.asked == {"AAA": 1}
+
+
+def test_downloads_outlive_a_move_of_yfinances_undocumented_names(service, monkeypatch):
+    service.get("AAA", "2015-02-02", "2015-02-03")
+    monkeypatch.delattr(yfinance.data, "YfData")
+    assert len(service.get("AAA", "2015-02-02", "2015-02-06")) == 5
     with refused("Check the spelling"):
         service.get("NOPE", "2015-02-02", "2015-02-06")
 
