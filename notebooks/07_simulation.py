@@ -249,7 +249,7 @@ cost
 m2 = both.query("nodes == 10 and model == 'M2'")
 here = m2.pivot(index="T", columns="order", values="rmse")
 published = m2.pivot(index="T", columns="order", values="published")
-bic_plot = draw(here.join(published, rsuffix=", published"), "coherence")
+bic_plot = draw(here.join(published.add_suffix(", published")), "coherence")
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 alt = "Error of GNAR's coherence for M2 on ten nodes, with the order known and chosen by BIC."

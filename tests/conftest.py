@@ -8,9 +8,11 @@ import matplotlib as mpl
 import networkx as nx
 import pandas as pd
 import pytest
+from deprecations import forbid_deprecations
 from filelock import FileLock
-from support import REFERENCE, RELEASES, WITHOUT_DATA, netspec, real, stamps, unpacked
+from support import REFERENCE, RELEASES, TESTS, WITHOUT_DATA, netspec, real, stamps, unpacked
 
+from netspec import book
 from netspec.workflow.analysis import Analysis
 from netspec.workflow.parameters import Parameters
 
@@ -71,6 +73,21 @@ def _isolated(tmp_path_factory):
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
         patch.setattr(socket, "getaddrinfo", local_only)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_deprecations_in_chapters():
+    """Let a deprecation fail a chapter, whatever filters its kernel or its test has set."""
+    show_as_notes = book._show_warnings_as_notes
+
+    def set_up_warnings():
+        show_as_notes()
+        forbid_deprecations()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONSTARTUP", str(TESTS / "deprecations.py"))
+        patch.setattr(book, "_show_warnings_as_notes", set_up_warnings)
         yield
 
 
