@@ -45,7 +45,8 @@ def promised(release):
 def unpacked(folder, release):
     """Put the folders and files that a release stored into `folder`."""
     with tarfile.open(fileobj=io.BytesIO(_archive(release))) as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        archive.extractall(folder)
     return folder
 
 
