@@ -197,12 +197,12 @@ rate = np.log10(errors.xs(1000, level="T") / errors.xs(100, level="T")).mean()
 pd.DataFrame({"least error": wins, "power of T": rate}).rename(methods)
 
 # %% [markdown]
-# GNAR wins almost everywhere, and its error falls about as $1/\sqrt{T}$. The data come from a GNAR,
-# so this shows what a correct model is worth. It does not show that the model is correct for any
-# real data. The VAR's error falls faster, but from far higher: many true coherences are near zero,
-# where an estimate is squared noise, which shrinks as $1/T$. A reach of 1 is too short for these
-# models, yet it usually helps, because it removes more noise than it adds bias. The tables at $T$ =
-# 1,000 show that bias on five nodes, where EM4 mostly loses to EM2.
+# GNAR wins all 120 comparisons, and its error falls about as $1/\sqrt{T}$. The data come from a
+# GNAR, so this shows what a correct model is worth. It does not show that the model is correct for
+# any real data. The VAR's error falls faster, but from far higher: many true coherences are near
+# zero, where an estimate is squared noise, which shrinks as $1/T$. A reach of 1 is too short for
+# these models, yet it usually helps, because it removes more noise than it adds bias. The tables at
+# $T$ = 1,000 show that bias on five nodes, where EM4 mostly loses to EM2.
 #
 # ## Beside the published tables
 #

@@ -65,6 +65,15 @@ def test_a_cell_equals_the_public_one_liners(covariance):
         close(row["rmse_printed"], 100 * total.mean() ** 0.5, 1e-3)
 
 
+def test_gnar_wins_as_often_as_chapter_7_says(sample_report):
+    """And by so much that no seed will change it."""
+    table = pd.read_csv(sample_report[0] / "tables/study_rmse.csv")
+    errors = table.pivot(index=["quantity", "nodes", "model", "T"], columns="method", values="rmse")
+    assert (errors.drop(columns="EM1").min(axis=1) > 1.5 * errors["EM1"]).all()
+    page = (sample_report[0] / "07_simulation.html").read_text("utf-8")
+    assert f"GNAR wins all {len(errors)} comparisons" in page
+
+
 def test_errors_match_a_separate_implementation(sample_report):
     """The report's study has ten replications a cell; `make benchmarks` compares 500."""
     ours = pd.read_csv(sample_report[0] / "tables/study_rmse.csv")
