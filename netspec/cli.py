@@ -52,26 +52,26 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in _SHORTCUTS.items():
         run.add_argument(f"--{name}", help=text)
     run.add_argument("--refresh", action="store_true", help="download the tickers anew")
-    run.add_argument(
-        "-p",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter",
-    )
-    run.add_argument(
-        "-f",
-        action="append",
-        default=[],
-        metavar="PRESET",
-        help=f"a YAML file of parameters, or a shipped one: {listing(shipped_presets())}",
-    )
 
     batch = command("batch", "Run a list or grid of parameter sets, and compare them.", _batch)
     batch.add_argument("file", type=Path, help="a YAML file with `runs`, `grid` or both")
     batch.add_argument("--out", type=Path, help="output folder (default: FILE-runs)")
-    for sub in (run, batch):
+    for sub in (run, batch):  # a report's advice names these, so both commands must take them
+        sub.add_argument(
+            "-p",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set a parameter" if sub is run else "set a parameter in every run",
+        )
+        sub.add_argument(
+            "-f",
+            action="append",
+            default=[],
+            metavar="PRESET",
+            help=f"a YAML file of parameters, or a shipped one: {listing(shipped_presets())}",
+        )
         sub.add_argument("--chapters", type=_numbers, metavar="LIST", help="only these, as in 1-5")
         sub.add_argument("--skip", type=_numbers, default=[], metavar="LIST", help="all but these")
 
@@ -123,15 +123,21 @@ def _chapters(args: argparse.Namespace) -> list[Chapter]:
     return chapters
 
 
-def _run(args: argparse.Namespace) -> int:
+def _given(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the parameters that -f and -p set. The latter wins."""
     from netspec.runner.presets import read_preset
+
+    given: dict[str, Any] = {}
+    for preset in args.f:
+        given |= read_preset(preset)
+    return given | dict(args.p)
+
+
+def _run(args: argparse.Namespace) -> int:
     from netspec.runner.run import run
     from netspec.workflow.parameters import Parameters, anchored
 
-    given: dict[str, Any] = {"out": "report"}
-    for preset in args.f:
-        given |= read_preset(preset)
-    given |= dict(args.p)
+    given: dict[str, Any] = {"out": "report"} | _given(args)
     given |= {name: value for name in _SHORTCUTS if (value := getattr(args, name)) is not None}
     if args.refresh:
         given["refresh"] = True
@@ -144,7 +150,7 @@ def _run(args: argparse.Namespace) -> int:
 def _batch(args: argparse.Namespace) -> int:
     from netspec.runner.batch import run_batch
 
-    page, failed = run_batch(args.file, args.out, _chapters(args), args.workers)
+    page, failed = run_batch(args.file, args.out, _chapters(args), args.workers, _given(args))
     print(f"The comparison is at {page}")
     if failed:
         raise NetspecError(f"These runs failed: {', '.join(failed)}")

@@ -16,7 +16,7 @@ import pandas as pd
 from netspec._waiting import gather
 from netspec.io.files import write_csv
 from netspec.runner.chapters import Chapter
-from netspec.runner.plans import read_plan
+from netspec.runner.plans import read_plan, shown
 from netspec.runner.run import Watcher, run, worker_count
 from netspec.runner.site import write_page
 from netspec.workflow import folders
@@ -24,6 +24,11 @@ from netspec.workflow.keeping import Keeper, files_read
 
 _COMPARED = ("rows", "nodes", "var_lags", "threshold", "edges", "diameter")
 _FITS = {True: "yes", False: "no", None: "not checked"}
+_HOW_TO_FOLLOW = (
+    "If you add <code>-p NAME VALUE</code> or <code>-f PRESET</code> to the batch's command, "
+    "it holds for every run. For one run, write <code>NAME: VALUE</code> or "
+    "<code>preset: PRESET</code> in its entry of the plan."
+)
 
 
 class Outcome(NamedTuple):
@@ -34,10 +39,21 @@ class Outcome(NamedTuple):
 
 
 def run_batch(
-    file: Path, out: Path | None, chapters: Sequence[Chapter], workers: int | None
+    file: Path,
+    out: Path | None,
+    chapters: Sequence[Chapter],
+    workers: int | None,
+    command: Mapping[str, Any] | None = None,
 ) -> tuple[Path, list[str]]:
-    """Do the runs that are missing; return the comparison page and the names of failed runs."""
-    plan, at_once = read_plan(file), worker_count(workers, 8)
+    """Do the runs that are missing; return the comparison page and the names of failed runs.
+
+    The parameters of the `command` hold for all runs.
+    """
+    notes: list[str] = []
+    plan = read_plan(file, command, notes.append)
+    for note in notes:
+        print(note, file=sys.stderr)
+    at_once = worker_count(workers, 8)
     folder = out or Path(f"{file.stem}-runs")
     watcher = Watcher(quiet=True)
     reads = {file for values in plan.values() for file in files_read(values)}
@@ -60,7 +76,7 @@ def run_batch(
         with ThreadPoolExecutor(at_once) as pool, watcher.on_interrupt():
             outcomes = dict(zip(plan, gather(pool, one, plan), strict=True))
         with tempfile.TemporaryDirectory() as scratch:
-            _write_comparison(Path(scratch), _comparison(plan, outcomes), outcomes)
+            _write_comparison(Path(scratch), _comparison(plan, outcomes), outcomes, notes)
             _copy_files(Path(scratch), Keeper(folder, reads))
     return folder / "index.html", [name for name, outcome in outcomes.items() if outcome.error]
 
@@ -82,7 +98,7 @@ def _comparison(
     rows = []
     for name, (summary, error) in outcomes.items():
         row: dict[str, Any] = {"status": "failed" if error else "done"}
-        row |= {f"set {key}": _shown(plan[name].get(key, "default")) for key in varied}
+        row |= {f"set {key}": shown(plan[name].get(key, "default")) for key in varied}
         if summary:
             row |= {key: summary[key] for key in compared}
             # A run that netspec 0.1 finished was never checked, and shows no verdict.
@@ -94,8 +110,10 @@ def _comparison(
     return pd.DataFrame(rows, list(outcomes), dtype=object)
 
 
-def _write_comparison(folder: Path, table: pd.DataFrame, outcomes: Mapping[str, Outcome]) -> None:
-    """Write the table as CSV, and a page with the table and a card for each run."""
+def _write_comparison(
+    folder: Path, table: pd.DataFrame, outcomes: Mapping[str, Outcome], notes: Sequence[str]
+) -> None:
+    """Write the table as CSV, and a page with the plan's notes, the table and each run's card."""
     errors = [outcome.error for outcome in outcomes.values()]
     write_csv(folder / "comparison.csv", table.assign(error=errors).rename_axis("run"))
     table = table.drop(columns="fits", errors="ignore")  # `check` has the better word for people
@@ -103,18 +121,20 @@ def _write_comparison(folder: Path, table: pd.DataFrame, outcomes: Mapping[str, 
     lines, cards = [], []
     for name, (summary, error) in outcomes.items():  # names hold only safe characters
         title = name if error else f'<a href="runs/{name}/index.html">{name}</a>'
-        cells = "".join(f"<td>{escape(_shown(value))}</td>" for value in table.loc[name])
+        cells = "".join(f"<td>{escape(shown(value))}</td>" for value in table.loc[name])
         lines.append(f"<tr><th>{title}</th>{cells}</tr>")
         content = f"<blockquote>{escape(error)}</blockquote>" if error else _card(name, summary)
         cards.append(f"<section><h3>{title}</h3>{content}</section>")
     head = "".join(f"<th>{escape(column)}</th>" for column in ["run", *table.columns])
+    noted = "".join(f"<blockquote>{escape(note.replace('`', ''))}</blockquote>" for note in notes)
     write_page(
         folder / "index.html",
         "Comparison of runs · netspec",
         f'<h1 class="wide">Comparison of runs</h1><p>{errors.count("")} of {len(table)} runs are '
         'done. The table is also in <a href="comparison.csv">comparison.csv</a>.</p>'
+        f"{noted}"
         f'<div class="output"><table><thead><tr>{head}</tr></thead>{"".join(lines)}</table></div>'
-        f'<div class="cards">{"".join(cards)}</div>',
+        f'<p>{_HOW_TO_FOLLOW}</p><div class="cards">{"".join(cards)}</div>',
     )
 
 
@@ -138,14 +158,3 @@ def _estimates(summary: Mapping[str, Any]) -> dict[str, Any]:
     row |= {"greatest power ratio": max(ratios, default=None), "best": summary["best"]}
     row |= {f"loss of {name}": summary["scores"][name]["loss"] for name in ("Blend", "Memory")}
     return row | {f"weight of {k}": fmean(w) for k, w in summary["blend"]["weights"].items()}
-
-
-def _shown(value: Any) -> str:
-    """Return a parameter or a result as the text of a cell. A path is cut to its last part."""
-    if isinstance(value, list):
-        return ",".join(map(_shown, value))
-    if isinstance(value, str) and Path(value).is_absolute():
-        return Path(value).name
-    if pd.isna(value):
-        return "–"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,7 +1,10 @@
+import re
+
 import pandas as pd
 import pytest
-from support import refused, ring_panel, summary, unpacked
+from support import ROOT, refused, ring_panel, summary, unpacked
 
+from netspec import cli
 from netspec.runner.plans import read_plan
 
 
@@ -75,3 +78,69 @@ def test_bad_batch_files(tmp_path, text, words):
     (tmp_path / "plan.yml").write_text(text)
     with refused("plan.yml", words):
         read_plan(tmp_path / "plan.yml")
+
+
+def test_the_advice_of_a_failed_run_works_when_it_is_followed(in_process, main, tmp_path):
+    (tmp_path / "plan.yml").write_text("- {name: a, data: a.csv, windows: [1, 200]}")
+    advice = re.search("-p .*", main("batch", "plan.yml", status=1))[0]
+    printed = main("batch", "plan.yml", *advice.split())
+    assert "a: done" in printed
+    assert "The command replaces the plan's `windows` by 1,5,22,66 in a." in printed
+    assert "replaces the plan" in (tmp_path / "plan-runs/index.html").read_text("utf-8")
+
+
+def test_a_batch_takes_all_advice_in_the_library_and_the_chapters(tmp_path, monkeypatch):
+    files = [*ROOT.glob("netspec/workflow/*.py"), *ROOT.glob("notebooks/[0-9]*.py")]
+    text = " ".join(file.read_text("utf-8") for file in files)
+    advice = set(re.findall(r"`(-[pf] [\w ,.-]+)`", text))
+    assert {"-p screening report", "-f memory"} <= advice
+    (tmp_path / "plan.yml").write_text("grid: {seed: [1, 2]}")
+    plans = []
+
+    def run_batch(file, out, chapters, workers, command):
+        plans.append(read_plan(file, command))
+        return file, []
+
+    monkeypatch.setattr("netspec.runner.batch.run_batch", run_batch)
+    for words in advice:
+        assert cli.main(["batch", str(tmp_path / "plan.yml"), *words.split()]) == 0
+        assert [len(values) > 1 for values in plans[-1].values()] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        ("-p lag 1", "Did you mean 'lags'"),
+        ("-p lags many", "lags must"),
+        ("-p out elsewhere", "use --out"),
+        ("-p refresh true", "netspec run --refresh"),
+    ],
+)
+def test_a_bad_command_stops_a_batch_before_it_starts(in_process, main, tmp_path, words, complaint):
+    (tmp_path / "plan.yml").write_text("- {data: a.csv}")
+    assert complaint in main("batch", "plan.yml", *words.split(), status=1)
+    assert not (tmp_path / "plan-runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "data", "told"),
+    [
+        ("defaults: {data: sample}\nruns: [{preset: authors}]", "ddly", True),
+        ("defaults: {data: sample}\nruns: [{preset: authors, data: sample}]", "sample", False),
+        ("defaults: {data: sample}\nruns: [{preset: memory}]", "sample", False),
+        ("defaults: {data: ddly}\nruns: [{preset: authors}]", "ddly", False),
+        ("defaults: {data: sample, preset: authors}\nruns: [{lags: 1}]", "sample", False),
+        (
+            "defaults: {data: ddly}\nruns: [{preset: authors}]\ngrid: {data: [sample]}",
+            "sample",
+            False,
+        ),
+    ],
+)
+def test_a_preset_that_replaces_the_plans_data_is_named(tmp_path, text, data, told):
+    (tmp_path / "plan.yml").write_text(text)
+    notes = []
+    (values,) = read_plan(tmp_path / "plan.yml", tell=notes.append).values()
+    assert values["data"] == data
+    words = "the preset authors replaces the `data` of the defaults (sample) by ddly"
+    assert [words in note for note in notes] == [True] * told
