@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import socket
 import subprocess
@@ -136,21 +137,65 @@ def test_arguments_that_nothing_would_use_are_refused(main, words):
         main(*words.split())
 
 
+def recipe(heading):
+    """Return the words of each jupytext and papermill command in a section of the manual."""
+    manual = (ROOT / "docs/running.md").read_text("utf-8")
+    block = manual.split(f"# {heading}\n")[1].split("```")[1].replace("\\\n", "")
+    lines = re.findall(r"(?m)^ *((?:jupytext|papermill) .*)", block)
+    return [shlex.split(line.replace("$horizon", "5")) for line in lines]
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch):
+    """Run such commands in this process."""
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))  # for notebooks' signatures
+    monkeypatch.chdir(tmp_path)
+
+    def run(commands):
+        for program, *words in commands:
+            if program == "jupytext":
+                assert jupytext.cli.jupytext(words) == 0
+            else:
+                papermill.cli.papermill(words, standalone_mode=False)
+
+    return run
+
+
+def open_and_save(folder, name):
+    """Do as JupyterLab does, some time before the next run, and return the notebook."""
+    manager = jupytext.TextFileContentsManager(root_dir=str(folder))
+    model = manager.get(name)
+    manager.save(model, name)
+    for half in folder.glob(name.replace(".ipynb", ".*")):
+        os.utime(half, (1e9, 1e9))
+    return model["content"]
+
+
 @pytest.mark.slow
-def test_the_documented_commands_run_an_edit_of_the_script(few, main, tmp_path, monkeypatch):
+def test_the_papermill_recipe_runs_an_edit_and_works_again_after_a_save(
+    few, main, follow, tmp_path
+):
     main("lab", tmp_path, "--copy-only")
     half = tmp_path / "05_spectra.py"
-    notebook = jupytext.read(half)
-    notebook.cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
-    jupytext.write(notebook, half)
-    manual = (ROOT / "docs/running.md").read_text("utf-8")
-    sync, run = (
-        line.split()[1:] for line in re.findall(r"(?m)^[jp]\w+ \S* ?05_spectra.ipynb.*", manual)
-    )
-    monkeypatch.chdir(tmp_path)
-    jupytext.cli.jupytext(sync)
-    papermill.cli.papermill(run, standalone_mode=False)
-    assert nbformat.read(tmp_path / "out.ipynb", 4).cells[-1].outputs[0].text == "42\n"
+    for factor in (6, 7):
+        notebook = jupytext.read(half)
+        notebook.cells = [nbformat.v4.new_code_cell(f"print({factor} * 7)")]
+        jupytext.write(notebook, half)
+        os.utime(half.with_suffix(".ipynb"), (1e9, 1e9))
+        follow(recipe("One notebook with papermill"))
+        assert open_and_save(tmp_path, "out.ipynb").cells[-1].outputs[0].text == f"{factor * 7}\n"
+    assert jupytext.read(half.with_suffix(".ipynb")).metadata.jupytext.formats == "ipynb,py:percent"
+
+
+@pytest.mark.parametrize("name", ["banks.ipynb", "starter.ipynb"])
+def test_the_recipe_for_a_sweep_works_twice(follow, tmp_path, name):
+    shutil.copy(ROOT / "notebooks" / name, tmp_path / "banks.ipynb")
+    (tmp_path / "sweep").mkdir()
+    *first, last = recipe("A sweep")
+    for _ in range(2):
+        follow([*first, [*last, "--prepare-only"]])
+        cells = open_and_save(tmp_path, "sweep/5.ipynb").cells
+        assert any("horizon = 5" in cell.source for cell in cells)
 
 
 def listening(port):
