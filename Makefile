@@ -43,7 +43,7 @@ benchmarks: .venv/testing
 	$(BIN)/python -m benchmarks $(ARGS)
 
 .venv/runtime: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netspec needs Python 3.11 or newer: make PYTHON=python3.11")'
+	@$(PYTHON) tools/check_python.py
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned packages into .venv; this takes a minute or two."
 	$(INSTALL) --editable .
