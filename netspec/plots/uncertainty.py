@@ -340,8 +340,8 @@ def error_curves(
 ) -> np.ndarray:
     """Draw a simulation study's errors against the length of the series.
 
-    Each length has a grey strip, across which a line is level at this run's error. Within it,
-    the published figures and the bars of two standard errors stand side by side.
+    A line joins this run's errors, each with a bar of two standard errors. The published figures
+    for a length stand side by side in its grey strip.
 
     Parameters
     ----------
@@ -379,11 +379,10 @@ def error_curves(
         numbers = part.sort_values("T")[["T", "rmse", "se", "published"]]
         length, y, error, published = numbers.to_numpy(dtype=float).T
         strip = np.searchsorted(lengths, length)
-        ends = np.column_stack([strip - half, strip + half]).ravel()
-        axis.plot(ends, y.repeat(2), color=colour, ls=dash, lw=1.2)
-        x = strip + half * ((2 * at + 1) / len(kinds) - 1)
+        axis.plot(strip, y, color=colour, ls=dash, lw=1.2, marker=".", ms=4)
         bars = np.column_stack([y - 2 * error, y + 2 * error, np.nan * y]).ravel()
-        axis.plot(x.repeat(3), bars, color=colour, lw=1)
+        axis.plot(strip.repeat(3), bars, color=colour, lw=1)
+        x = strip + half * ((2 * at + 1) / len(kinds) - 1)
         axis.plot(x, published, marker, color=colour, ms=4.5, mfc="white", mew=0.9, zorder=3)
     axes[0, 0].set_xticks(range(len(lengths)), [f"{length:,}" for length in lengths])
     axes[0, 0].set_xlim(-0.5, len(lengths) - 0.5)

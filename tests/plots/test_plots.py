@@ -128,7 +128,7 @@ def test_error_curves_shift_no_line_and_no_marks_collide():
     ((ax,),) = plots.error_curves(table, "row", "column")
     ax.figure.canvas.draw()
     for line in ax.lines[::3]:
-        close(line.get_xdata().reshape(3, 2).mean(axis=1), ax.get_xticks())
+        close(line.get_xdata(), ax.get_xticks())  # one point for each length, so no plateau
     marks = np.sort(
         [ax.transData.transform(line.get_xydata())[:, 0] for line in ax.lines[2::3]], None
     )
