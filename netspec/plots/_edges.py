@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.lines import Line2D
 from scipy.sparse.csgraph import minimum_spanning_tree
 
@@ -19,8 +19,34 @@ from netspec.plots._layout import bezier, covering, route
 from netspec.plots.style import GREY
 
 FIRM = 0.9  # the share of resamples from which an edge is drawn solid
-_MOST_EDGES, _MOST_ROUTED = 4000, 150
-_LONE, _VITAL = 0.3, 0.49  # resistances above which an edge bends, and may pass in front
+_MOST_EDGES = 4000
+_MOST_ROUTED = 150
+
+# Resistances.
+_LONE = 0.3  # above this, an edge bends
+_VITAL = 0.49  # above this, it may pass in front
+_ON_PATH = 2  # more than any edge has, so that the path is routed first
+_LEAK = 1e-6  # a conductance from each node to the ground, which makes the Laplacian regular
+
+# Widths, in points.
+_THINNEST = 0.3
+_WIDTH_BY_WEIGHT = 1.3  # what the heaviest edge has beyond that
+_LONE_WIDTH = 1.2  # the least for the only link between two parts
+_PATH_WIDTH = 2.5
+
+# Opacities.
+_OPACITY_OF_ONE = 7  # it falls with the root of the number of edges
+_FAINTEST = 0.12
+_DARKEST = 0.7
+
+# Where firm edges are told from the others, all are drawn more strongly.
+_EXTRA_WIDTH = 0.3
+_OPACITY_GAIN = 1.4
+_NEAR_BLACK = 0.13  # the red, green and blue of a firm edge
+
+# Layers. The labels lie between these two.
+_BEHIND = 1
+_IN_FRONT = 4
 
 
 def draw_edges(
@@ -41,60 +67,103 @@ def draw_edges(
     ends = np.argwhere(np.triu((weights > 0) | path, 1))
     if not len(ends):
         return ends, []
-    linked = (weights > 0).astype(float)
-    inverse = np.linalg.inv(np.diag(linked.sum(axis=1) + 1e-6) - linked)
-    resistance = np.where(path, 2, np.diag(inverse)[:, None] + np.diag(inverse) - 2 * inverse)
-    entries = []
-    if firm is not None:
-        count = int(firm[*ends.T].sum())
-        label = f"In at least {FIRM:.0%} of resamples ({count})"
-        entries = [
-            Line2D([], [], color="#222222", lw=1.1, label=label),
-            Line2D([], [], color=GREY, lw=0.7, ls=":", label=f"In fewer ({len(ends) - count})"),
-        ]
+    entries = [] if firm is None else _legend_entries(firm[*ends.T])
     if len(ends) > _MOST_EDGES:
-        # The spanning tree stays, so that a connected network still looks connected.
-        tree = minimum_spanning_tree(-weights).toarray() != 0
-        kept = (tree | tree.T | path)[*ends.T]
-        kept[np.argsort(-weights[*ends.T], kind="stable")[:_MOST_EDGES]] = True
+        kept = _worth_drawing(ends, weights, path)
         note = f"{kept.sum():,} of {len(ends):,} edges are drawn"
         ax.text(0, 0, note, size=8, color=GREY, va="top")
         ends = ends[kept]
-    ends = ends[np.argsort(-resistance[*ends.T], kind="stable")]
-    alone, walked = resistance[*ends.T], path[*ends.T]
 
-    routed = min(int((alone > _LONE).sum()), _MOST_ROUTED) if boxes.any() else 0
+    # From here on each array has an entry for each edge, the loneliest first.
+    resistances = np.where(path, _ON_PATH, _effective_resistances(weights > 0))
+    ends = ends[np.argsort(-resistances[*ends.T], kind="stable")]
+    resistance = resistances[*ends.T]
+    on_path = path[*ends.T]
+    dotted = None if firm is None else ~firm[*ends.T] & ~on_path
+
+    lone = np.count_nonzero(resistance > _LONE)
+    routed = min(int(lone), _MOST_ROUTED) if boxes.any() else 0
     bent, clear = route(points, boxes, ends[:routed])
-    curves = [*bent, *points[ends[routed:]]]
-    front = np.append(~clear & (alone[:routed] > _VITAL), np.zeros(len(ends) - routed, bool))
+    straight = points[ends[routed:]]
+    front = np.zeros(len(ends), dtype=bool)
+    front[:routed] = ~clear & (resistance[:routed] > _VITAL)
 
-    widths = 0.3 + 1.3 * weights[*ends.T] / weights.max(initial=1e-300)
-    colours = np.tile(to_rgba(GREY), (len(ends), 1))
-    colours[:, 3] = np.maximum(7 / np.sqrt(len(ends)), alone).clip(0.12, 0.7)
-    widths = np.maximum(widths, 1.2 * alone)
-    dotted = np.zeros(len(ends), dtype=bool)
-    if firm is not None:
-        dotted = ~firm[*ends.T] & ~walked
-        colours[~dotted, :3], widths = 0.13, widths + 0.3
-        colours[:, 3] = (1.4 * colours[:, 3]).clip(max=1)
-    colours[walked], widths[walked] = (0, 0, 0, 1), 2.5
-    for layer, dots in sorted({*zip(front, dotted, strict=True)}, key=lambda k: not k[1]):
-        part = np.flatnonzero((front == layer) & (dotted == dots))[::-1]
-        look = {"colors": colours[part], "lw": widths[part], "ls": ":" if dots else "-"}
-        ax.add_collection(LineCollection([curves[at] for at in part], zorder=1 + 3 * layer, **look))
-
+    colours, widths = _colours_and_widths(weights[*ends.T], resistance, on_path, dotted)
+    _draw_lines(ax, [*bent, *straight], colours, widths, front, dotted)
     if directed:
-        first, last = points[ends[routed:].T]
-        lines = np.concatenate([bent, bezier(first, first, last, last, count=64)])
-        lines = np.concatenate([lines[sent[*ends.T] > 0], lines[sent.T[*ends.T] > 0, ::-1]])
-        _draw_heads(ax, lines, covering(points, boxes, lines) < 0)
+        first, last = straight.transpose(1, 0, 2)
+        lines = np.concatenate([bent, bezier(first, first, last, last, count=bent.shape[1])])
+        forwards = lines[sent[*ends.T] > 0]
+        backwards = lines[sent.T[*ends.T] > 0, ::-1]
+        arrows = np.concatenate([forwards, backwards])
+        _draw_heads(ax, arrows, covering(points, boxes, arrows) < 0)
     return ends[front], entries
+
+
+def _legend_entries(is_firm: Array) -> list[Line2D]:
+    """Return the entries that count the solid and the dotted edges."""
+    solid = f"In at least {FIRM:.0%} of resamples ({is_firm.sum()})"
+    dotted = f"In fewer ({(~is_firm).sum()})"
+    return [
+        Line2D([], [], color="#222222", lw=1.1, label=solid),
+        Line2D([], [], color=GREY, lw=0.7, ls=":", label=dotted),
+    ]
+
+
+def _worth_drawing(ends: Array, weights: Array, path: Array) -> Array:
+    """Mark the heaviest edges and the path, and a spanning tree, so that nothing looks cut off."""
+    tree = minimum_spanning_tree(-weights).toarray() != 0
+    kept = (tree | tree.T | path)[*ends.T]
+    heaviest_first = np.argsort(-weights[*ends.T], kind="stable")
+    kept[heaviest_first[:_MOST_EDGES]] = True
+    return kept
+
+
+def _effective_resistances(linked: Array) -> Array:
+    """Return the resistance between every two nodes, if each edge is a resistor of one ohm."""
+    laplacian = np.diag(linked.sum(axis=1) + _LEAK) - linked
+    inverse = np.linalg.inv(laplacian)
+    own = np.diag(inverse)
+    return own[:, None] + own - 2 * inverse
+
+
+def _colours_and_widths(
+    weight: Array, resistance: Array, on_path: Array, dotted: Array | None
+) -> tuple[Array, Array]:
+    """Return each edge's RGBA colour and width."""
+    by_weight = _THINNEST + _WIDTH_BY_WEIGHT * weight / weight.max(initial=1e-300)
+    widths = np.maximum(by_weight, _LONE_WIDTH * resistance)
+    in_a_bundle = _OPACITY_OF_ONE / np.sqrt(len(weight))
+    opacity = np.maximum(in_a_bundle, resistance).clip(_FAINTEST, _DARKEST)
+    rgb = np.tile(to_rgb(GREY), (len(weight), 1))
+    if dotted is not None:
+        rgb[~dotted] = _NEAR_BLACK
+        widths += _EXTRA_WIDTH
+        opacity = (_OPACITY_GAIN * opacity).clip(max=1)
+    colours = np.column_stack([rgb, opacity])
+    colours[on_path] = to_rgba("black")
+    widths[on_path] = _PATH_WIDTH
+    return colours, widths
+
+
+def _draw_lines(
+    ax: Axes, curves: list[Array], colours: Array, widths: Array, front: Array, dotted: Array | None
+) -> None:
+    """Draw the curves behind or in front of the labels: solid over dotted, and the first on top."""
+    dotted = np.zeros_like(front) if dotted is None else dotted
+    for style, styled in ((":", dotted), ("-", ~dotted)):
+        for layer, placed in ((_BEHIND, ~front), (_IN_FRONT, front)):
+            part = np.flatnonzero(styled & placed)[::-1]
+            if len(part):
+                look = {"colors": colours[part], "lw": widths[part], "ls": style}
+                ax.add_collection(LineCollection([curves[at] for at in part], zorder=layer, **look))
 
 
 def _draw_heads(ax: Axes, lines: Array, visible: Array) -> None:
     """Put an arrowhead on each line, 70% of the way along its `visible` points."""
     seen = visible.cumsum(axis=1)
-    rows, at = np.arange(len(lines)), (seen >= 0.7 * seen[:, -1:]).argmax(axis=1).clip(1)
+    rows = np.arange(len(lines))
+    at = (seen >= 0.7 * seen[:, -1:]).argmax(axis=1).clip(1)
     heading = lines[rows, at] - lines[rows, at - 1]
     heading /= np.linalg.norm(heading, axis=1, keepdims=True)
     size: dict[str, Any] = {"width": 0.01, "units": "inches", "scale": 10, "scale_units": "inches"}
