@@ -8,14 +8,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_panel, one_of, row_name, shown
+from netspec._checks import Array, PanelLike, as_panel, complain, one_of, row_name, shown
 from netspec.errors import NetspecError, listing
 from netspec.series import seasons, trends
 from netspec.series.sampling import FEWEST_CYCLES, Season, calendar_seasons, untried_seasons
+from netspec.series.trends import UNIT_ROOT
 
 FEWEST_ROWS = 16
-UNIT_ROOT = 14  # the 5% point of Dickey and Fuller's T(1 − ρ), with a constant
-UNIT_ROOT_WITH_TREND = 29.5  # its 1% point, with a constant and a straight line
+UNIT_ROOT_WITH_TREND = 29.5  # the 1% point of T(1 − ρ), with a constant and a straight line
 _ASKED = "as asked"
 
 
@@ -38,7 +38,8 @@ def prepare(
     """Take logarithms, difference, remove a trend and seasons, and standardise, by rule or as told.
 
     The steps come in that order, and each treats all series alike, so that they stay comparable.
-    Gaps stay gaps.
+    Gaps stay gaps. Some series may therefore still drift, by a curved trend, a shift of level or a
+    unit root. A warning names them, unless no trend was to be removed.
 
     Parameters
     ----------
@@ -69,8 +70,9 @@ def prepare(
     -------
     DataFrame
         The centred series. ``attrs["steps"]`` has a sentence on each step that was taken and why,
-        and ``attrs["skipped"]`` one on each of the others. ``attrs["removed"]`` lists the
-        frequencies of the harmonics. `check_fit` removes them, and the trend, from its simulations.
+        and ``attrs["skipped"]`` one on each of the others, and on any series that still drift.
+        ``attrs["removed"]`` lists the frequencies of the harmonics. `check_fit` removes them, and
+        the trend, from its simulations.
 
     References
     ----------
@@ -110,7 +112,12 @@ def prepare(
             "Leave them out, or set difference and season to False."
         )
     scaled = _standardised(adjusted.data, standardise)
-    outcomes, ready = (transformed, differenced, detrended, adjusted, scaled), scaled.data
+    ready = scaled.data
+    outcomes = [transformed, differenced, detrended, adjusted, scaled]
+    if drift := _drift_left(ready, degree):
+        outcomes.append(_Outcome(ready, drift, False))
+        if trend:
+            complain(drift)
     ready.attrs = {
         "steps": [outcome.words for outcome in outcomes if outcome.done],
         "skipped": [outcome.words for outcome in outcomes if not outcome.done],
@@ -208,13 +215,27 @@ def _differenced(data: pd.DataFrame, how: str | bool, season: Any, trend: str | 
 def _trend(data: pd.DataFrame, how: str | bool, season: Any) -> tuple[_Outcome, int]:
     """Decide on the degree of the trend. It is removed later, together with the seasons."""
     degree = trends.trend_degree(data.to_numpy(), _rough_seasons(data, season)) if how else 0
-    why = f"since {'at least' if degree else 'less than'} a quarter of the series have a clear one"
+    share = "at least" if degree else "less than"
+    why = f"since {share} a quarter of the series clearly rise or fall along a straight line"
     if how != "auto":
         degree, why = max(degree, int(how)), _ASKED
     if not degree:
         return _Outcome(data, f"Removed no trend, {why}.", False), 0
     shape = ("straight line", "quadratic curve", "cubic curve")[degree - 1]
     return _Outcome(data, f"Removed each series' trend, a {shape}, {why}."), degree
+
+
+def _drift_left(ready: pd.DataFrame, degree: int) -> str:
+    """Name the prepared series that still drift, if there are any."""
+    names = [name for name, series in ready.items() if trends.drifts(series.to_numpy(), degree)]
+    if not names:
+        return ""
+    return (
+        f"After preparation, {len(names)} of {ready.shape[1]} series still seem to drift, by a "
+        f"trend, a shift of level or a unit root: {listing(names, len(names))}. Series that drift "
+        "look related even if they are not, above all at long periods. Plot them; then set "
+        "difference to True, take a shorter stretch, or leave them out."
+    )
 
 
 def _candidates(data: pd.DataFrame, season: Any) -> list[Season]:
@@ -234,8 +255,10 @@ def _candidates(data: pd.DataFrame, season: Any) -> list[Season]:
 
 def _without_seasons(data: pd.DataFrame, season: Any, degree: int) -> tuple[_Outcome, list[float]]:
     """Remove the mean, a trend of this degree and the seasons; return their frequencies too."""
-    candidates, by_rule = _candidates(data, season), isinstance(season, str)
-    values, trend = data.to_numpy(), trends.polynomials(len(data), degree)
+    candidates = _candidates(data, season)
+    by_rule = isinstance(season, str)
+    values = data.to_numpy()
+    trend = trends.polynomials(len(data), degree)
     chosen = seasons.choose_harmonics(values, candidates, trend, fewest=0 if by_rule else 1)
     waves = [seasons.waves(one.season, one.number) for one in chosen]
     left = pd.DataFrame(seasons.residuals(values, [trend[:, 1:], *waves]), data.index, data.columns)

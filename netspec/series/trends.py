@@ -10,6 +10,11 @@ from netspec.series.seasons import residuals, without_gaps
 
 HIGHEST_DEGREE = 3
 CLEAR_TREND = 3.5  # the t-ratio that a quarter of the series must reach
+UNIT_ROOT = 14  # the 5% point of Dickey and Fuller's T(1 − ρ), with a constant
+_PER_DEGREE = 7  # about what each further power of time adds to that point
+_LEAST_DRIFT = 0.1  # as a share of the variance
+_CLEAR_CURVE = 10.8  # the 0.1% point of F(3, 12)
+_CLEAR_SHIFTS = 75  # in units of a slow cosine's power; about the 0.1% point for white noise
 
 
 def polynomials(rows: int, degree: int) -> Array:
@@ -39,3 +44,43 @@ def dickey_fuller(values: Array, regressors: list[Array]) -> float:
     now, before = level.where(level.shift().notna()), level.shift().where(level.notna())
     rho = (now * before).sum() / (before**2).sum()
     return float((len(values) * (1 - rho)).median())
+
+
+def drifts(series: Array, degree: int) -> bool:
+    """Return whether a centred series still drifts, once a trend of this degree is removed.
+
+    It may have a unit root, or a slow curve or shifts of level that its other swings do not
+    explain. Its gaps are closed up.
+    """
+    values = series[np.isfinite(series)]
+    rho = values[1:] @ values[:-1] / (values[:-1] @ values[:-1])
+    # On few rows the test cannot rule a unit root out even for noise, so ρ must be large too.
+    if rho > 0.8 and len(values) * (1 - rho) < UNIT_ROOT + _PER_DEGREE * degree:
+        return True
+
+    power = dct(values, norm="ortho") ** 2
+    least = _LEAST_DRIFT * power.sum()
+    slowest, following = np.split(power[degree + 1 :][:15], [3])
+    if slowest.sum() > least and slowest.mean() > _CLEAR_CURVE * following.mean():
+        return True
+
+    power_left = dct(_without_shifts(values, degree), norm="ortho") ** 2
+    in_shifts = power.sum() - power_left.sum()
+    return bool(in_shifts > max(least, _CLEAR_SHIFTS * power_left[degree + 1 :][:15].mean()))
+
+
+def _without_shifts(values: Array, degree: int) -> Array:
+    """Remove a trend and, one after the other, the two shifts of level that explain most."""
+    rows = np.arange(len(values))
+    margin = max(5, len(values) // 20)  # a level that lasts for fewer rows may be one outlier
+    allowed = (rows >= margin - 1) & (rows < len(values) - margin)
+    basis = np.linalg.qr(polynomials(len(values), degree))[0]
+    for _ in range(2):
+        left = values - basis @ (basis.T @ values)
+        # For the regressor that is 1 up to each row: its squared length beside the basis.
+        lengths = rows + 1 - (basis.cumsum(axis=0) ** 2).sum(axis=1)
+        explained = left.cumsum() ** 2 / lengths.clip(1e-6)
+        last = np.argmax(explained * allowed)
+        allowed &= np.abs(rows - last) >= margin
+        basis = np.linalg.qr(np.column_stack([basis, rows <= last]))[0]
+    return values - basis @ (basis.T @ values)

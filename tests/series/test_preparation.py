@@ -1,9 +1,11 @@
+import re
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
-from support import close, real, refused
+from support import close, quietly, real, refused
 
 import netspec as ns
 from netspec.inference.sampling import Sampler
@@ -117,6 +119,55 @@ def test_a_common_trend_is_removed_and_leaves_no_slow_coherence(trend, shape):
     assert slow[1] < 0.1 < slow[0]
     for options in ({"trend": False}, {"difference": False, "season": False}):
         assert "Removed no trend, as asked." in ns.prepare(given, **options).attrs["skipped"]
+
+
+@pytest.mark.parametrize(("rising", "removed"), [(4, False), (5, True)])
+def test_a_trend_is_removed_if_a_quarter_of_the_series_have_one(rising, removed):
+    values = np.random.default_rng(0).standard_normal((400, 20))
+    values[:, :rising] += np.linspace(0, 6, 400)[:, None]
+    ready = quietly(ns.prepare, values, season=False)
+    assert ("Removed each" in taken(ready)) == removed
+    assert ("0, 1, 2, 3. " in ready.attrs["skipped"][-1]) != removed
+
+
+def unrelated(phi, rows=600, size=6, seed=0):
+    """Return AR(1) series of variance one."""
+    shocks = np.random.default_rng(seed).standard_normal((rows + 300, size))
+    return pd.DataFrame(lfilter([(1 - phi**2) ** 0.5], [1, -phi], shocks, axis=0)[300:])
+
+
+TIME = np.linspace(-1, 1, 600)[:, None]
+
+
+@pytest.mark.parametrize("gaps", [0, 0.2])
+@pytest.mark.parametrize(
+    ("drift", "columns"),
+    [
+        (4 * TIME**2, [0, 1, 2, 3, 4, 5]),
+        (4 * TIME**2, [3]),
+        (unrelated(0, size=2, seed=1).cumsum().to_numpy(), [1, 4]),
+        (2 * (TIME > 0), [5]),
+        (3 * (TIME > 0.3), [0, 2]),  # which passes for a trend, and is not removed with one
+        (3 * (abs(TIME) < 0.3), [0, 2]),
+    ],
+    ids=["all U", "one U", "two walks", "a shift", "two shifts", "up and down"],
+)
+def test_the_series_that_still_drift_are_named(drift, columns, gaps):
+    panel = unrelated(0.5)
+    panel[columns] += drift
+    panel = panel.mask(np.random.default_rng(0).random(panel.shape) < gaps).add_prefix("s")
+    names = ", ".join(panel.columns[columns])
+    with pytest.warns(ns.NetspecWarning, match=f"seem to drift.*: {names}\\. ") as caught:
+        ready = ns.prepare(panel, season=False)
+    assert ready.attrs["skipped"][-1] == str(caught[0].message)
+    assert "drift" not in str(ns.prepare(panel, difference=True).attrs)
+
+
+@pytest.mark.parametrize(("phi", "rows"), [(-0.5, 200), (0, 20), (0.5, 100), (0.9, 600)])
+def test_stationary_series_are_seldom_said_to_drift(phi, rows):
+    ready = quietly(ns.prepare, unrelated(phi, rows, size=200), difference=False, season=False)
+    named = re.search(r"(\d+) of 200 series still", str(ready.attrs))
+    assert named is None or int(named[1]) <= 4
 
 
 def test_simulated_panels_lose_the_trend_that_the_data_lost():
