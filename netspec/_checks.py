@@ -18,6 +18,12 @@ Array = NDArray[Any]
 PanelLike = pd.DataFrame | Array
 Pair = tuple[Hashable, Hashable]
 
+# An eigenvalue of a correlation matrix is the variance of a weighted sum of standardised series.
+_VANISHING = 1e-6  # below this, the sum is constant up to rounding
+_SMALL = 1e-2  # and below this it may be, with coarser rounding,
+_APART = 30  # if the next eigenvalue is so many times as large
+_SPARE_ROWS = 10  # with hardly more rows than series, some sum is nearly constant by chance
+
 
 def shown(value: object) -> str:
     """Return a value for a message as its user would write it: 5, and not np.int64(5)."""
@@ -222,6 +228,47 @@ def refuse_copies(panel: pd.DataFrame) -> None:
         raise NetspecError(
             f"These series are duplicates, up to scale: {listing(names)}. Keep one of each."
         )
+
+
+def constant_sum(panel: pd.DataFrame) -> str:
+    """Return a warning if some series add up to a constant, in the rows that have no gap."""
+    whole_rows = panel.dropna()
+    varying = whole_rows.loc[:, whole_rows.max() > whole_rows.min()]
+    if not 2 <= varying.shape[1] <= len(varying) - _SPARE_ROWS:
+        return ""
+    return constant_sum_in(np.corrcoef(varying.to_numpy().T), varying.columns)
+
+
+def constant_sum_in(correlation: Array, nodes: pd.Index) -> str:
+    """Return a warning if these correlations leave some weighted sum almost no variance."""
+    variances, weights = np.linalg.eigh(correlation)
+    variances = variances.clip(_VANISHING / 100)  # those of exact sums may come out negative
+    stand_apart = (variances[:-1] < _SMALL) & (variances[1:] > _APART * variances[:-1])
+    vanishing = np.count_nonzero(variances < _VANISHING)
+    members = _members(variances, weights, vanishing)
+    for sums in np.flatnonzero(stand_apart) + 1:
+        # Series that are merely much alike give small variances too, but need only two for each.
+        if len(found := _members(variances, weights, sums)) > 2 * sums:
+            members = np.union1d(members, found)
+            break
+    if not len(members):
+        return ""
+    return (
+        "These series add up to a constant, or very nearly, perhaps with weights: "
+        f"{listing(nodes[members])}. Shares of a total do so, and EEG with an average reference. "
+        "Each then follows from the others, so the spectrum is singular, and what rests on its "
+        "inverse (partial coherence, a constrained estimate, the score) shows that sum and not the "
+        "ties between the series. Leave one series out of each such sum."
+    )
+
+
+def _members(variances: Array, weights: Array, sums: int) -> Array:
+    """Return the series that the first few eigenvectors involve.
+
+    The diagonal of the inverse is Σ_k weight_k² / variance_k, and theirs comes mostly from those.
+    """
+    terms = weights**2 / variances
+    return np.flatnonzero(terms[:, :sums].sum(axis=1) > terms[:, sums:].sum(axis=1))
 
 
 def group_labels(groups: Any, nodes: pd.Index, name: str) -> pd.Series:

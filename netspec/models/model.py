@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, complain, constant_sum_in, whole
 from netspec._display import Tabular
 from netspec.errors import NetspecError
 from netspec.models._recursion import Blocks, companion_radius, plainly_stable, recurse
@@ -209,9 +209,10 @@ class Model(Tabular):
             grid,
             self.nodes,
             partial(on_grid, self.density, grid),
-            partial(on_grid, self.inverse_density, grid),
+            partial(on_grid, self._inverse_density, grid),
             name=f"Spectrum of {self.name}",
             caution=self._partial_coherence_caution(),
+            constant_sum=self._constant_sum,
         )
 
     def table(self) -> pd.DataFrame:
@@ -252,6 +253,10 @@ class Model(Tabular):
     def _partial_coherence_caution(self) -> str:
         """Return what stands against this model's partial coherence, if anything."""
         return ""
+
+    def _constant_sum(self) -> str:
+        """Return a warning if the shocks of some series add up to zero."""
+        return constant_sum_in(self._correlation, self.nodes)
 
     def polynomial(self, frequencies: Array) -> Array:
         """Return U(ω) = I − Σ_k Φ_k e^(−2πiωk).
@@ -323,6 +328,12 @@ class Model(Tabular):
         >>> ns.Model([[[0.5]]]).inverse_density(np.array([0.0])).item()
         (0.25+0j)
         """
+        if warning := self._constant_sum():
+            complain(warning)
+        return self._inverse_density(frequencies, nodes)
+
+    def _inverse_density(self, frequencies: Array, nodes: Array | None = None) -> Array:
+        """Do `inverse_density` without its warning, which a spectrum gives once for all parts."""
         used = slice(None) if nodes is None else nodes
         if self.lags > 8:
             gains, matrices = self.blocks.gains(frequencies), self.blocks.matrices
@@ -341,7 +352,7 @@ class Model(Tabular):
         phasors = np.exp(-2j * np.pi * np.outer(frequencies, [*lags, *-lags[1:]]))
         return np.tensordot(phasors, np.array(forwards + backwards), 1)
 
-    _density, _inverse_density = density, inverse_density  # the names in pickled spectra of 0.2
+    _density = density  # its name in pickled spectra of 0.2
 
     def is_stable(self) -> bool:
         """Return whether shocks die out, mostly without the cost of `spectral_radius`.
@@ -405,7 +416,7 @@ def require_regular(model: Model) -> None:
         raise NetspecError(
             "The innovation covariance is singular, so there is no partial coherence, and gaps "
             "cannot be filled. Use more rows than nodes, and no series that is a combination of "
-            "others."
+            "others, as in series that add up to a constant."
         )
 
 

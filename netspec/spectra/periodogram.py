@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from netspec._checks import Array, PanelLike, as_series, complain, shown, whole
+from netspec._checks import Array, PanelLike, as_series, complain, constant_sum, shown, whole
 from netspec.errors import NetspecError
 from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
@@ -131,6 +131,7 @@ def smoothed_periodogram(
         partial(_density, smoother, coefficients),
         name="Smoothed periodogram",
         ordinates=smoother.ordinates,
+        constant_sum=partial(constant_sum, data),
     )
 
 

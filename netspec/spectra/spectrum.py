@@ -23,6 +23,7 @@ Source = Callable[[slice, Array | None], Array]
 
 _CHUNK_ENTRIES = 2**19
 _LARGEST_ARRAY = 2 * 2**30
+_ROUNDING = 1e-9  # the share of power that is added to an exact sum, as if it had been rounded
 
 
 def fourier_frequencies(n: int) -> Array:
@@ -93,6 +94,11 @@ def _picked(source: Source, picks: Array, nodes: Array | None) -> Array:
     return np.concatenate([source(slice(pick, pick + 1), nodes) for pick in picks])
 
 
+def _with_ridge(matrices: Array, share: float) -> Array:
+    """Return a stack of matrices whose diagonals are larger by this share."""
+    return matrices * (1 + share * np.eye(matrices.shape[1])) if share else matrices
+
+
 class Spectrum(Tabular):
     """A spectral density matrix f(ω) = Σ_h Cov(X_(t+h), X_t) e^(−2πiωh), ω in cycles a step.
 
@@ -121,6 +127,9 @@ class Spectrum(Tabular):
     (2, 6, 6)
     """
 
+    # Asked before any inverse is taken, it names series that add up to a constant.
+    _constant_sum: Callable[[], str] | None = None  # the pickles of earlier releases lack it
+
     def __init__(
         self,
         frequencies: Array,
@@ -131,6 +140,7 @@ class Spectrum(Tabular):
         name: str,
         ordinates: float | None = None,
         caution: str = "",
+        constant_sum: Callable[[], str] | None = None,
     ) -> None:
         self.frequencies = frequencies
         self.nodes = nodes
@@ -139,6 +149,7 @@ class Spectrum(Tabular):
         self._inverse = inverse
         self._ordinates = ordinates
         self._caution = caution
+        self._constant_sum = constant_sum
 
     @cached_property
     def density(self) -> xr.DataArray:
@@ -164,7 +175,8 @@ class Spectrum(Tabular):
     def partial_coherence(self) -> xr.DataArray:
         """Return the coherence that is left once all other nodes are allowed for.
 
-        It is |g_ij|² / (g_ii g_jj) for g = f⁻¹. A warning says when that inverse is poorly known.
+        It is |g_ij|² / (g_ii g_jj) for g = f⁻¹. A warning says when that inverse is poorly known,
+        or when some series add up to a constant, which makes their partial coherence 1.
 
         Returns
         -------
@@ -304,16 +316,17 @@ class Spectrum(Tabular):
             raise NetspecError(f"tolerance must lie between 0 and 1, not {shown(tolerance)}.")
         if allowed.all():
             return self
-        matrices = self._gathered(complex, self._matrices)
-        density, inverse = constrain(
-            matrices, allowed, self.frequencies, tolerance, whole(max_sweeps, "max_sweeps")
-        )
+        sweeps = whole(max_sweeps, "max_sweeps")
+        ridge = _ROUNDING if self._warn_of_constant_sum() else 0
+        matrices = self._gathered(complex, lambda part: _with_ridge(self._matrices(part), ridge))
+        density, inverse = constrain(matrices, allowed, self.frequencies, tolerance, sweeps)
         return Spectrum(
             self.frequencies,
             self.nodes,
             partial(on_grid, submatrix, density),
             partial(on_grid, submatrix, inverse),
             name=f"{self.name}, constrained to reach {reach}",
+            constant_sum=self._constant_sum,
         )
 
     def at(self, frequencies: Any) -> Spectrum:
@@ -349,6 +362,7 @@ class Spectrum(Tabular):
             name=self.name,
             ordinates=self._ordinates,
             caution=self._caution,
+            constant_sum=self._constant_sum,
         )
 
     def coherence_threshold(self, level: float = 0.05, partial: bool = False) -> float:
@@ -470,8 +484,16 @@ class Spectrum(Tabular):
         coords = {"frequency": self.frequencies, "row": labels, "col": labels}
         return xr.DataArray(values, coords=coords, dims=list(coords), name=name)
 
+    def _warn_of_constant_sum(self) -> bool:
+        """Warn if some series add up to a constant, and return whether they do."""
+        warning = self._constant_sum() if self._constant_sum else ""
+        if warning:
+            complain(warning)
+        return bool(warning)
+
     def _inverse_source(self) -> Source:
         """Return the source of f⁻¹, and say so if the estimate can hardly be inverted."""
+        ridge = _ROUNDING if self._warn_of_constant_sum() else 0
         if self._caution:
             complain(self._caution)
         if self._inverse is not None:
@@ -485,7 +507,7 @@ class Spectrum(Tabular):
             )
 
         def invert(part: slice, nodes: Array | None) -> Array:
-            matrices = self._matrices(part)
+            matrices = _with_ridge(self._matrices(part), ridge)
             with suppress(np.linalg.LinAlgError):
                 inverse = np.linalg.inv(matrices)
                 # f_ii (f⁻¹)_ii is a variance inflation factor: at least 1, and huge if singular.

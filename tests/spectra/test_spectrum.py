@@ -155,7 +155,7 @@ def test_partial_coherence_says_when_the_estimate_is_singular(panel):
         ns.smoothed_periodogram(panel, spans=14).partial_coherence()
     with refused("singular", "Widen the spans"):
         quietly(ns.smoothed_periodogram(panel, spans=4).partial_coherence)
-    with refused("singular"):
+    with pytest.warns(ns.NetspecWarning, match="n01, twin.*singular"):
         ns.smoothed_periodogram(panel.assign(twin=panel["n01"])).partial_coherence()
 
 
