@@ -43,6 +43,7 @@ YAHOO = {"data": "auto", "tickers": "A,B,C"}
 # change must reach, which shows that the case tests something.
 CHANGES = [
     ("data", "other.csv", {}, "panel"),
+    ("data", "monthly.csv", {"data": "daily.csv"}, "panel"),  # the same values on other dates
     ("kind", "variances", {"kind": "levels", "data": "positive.csv"}, "panel"),
     ("tickers", "A,B,D", YAHOO, "panel"),
     ("refresh", True, YAHOO, "panel"),
@@ -102,7 +103,11 @@ def files(tmp_path_factory):
     panel = ring(0)
     panel.iloc[9, 1] = 0.125
     rows = np.arange(len(panel))
+    firsts = pd.date_range("2001-01-01", periods=len(panel), freq="MS", name="Date")
+    seasonal = panel.add(3 * np.cos(2 * np.pi * rows / 12), axis=0)
     tables = {
+        "daily": seasonal,
+        "monthly": seasonal.set_axis(firsts),
         "panel": panel,
         "other": ring(1),
         "positive": np.exp(panel),
@@ -115,7 +120,6 @@ def files(tmp_path_factory):
         table.to_csv(folder / f"{name}.csv")
     panel.to_csv(folder / "commas.csv", sep=";", decimal=",")
     panel.rename(columns={"e": "è"}).to_csv(folder / "accents.csv", encoding="latin-1")
-    firsts = pd.date_range("2001-01-01", periods=len(panel), freq="MS", name="Date")
     panel.set_axis(firsts).to_csv(folder / "firsts.csv", date_format="%d/%m/%Y")
     two_dates = panel.rename_axis("Traded").assign(Settled=panel.index.shift(2))
     two_dates.to_csv(folder / "two_dates.csv")
@@ -213,7 +217,7 @@ def test_every_parameter_and_every_cached_stage_is_covered():
 
 @pytest.mark.parametrize(("name", "value", "both", "reached"), CHANGES, ids=[c[0] for c in CHANGES])
 def test_a_warm_cache_gives_what_a_cold_one_gives(name, value, both, reached, first_run, tmp_path):
-    # Later stages see a change in reading only through the panel, so one such case tries them all.
+    # Later stages see a change in reading only through the panel, so only `data` tries them all.
     stages = ["panel"] if reached == "panel" and name != "data" else list(STAGES)
     before = USUAL | both
     cache, earlier = first_run(before, stages)
