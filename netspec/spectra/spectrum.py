@@ -235,7 +235,7 @@ class Spectrum(Tabular):
         >>> spectrum.pairs([(0, 1)])["coherence"].round(2).data.tolist()
         [[0.22], [0.01]]
         """
-        values = self._pair_values(pairs, partial)
+        values = self._pair_values(pairs, partial, resample=False)
         variables = {name: (("frequency", "pair"), array) for name, array in values.items()}
         return xr.Dataset(variables, {"frequency": self.frequencies, **pair_labels(pairs)})
 
@@ -433,12 +433,14 @@ class Spectrum(Tabular):
     def _title(self) -> str:
         return f"{self.name}: {len(self.nodes)} nodes, {len(self.frequencies)} frequencies"
 
-    def _pair_values(self, pairs: Sequence[Pair], partial: bool = True) -> dict[str, Array]:
+    def _pair_values(
+        self, pairs: Sequence[Pair], partial: bool = True, resample: bool = True
+    ) -> dict[str, Array]:
         """Return the quantities of `pairs` as plain arrays, each (frequency, pair)."""
         places = pair_places(pairs, self.nodes)
         used = np.unique(places)
         rows, cols = np.searchsorted(used, places.T)
-        inverse = self._inverse_source() if partial else None
+        inverse = self._inverse_source(resample) if partial else None
         pieces: dict[str, list[Array]] = {}
         for part in self._chunks():
             block = self._source(part, used)
@@ -491,9 +493,12 @@ class Spectrum(Tabular):
             complain(warning)
         return bool(warning)
 
-    def _inverse_source(self) -> Source:
-        """Return the source of f⁻¹, and say so if the estimate can hardly be inverted."""
-        ridge = _ROUNDING if self._warn_of_constant_sum() else 0
+    def _inverse_source(self, resample: bool = False) -> Source:
+        """Return the source of f⁻¹, and say so if the estimate can hardly be inverted.
+
+        A `resample` repeats rows, which can forge a constant sum, so none is looked for there.
+        """
+        ridge = _ROUNDING if not resample and self._warn_of_constant_sum() else 0
         if self._caution:
             complain(self._caution)
         if self._inverse is not None:

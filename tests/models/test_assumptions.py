@@ -102,9 +102,10 @@ def test_partial_coherence_from_hardly_more_rows_than_nodes():
 def test_a_spectrum_pickled_by_the_last_release_finds_its_methods():
     spectrum = ns.fit_gnar(PANEL, RING).spectrum([0.13])
     stored = pickle.dumps(spectrum, 0)
-    for name in (b"density", b"inverse_density"):
+    # Release 0.2 had an underscore before both names, and the next two before neither.
+    for name, earlier in ((b"density", b"_density"), (b"_inverse_density", b"inverse_density")):
         assert b"V%s\n" % name in stored
-        stored = stored.replace(b"V%s\n" % name, b"V_%s\n" % name)
+        stored = stored.replace(b"V%s\n" % name, b"V%s\n" % earlier)
     assert pickle.loads(stored).pairs([("s0", "s3")]).equals(spectrum.pairs([("s0", "s3")]))
 
 

@@ -72,6 +72,14 @@ def test_the_precision_and_the_bands_of_a_fit_warn():
         ns.bootstrap_bands(fit, [("s0", "s1")], resamples=40, frequencies=[0.1])
 
 
+def test_the_repeated_rows_of_a_resample_are_no_sum():
+    panel, ring = ring_panel(nodes=30, rows=48)
+    fit = ns.fit_gnar(panel, ring, [1])
+    with pytest.warns(ns.NetspecWarning) as caught:
+        ns.bootstrap_bands(fit, [("s0", "s1")], resamples=40, frequencies=[0.1])
+    assert not [one for one in caught if "add up" in str(one.message)]
+
+
 def test_an_exact_sum_leaves_the_other_pairs_their_partial_coherence():
     pair = [("s3", "s4")]
     with_total = ns.smoothed_periodogram(PANEL.assign(total=PANEL["s0"] + PANEL["s1"]))
