@@ -244,9 +244,11 @@ def constant_sum_in(correlation: Array, nodes: pd.Index) -> str:
     variances, weights = np.linalg.eigh(correlation)
     variances = variances.clip(_VANISHING / 100)  # those of exact sums may come out negative
     stand_apart = (variances[:-1] < _SMALL) & (variances[1:] > _APART * variances[:-1])
-    vanishing = np.count_nonzero(variances < _VANISHING)
+    vanishing = int(np.count_nonzero(variances < _VANISHING))
+    if vanishing > len(nodes) / 2:  # a huge common trend hides all else
+        return ""
     members = _members(variances, weights, vanishing)
-    for sums in np.flatnonzero(stand_apart) + 1:
+    for sums in (np.flatnonzero(stand_apart) + 1).tolist():
         # Series that are merely much alike give small variances too, but need only two for each.
         if len(found := _members(variances, weights, sums)) > 2 * sums:
             members = np.union1d(members, found)

@@ -9,6 +9,7 @@ import pytest
 from support import close, quietly, real, ring_panel
 
 import netspec as ns
+from netspec._checks import constant_sum
 
 PANEL, RING = ring_panel(nodes=7, rows=500)
 ALL = "s0, s1, s2, s3, s4, s5, s6"
@@ -100,6 +101,10 @@ def test_series_that_are_much_alike_or_in_unlike_units_are_no_sum(alike):
     panel[alike] = panel[alike].add(shared, axis=0)  # they correlate at 0.9999
     spectrum = ns.smoothed_periodogram(panel * np.logspace(-8, 8, 7))
     assert spectrum.pairs([("s3", "s6")])["partial_coherence"].mean() < 0.2
+
+
+def test_series_that_share_an_explosive_trend_are_no_sum():
+    assert constant_sum(PANEL.add(1.03 ** np.arange(len(PANEL)), axis=0)) == ""
 
 
 @pytest.mark.parametrize("name", ["price", "load", "aaacgo2022"])
