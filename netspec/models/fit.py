@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from netspec._checks import Array, complain, coverage, whole
+from netspec._checks import Array, complain, constant_sum, coverage, whole
 from netspec.errors import listing
 from netspec.models._recursion import Blocks
 from netspec.models.gaps import KalmanFilter, point_forecasts
@@ -172,6 +172,10 @@ class Fit(Model):
             f"V comes from {rows} rows for {size} nodes, which biases partial coherence upward: "
             f"true zeros average about {1 / max(freedom, 1):.2f}. Bring more rows or fewer series."
         )
+
+    def _constant_sum(self) -> str:
+        """Ask the data, since the residuals of a network model need not add up as they do."""
+        return constant_sum(self.data)
 
     def _default_rows(self) -> int:
         return len(self.data)

@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike, complain, coverage, whole
+from netspec._checks import Array, Pair, PanelLike, complain, constant_sum, coverage, whole
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError, listing
 from netspec.inference.sampling import as_block, circular_blocks
@@ -115,7 +115,8 @@ class Blend(Spectrum):
         self.weights, self.notes = mixture.weights.at(frequencies), mixture.weights.notes
         self._mixture = mixture
         source = partial(_mixture, list(self.members.values()), self.weights.to_numpy())
-        super().__init__(frequencies, nodes, source, name="Blend")
+        sums = partial(constant_sum, mixture.candidates.series.where(mixture.seen))
+        super().__init__(frequencies, nodes, source, name="Blend", constant_sum=sums)
 
     def pairs(self, pairs: Sequence[Pair], partial: bool = True) -> xr.Dataset:
         """Return `Spectrum.pairs`, and warn of any pair whose own data part from the blend.

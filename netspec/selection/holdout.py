@@ -12,7 +12,15 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from netspec._checks import Array, PanelLike, as_series, copies, refuse_copies
+from netspec._checks import (
+    Array,
+    PanelLike,
+    as_series,
+    complain,
+    constant_sum,
+    copies,
+    refuse_copies,
+)
 from netspec._graphs import GraphLike, as_graph
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.inference.coherency import TAPER
@@ -58,6 +66,9 @@ class Problem:
                 f"has {len(data)} of {data.shape[1]}."
             )
         data, notes = data - data.mean(), []
+        if warning := constant_sum(data):
+            complain(warning)
+            notes.append(warning)
         if gaps := data.isna().to_numpy().sum():
             notes.append(
                 f"{gaps:,} missing values are drawn from what a GNAR says of them, in each part "
@@ -174,7 +185,9 @@ class Fold:
         except np.linalg.LinAlgError:
             regular = False
         if not regular:
-            raise NetspecError("Its matrices are singular: the rows are too few for the series.")
+            raise NetspecError(
+                "Its matrices are singular: the rows are too few, or some series add up."
+            )
         white = [
             solve_triangular(root, group.T, lower=True, check_finite=False).T
             for root, group in zip(roots, self.groups, strict=True)

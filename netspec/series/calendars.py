@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from netspec._checks import copies, one_of, row_name
+from netspec._checks import Array, copies, one_of, row_name
 from netspec.series.quality import Findings
 
 CALENDARS = ("majority", "common", "union")
@@ -75,4 +75,17 @@ def _drop_redundant(panel: pd.DataFrame, log: Findings) -> pd.DataFrame:
     twins = dict(copies(panel)[::-1])
     for copy, original in twins.items():
         log.drop_series(copy, f"it duplicates {original}")
-    return panel.drop(columns=list(twins))
+    panel = panel.drop(columns=list(twins))
+    cause = "it follows exactly from earlier series, with which it adds up to a constant"
+    return _drop_series(panel, _follows_from_earlier(panel), cause, log)
+
+
+def _follows_from_earlier(panel: pd.DataFrame) -> Array:
+    """Mark the last series of each sum that is so exact that neither BIC nor GLS exists."""
+    none = np.zeros(panel.shape[1], dtype=bool)
+    if len(panel) < panel.shape[1] + 10:
+        return none
+    centred = (panel - panel.mean()).to_numpy()
+    triangle = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
+    follows = np.diag(triangle) ** 2 < 1e-9
+    return follows if follows.mean() < 0.5 else none  # else one huge trend hides all the rest

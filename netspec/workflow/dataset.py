@@ -12,6 +12,7 @@ Each stage is computed when it is first read, from the parameters and from these
 """
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -22,13 +23,14 @@ from typing import Any, NamedTuple
 import networkx as nx
 import pandas as pd
 
-from netspec._checks import row_name, unlike_scales
+from netspec._checks import constant_sum, row_name, unlike_scales
 from netspec._graphs import by_position, match_labels, position_note
-from netspec.errors import NetspecError, listing, suggestion
+from netspec.errors import NetspecError, NetspecWarning, listing, suggestion
 from netspec.io import ddly
 from netspec.io.files import digest
 from netspec.io.networks import load_network, load_nodes
 from netspec.io.sheets import ReadOptions
+from netspec.selection.holdout import quiet
 from netspec.series.bars import PREVIOUS_CLOSE, SUBTRACTED
 from netspec.series.calendars import align
 from netspec.series.persistence import persistence
@@ -198,7 +200,8 @@ class Dataset:
     def _trial(self) -> str:
         """Prepare the series on trial, and give advice if that changes them much."""
         try:
-            ready = prepare(self.given)
+            with quiet():
+                ready = prepare(self.given)
         except NetspecError:
             return ""
         if ready.corrwith(self.given).median() > 0.95 and not unlike_scales(self.given):
@@ -410,6 +413,11 @@ class Dataset:
 
     def preflight(self) -> list[str]:
         """Read every file and check every label; return what the user should hear at once."""
+        _ = self.given
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", NetspecWarning)
+            _ = self.panel
+        drift = [str(one.message) for one in caught if one.category is NetspecWarning]
         self._require_analysed([node for pair in self.p.pairs for node in pair], "pairs")
         self._require_analysed(self.p.highlight, "highlight")
         _ = self.quality
@@ -426,7 +434,9 @@ class Dataset:
                 f"{self.series.shape[1]}. Use shorter windows or fewer series."
             )
         lost = self.losses if self.series.shape[1] < len(self.read) else ""
-        return [line for line in (self.prepared, lost, self.why_kept, *self.assumed) if line]
+        with_sum = constant_sum(self.series)
+        lines = (self.prepared, *drift, lost, self.why_kept, with_sum, *self.assumed)
+        return [line for line in lines if line]
 
     def _require_analysed(self, labels: Sequence[str], parameter: str) -> None:
         """Refuse a label in `parameter` that is not that of an analysed series."""
