@@ -8,6 +8,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -163,9 +164,14 @@ class Book(Analysis):
             hooks.append(Watch(shell, typed, _ask_for_set_up))
         return book
 
+    @cached_property
+    def answers(self) -> dict[str, str]:
+        """The paragraphs that open the report."""
+        return answers(self)
+
     def show_answers(self) -> None:
         """Open the report with what was analysed and found, and then give the source."""
-        for paragraph in answers(self):
+        for paragraph in self.answers.values():
             say(paragraph)
         self._introduce(screened=False)
 
@@ -307,7 +313,7 @@ class Book(Analysis):
 
     def save_summary(self) -> None:
         """Write summary.json."""
-        summary = self.summary() | {"answers": answers(self)}
+        summary = self.summary() | {"answers": self.answers}
         with self._writing("summary.json") as draft:
             write_json(draft, summary)
 

@@ -80,6 +80,7 @@ RESULTS = {
     "check_fit": (lambda x: ns.check_fit(gnar(x), [5], 19), ALL_ALIKE),
     "bootstrap_bands": (lambda x: bands(gnar(x)), ALL_ALIKE),
     "score_estimators": (lambda x: ns.score_estimators(x, GRAPH), ALL_ALIKE),
+    "network_gain": (lambda x: ns.network_gain(x, GRAPH), ALL_ALIKE),
     "blend": (lambda x: coherences(ns.blend(x, GRAPH, FREQUENCIES)), ALL_ALIKE),
 }
 

@@ -125,3 +125,29 @@ def test_mypy_sees_the_real_signatures(tmp_path):
     assert 'Unexpected keyword argument "stage" for "fit_gnar"' in found
     assert 'Missing positional argument "table" in call to "lines"' in found
     assert 'has no attribute "fit_gnat"' in found
+
+
+WALK_THROUGH = """
+import sys
+import matplotlib, numpy as np, pandas as pd
+import netspec as ns
+
+matplotlib.use("agg")
+logs = ns.Model([0.3 * np.eye(4) + 0.12]).simulate(500, 0)
+width = 0.01 * np.exp(0.3 * logs)
+level = 1 + 0 * width
+bars = {"Open": level, "High": level + width, "Low": level - width, "Close": level}
+panel = ns.log_volatility(ns.garman_klass(pd.concat(bars, axis=1)))
+series = (panel - panel.mean()).loc[:, ns.screen(panel)["stationary"]]
+graph = ns.spillover_network(ns.gfevd(ns.fit_var(series, lags=1), first_step=1))
+ns.plots.network(graph)
+ns.plots.pair_spectra(ns.fit_gnar(series, graph, stages=(1, 1)).spectrum().pairs(list(graph.edges)))
+print(*{name.split(".")[1] for name in sys.modules if name.startswith("netspec.")})
+"""
+
+
+@pytest.mark.slow
+def test_the_papers_walk_through_needs_nothing_of_the_application():
+    parts = set(subprocess.check_output([sys.executable, "-c", WALK_THROUGH], text=True).split())
+    assert {"series", "models", "spillovers", "spectra", "plots"} <= parts
+    assert parts & {"io", "workflow", "runner", "book", "selection"} == set()

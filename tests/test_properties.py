@@ -76,7 +76,8 @@ REFUSING = {
     "stationarity_test": lambda x: ns.stationarity_test(x[2]),
     "persistence": ns.persistence,
 }
-TESTED_WITH_THEIR_OWN = {"prepare", "score_estimators", "blend", "lead_lag", "no_spillover_panel"}
+TESTED_WITH_THEIR_OWN = {"prepare", "lead_lag", "no_spillover_panel"}
+TESTED_WITH_THEIR_OWN |= {"score_estimators", "blend", "network_gain"}
 
 
 def test_every_public_function_of_a_panel_or_a_model_is_listed():

@@ -105,7 +105,7 @@ def _comparison(
             row |= {"stationary": len(summary["stationary"]), "read": summary.get("read")}
             row |= {"kept": len(summary["analysed"]), "fits": _FITS[summary.get("fits")]}
             row |= {"misfit periods": "; ".join(summary.get("misfit_periods", ())) or None}
-            row |= _estimates(summary) | summary["gnar"]
+            row |= _estimates(summary) | summary["gnar"] | _network_gain(summary)
         rows.append(row)
     return pd.DataFrame(rows, list(outcomes), dtype=object)
 
@@ -141,12 +141,22 @@ def _write_comparison(
 def _card(name: str, summary: Mapping[str, Any]) -> str:
     """Return a finished run's verdict, advice and pictures, as HTML."""
     texts = ["Simulated data."] if summary.get("simulated") else []
+    texts += [summary.get("answers", {}).get("network", "")]
     texts += [summary.get("verdict", ""), summary.get("ranking", ""), *summary.get("advice", ())]
     card = "".join(f"<p>{escape(text.replace('`', ''))}</p>" for text in texts if text)
     card += f'<img src="runs/{name}/figures/0_spectra.png" alt="The spectra of run {name}.">'
     if "blend" in summary:
         card += f'<img src="runs/{name}/figures/0_blend.png" alt="The blend of run {name}.">'
     return card
+
+
+def _network_gain(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the network gains. A run that 0.4 or earlier finished has not measured it."""
+    row: dict[str, Any] = {}
+    for model, found in summary.get("network_gain", {}).items():
+        title = "network gain with memory" if model == "Memory" else "network gain"
+        row |= {title: found["gain"], f"se of {title}": found["se"]}
+    return row
 
 
 def _estimates(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -232,7 +232,7 @@ def _drift_left(ready: pd.DataFrame, degree: int) -> str:
         return ""
     return (
         f"After preparation, {len(names)} of {ready.shape[1]} series still seem to drift, by a "
-        f"trend, a shift of level or a unit root: {listing(names, len(names))}. Series that drift "
+        f"trend, a shift of level or a unit root: {listing(names, 30)}. Series that drift "
         "look related even if they are not, above all at long periods. Plot them; then set "
         "difference to True, take a shorter stretch, or leave them out."
     )

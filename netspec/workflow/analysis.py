@@ -109,6 +109,7 @@ class Analysis(Dataset):
 
         inputs = {"p": replace(self.p, out="", refresh=False).plain(), "files": side_files(self.p)}
         inputs["panel"] = fingerprint(self.given)
+        inputs["dates"] = digest(self.given.index.astype(str).tolist())  # which place the seasons
         return remembered(self.cache, "preparation", inputs, compute)[1]["steps"]
 
     def _may_serve(self, steps: dict[str, Any] | None) -> bool:

@@ -19,10 +19,10 @@ _FEW_CYCLES = 20
 _MANY_ZEROS = 0.2
 
 
-def answers(run: Analysis) -> list[str]:
+def answers(run: Analysis) -> dict[str, str]:
     """Return a paragraph each on the data, the cycles, the network's help and the model's fit."""
-    paragraphs = (_data(run), _cycles(run), _network_help(run), _fit(run))
-    return [" ".join(filter(None, sentences)) for sentences in paragraphs]
+    parts = {"data": _data, "cycles": _cycles, "network": _network_help, "fit": _fit}
+    return {name: " ".join(filter(None, sentences(run))) for name, sentences in parts.items()}
 
 
 def _rows(run: Analysis) -> str:

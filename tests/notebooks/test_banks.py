@@ -20,7 +20,7 @@ from netspec.runner.chapters import NOTEBOOKS
 from netspec.workflow.pairs import PAPER_PAIRS
 
 SOURCE = NOTEBOOKS / "banks.py"
-SET_UP = "locate(p)"
+SET_UP = "ns.load_banks"
 NOTICE = "NOT THE PAPER'S ANALYSIS"
 pytestmark = pytest.mark.usefixtures("restored")
 
@@ -31,7 +31,8 @@ def findings():
 
 def test_it_is_short_and_plain_and_marks_every_finding_as_fixed():
     _, set_up, *lesson = code(SOURCE)
-    assert len(lesson) <= 16
+    assert len(lesson) <= 15
+    assert len(list(filter(None, set_up.splitlines()))) <= 10
     assert SET_UP in set_up
     assert not re.search(r"\b(import|raise|book)\b", " ".join(lesson))
     assert set(re.findall(r"\bns\.(\w+)", " ".join(lesson))) <= {"plots", *ns.__all__}
@@ -44,20 +45,20 @@ def test_committed_copy_shows_the_papers_analysis():
     assert "Data: Demirer" in outputs
     assert "THIS IS NOT" not in outputs
     assert outputs.count("image/png") == 5
-    verdicts = re.findall(r"\d {2,}(rejected) {2,}(not rejected|borderline)", outputs)
-    assert [memory for _, memory in verdicts] == ["not rejected"] * 4 + ["borderline"]
 
 
 def test_the_study_is_found_on_the_machine_and_downloaded_only_by_name(
     tmp_path, monkeypatch, capsys
 ):
     file, downloads = tmp_path / ddly.FILE, []
+    variances = np.exp(ring_panel()[0].set_axis(pd.bdate_range("2010-01-04", periods=400)))
     monkeypatch.setattr(ddly, "is_ddly", lambda path: path == file)
     monkeypatch.setattr(ddly, "find", lambda: file if file.exists() else None)
-    monkeypatch.setattr(ddly, "fetch", lambda: downloads.append(file.touch()) or file)
+    monkeypatch.setattr(ddly, "fetch", lambda: downloads.append(variances.to_csv(file)) or file)
 
     def outcome(**parameters):
-        name = run(SOURCE, SET_UP, **parameters)["source"].name
+        credit = run(SOURCE, SET_UP, **parameters)["banks"].credit
+        name = "ddly" if credit.startswith("Demirer") else credit.split()[1]
         return name, len(downloads), NOTICE in capsys.readouterr().out
 
     assert outcome() == ("sample", 0, True)
@@ -84,11 +85,11 @@ def test_run_all_without_the_study_shows_the_sample_and_writes_nothing(
     monkeypatch.chdir(tmp_path)
     made = run(SOURCE)
     assert "Every result below is simulated" in capsys.readouterr().out
-    assert made["banks"]["group"].nunique() > 1
+    assert made["nodes"]["group"].nunique() > 1
     drawn = [axes.get_title("left") for axes in made["series_plot"]]
-    assert drawn == list(made["banks"]["name"][:3])
+    assert drawn == list(made["nodes"]["name"][:3])
     assert not made["passed"].all()
-    assert made["passed"][made["banks"].index].all()
+    assert made["passed"][made["nodes"].index].all()
     assert not list(tmp_path.iterdir())
 
 
@@ -118,13 +119,24 @@ def test_every_gap_in_a_users_prices_is_told(price_files, capsys, end):
         ({"study": "a.csv"}, "only one of"),
         ({"tickers": "AAA"}, "only one of"),
         ({"start": 2030}, "share no days"),
-        ({"drop_failures": "flase"}, "drop_failures must be true or false"),
+        ({"drop_failures": "flase"}, "drop_failures must be"),
         ({"stages": "1,x"}, "stages"),
     ],
 )
 def test_impossible_parameters_say_why(price_files, given, complaint):
     with pytest.raises(ValueError, match=complaint):
         run(SOURCE, "ns.screen", prices=price_files, **given)
+
+
+def test_banks_are_kept_if_the_screen_would_leave_too_few(tmp_path, capsys):
+    logs = ring_panel(4, 600)[0]
+    logs.iloc[300:, 1:] *= 5
+    np.exp(logs).to_csv(tmp_path / "variances.csv")
+    made = run(SOURCE, "ns.screen", study=tmp_path / "variances.csv")
+    printed = capsys.readouterr().out
+    assert made["series"].shape[1] == 4
+    assert "needs 3 banks, so none is dropped" in printed
+    assert "1 of 4 banks pass, and 4 are kept" in printed
 
 
 @pytest.fixture
@@ -157,6 +169,9 @@ def test_tickers_and_settings_given_as_text_reach_the_saved_tables(stand_in, tmp
     close(pd.read_csv(mine)["estimate"], made["fit"].params)
     assert "Paper's model" not in made["checks"]
     assert len(list(tmp_path.glob("out/figures/banks_*.png"))) == 5
+    written = {file.stem.removeprefix("banks_") for file in tmp_path.glob("out/tables/*")}
+    released = "summary nodes shares edges gnar spectra control checks scores blend observed"
+    assert written == {*released.split(), "gain"}
     assert (tmp_path / "out/kept/tables/banks_gnar.csv").read_text() == "my own work"
 
 
@@ -170,9 +185,10 @@ def test_findings(monkeypatch, bank_analysis):
 
     monkeypatch.setenv("NETSPEC_DATA", str(real("ddly-data.csv").parent))
     monkeypatch.setattr(ns, "fit_var", fitted_var)
+    monkeypatch.setattr(ns, "network_gain", lambda *_: bank_analysis.network_gain)
     made = run(SOURCE, "ns.no_spillover_panel")
     close(made["fit"].params, bank_analysis.fit.params)
-    pairs, graph, region = made["pairs"], made["graph"], made["banks"]["group"]
+    pairs, graph, region = made["pairs"], made["graph"], made["nodes"]["group"]
     assert pairs == list(PAPER_PAIRS)
     assert (len(made["passed"]), len(graph)) == (96, 57)
     assert region.equals(ddly.banks()["group"][list(graph)])
@@ -187,10 +203,11 @@ def test_findings(monkeypatch, bank_analysis):
     assert not coherence[:, near].argmax(axis=0).any()
     assert made["modelled"]["partial_coherence"][:, 0].max() < 0.05
 
-    paper, loss = bank_analysis.check, bank_analysis.scores["loss"]
-    assert loss.idxmin() == "Blend"
-    for name in ("VAR", "Smoothed, tuned span", "Memory", "Memory, no network", "Blend"):
-        assert re.search(rf"\\n{name} +{loss[name]:.1f} ", stored_outputs(SOURCE))
+    paper, gain = bank_analysis.check, made["gain"]["gain"]
+    assert set(paper["verdict"]) == {"rejected"}
+    assert re.search(rf"Paper.?.?s model +{gain.iloc[0]:.2f} ", stored_outputs(SOURCE))
+    own, blended, modelled = slowest_point(bank_analysis)
+    assert abs(own - modelled) < abs(own - blended)
 
     blend = bank_analysis.blend_bands["coherence"].sel(bound="estimate")
     model = made["fit"].spectrum(blend["frequency"]).pairs(pairs)["coherence"]
@@ -207,17 +224,12 @@ def test_findings(monkeypatch, bank_analysis):
         "stays under 0.05",
         f"is {beta['Control']:.2f}, against {beta['Data']:.2f} in the data",
         f"over 250 days, the data have {paper['power_ratio']['over 250']:.1f} times",
-        f"VAR by {loss['VAR']:.1f} points",
-        f"periodogram by {loss['Smoothed, tuned span']:.1f}",
-        f"gains {-loss['Memory']:.1f} on it, and {-loss['Memory, no network']:.1f} with no network",
-        f"a gain of {-loss['Blend']:.1f}",
+        f"gains {gain.iloc[0]:.2f} points in the paper's model",
+        f"With memory it gains {gain['Memory']:.2f}",
         f"At 60 to 250 days, the mean squared coherence of all {len(graph.edges)} edges",
         "{:.2f} in the data, {:.2f} in the blend and {:.2f} in the paper's".format(
             *map(np.mean, edge_coherence(bank_analysis))
         ),
         "Over 250 days, however",
-        "{0:.2f} in the data, {2:.2f} in the paper's model and {1:.2f} in the blend".format(
-            *slowest_point(bank_analysis)
-        ),
     ]
     hold_text(" ".join(" ".join(findings()).split()), phrases)

@@ -4,6 +4,7 @@ import re
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from cells import read
 from notebooks.plain import code, run, stored_outputs
@@ -22,7 +23,8 @@ def estimates(printed):
 
 
 def test_it_is_short_and_plain():
-    _, _, *lesson = code(SOURCE)
+    _, set_up, *lesson = code(SOURCE)
+    assert len(list(filter(None, set_up.splitlines()))) <= 10
     assert len(lesson) <= 14
     assert not re.search(r"\b(import|raise|book)\b", " ".join(lesson))
 
@@ -81,3 +83,34 @@ def test_a_real_network_effect_survives_the_removal_of_a_season(tmp_path, capsys
     assert made["longer"].windows == (1, 5, 22)
     assert ring.has_edge(*made["pair"])
     assert {"coherence_lower", "coherence_upper"} <= set(made["curves"]["Blend"])
+
+
+@pytest.mark.parametrize(
+    ("step", "rows", "unit", "season", "windows"),
+    [
+        ("D", 1100, "day", 365.25, (1, 5, 22, 66)),
+        ("B", 800, "day", 261, (1, 5, 22, 66)),
+        ("D", 300, "day", 7, (1, 5, 22)),
+        ("h", 700, "hour", 24, (1, 6, 24)),
+        ("W", 170, "week", 52.18, (1, 4, 13)),
+        ("MS", 130, "month", 12, (1, 3, 12)),
+        ("YS", 70, "year", np.inf, (1, 3, 8)),
+        (None, 410, "step", np.inf, (1, 5, 22, 66)),
+    ],
+)
+def test_the_unit_the_season_and_the_windows_come_from_the_dates(
+    tmp_path, capsys, step, rows, unit, season, windows
+):
+    panel, ring = ring_panel(rows=rows)
+    dates = pd.date_range("2003-02-01", periods=rows, freq=step or "D", name="Date")
+    cycle = np.sin(2 * np.pi * np.arange(rows) / season)
+    panel.add(3 * cycle, axis=0).set_axis(dates).to_csv(tmp_path / "panel.csv", index=bool(step))
+    nx.write_graphml(ring, tmp_path / "ring.graphml")
+    files = {"panel": tmp_path / "panel.csv", "network": tmp_path / "ring.graphml"}
+    made = run(SOURCE, "adjusted =", resamples=0, **files)
+
+    p = made["p"]
+    assert (p.unit, p.season, p.windows) == (unit, pytest.approx(season, rel=0.003), windows)
+    origin = "from the dates" if step else "for want of dates"
+    assert f"unit: {unit} ({origin})" in capsys.readouterr().out
+    assert np.diag(np.corrcoef(made["adjusted"].T, panel.T), 6).min() > 0.85

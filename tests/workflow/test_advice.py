@@ -84,8 +84,10 @@ def scores(**losses):
 
 
 def test_the_choice_follows_the_score():
-    assert "No estimate is clearly better" in advice.choice(scores(), [], PANEL)
-    assert "Use the blend" in advice.choice(scores(Blend=-4), [], PANEL)
+    assert "curves of the paper's model" in advice.choice(scores(), [], PANEL)
+    assert advice.choice(scores(), [], PANEL).endswith("which may be chance.")
+    assert advice.choice(scores().assign(se=0.079), [], PANEL).endswith("too small to matter.")
+    assert "Use the curves of the blend" in advice.choice(scores(Blend=-4), [], PANEL)
     assert "do not rely on the coherences" in advice.choice(scores(No_coherence=-9), [], PANEL)
     for doubt in transfer.DOUBTS:  # the table has only the sum of the folds, so the blend must say
         assert advice.choice(scores(No_coherence=-9), [doubt], PANEL).startswith(doubt)
