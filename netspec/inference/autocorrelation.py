@@ -155,40 +155,74 @@ def autocovariances(centred: Array, max_lag: int) -> list[Array]:
 def _table_with_gaps(
     values: Array, weights: Array, bound: float, max_lag: int, partial: bool
 ) -> pd.DataFrame:
-    """Return either table from autocovariances, each over the pairs of values that are there."""
-    rows, stages, identity = len(values), len(weights), np.eye(values.shape[1])
-    unbiased = autocovariances(values - np.nanmean(values, axis=0), 2 * max_lag)
-    forwards = [matrix * (1 - h / rows) for h, matrix in enumerate(unbiased)]
-    backwards = [matrix.T for matrix in forwards[:0:-1]]
-    moments = np.array(forwards + backwards)  # a negative index is a negative lag
-    layers, poolings = [identity, *weights[:-1]], [identity, *(identity + weights)]
-    # products[P, a, b, h] is E (W_a z_(t+h))ᵀ P (W_b z_t), for P = I and for each I + W_r.
-    products = np.array(
-        [[[np.tensordot(moments, a.T @ p @ b) for b in layers] for a in layers] for p in poolings]
-    )
+    """Return either table from autocovariances, each over the pairs of values that are there.
 
-    def gram(lags: int, pooling: int = 0, h: int = 0) -> Array:
-        """Return E (W_r z_(t+h−k))ᵀ P (W_s z_(t−l)), as (k, r) × (l, s)."""
-        k = np.arange(lags + 1)
-        pieces = products[pooling][:, :, h - k[:, None] + k]
-        return pieces.transpose(2, 0, 3, 1).reshape(len(k) * stages, -1)
+    A cell's residuals are a `mix` of the stages' means at several lags. Their moments are
+    therefore quadratic forms in that mix, and no residual has to be computed.
+    """
+    stages = len(weights)
+    identity = np.eye(values.shape[1])
+    moments = _two_sided_autocovariances(values, 2 * max_lag)
+    layers = [identity, *weights[:-1]]
+    plain = _stage_moments(moments, layers, identity)
+    pooled = [_stage_moments(moments, layers, identity + stage) for stage in weights]
+    white, from_gaps = _noise_with_gaps(values, moments[0], weights)
 
-    # Gaps add noise that is independent between nodes, and grows with the data's own variance.
-    covariance, inflation = moments[0], np.sqrt(np.isfinite(values).mean() ** -2 - 1)
-    white = [_white_noise_bound(covariance, w, rows) for w in weights]
-    added = [inflation * _white_noise_bound(covariance * identity, w, rows) for w in weights]
-    grid, lag0, noise = np.empty((max_lag, stages)), np.empty(stages), np.empty(stages)
+    grid = np.empty((max_lag, stages))
+    lag0 = np.empty(stages)
+    noise = np.empty(stages)
     for h in range(1, max_lag + 1):
         lags = max(1, h - 1)
-        plain = gram(lags)
-        effects = _cell_regressions(plain, h, stages) if partial else np.zeros((stages, len(plain)))
+        gram = _lagged_gram(plain, lags)
+        effects = _cell_regressions(gram, h, stages) if partial else np.zeros((stages, len(gram)))
         for r, effect in enumerate(effects):
-            mix = np.append(1, -effect.ravel()[1:])  # what turns the data into residuals
-            variance = mix @ plain @ mix
-            grid[h - 1, r] = mix @ gram(lags, r + 1, h) @ mix / variance
-            lag0[r] = mix @ gram(lags, r + 1, 0) @ mix / variance
-            noise[r] = np.hypot(white[r], added[r] * plain[0, 0] * (mix @ mix) / variance)
+            mix = -effect.ravel()
+            mix[0] = 1  # the data themselves, less their fitted part
+            variance = mix @ gram @ mix
+            grid[h - 1, r] = mix @ _lagged_gram(pooled[r], lags, h) @ mix / variance
+            lag0[r] = mix @ _lagged_gram(pooled[r], lags) @ mix / variance
+            # The noise of gaps grows with the data's variance, and not with the residuals'.
+            magnification = gram[0, 0] * (mix @ mix) / variance
+            noise[r] = np.hypot(white[r], magnification * from_gaps[r])
     return _lag_by_stage(grid / bound, lag0 / bound, noise / bound)
+
+
+def _two_sided_autocovariances(values: Array, max_lag: int) -> Array:
+    """Return Γ(h) on the scale of a sum over all rows, so that a negative index is a negative h."""
+    unbiased = autocovariances(values - np.nanmean(values, axis=0), max_lag)
+    forwards = [matrix * (1 - h / len(values)) for h, matrix in enumerate(unbiased)]
+    backwards = [matrix.T for matrix in reversed(forwards[1:])]
+    return np.array(forwards + backwards)
+
+
+def _stage_moments(moments: Array, layers: list[Array], pooling: Array) -> Array:
+    """Return E (W_a z_(t+h))ᵀ P (W_b z_t) as (a, b, h), for the `layers` W and the `pooling` P."""
+    return np.array([[np.tensordot(moments, a.T @ pooling @ b) for b in layers] for a in layers])
+
+
+def _lagged_gram(stage_moments: Array, lags: int, h: int = 0) -> Array:
+    """Return E (W_a z_(t+h−k))ᵀ P (W_b z_(t−l)) as (k, a) × (l, b), for k and l up to `lags`."""
+    steps = np.arange(lags + 1)
+    apart = h - steps[:, None] + steps  # h − k + l
+    pieces = stage_moments[:, :, apart]  # (a, b, k, l)
+    size = len(steps) * len(stage_moments)
+    return pieces.transpose(2, 0, 3, 1).reshape(size, size)
+
+
+def _noise_with_gaps(
+    values: Array, covariance: Array, weights: Array
+) -> tuple[list[float], list[float]]:
+    """Return each stage's bound for white noise, and that for the noise which gaps add to it.
+
+    The latter is independent between nodes, so it has only the diagonal of the covariance.
+    """
+    rows = len(values)
+    share_of_products = np.isfinite(values).mean() ** 2
+    inflation = np.sqrt(1 / share_of_products - 1)
+    diagonal = np.diag(np.diag(covariance))
+    white = [_white_noise_bound(covariance, stage, rows) for stage in weights]
+    from_gaps = [inflation * _white_noise_bound(diagonal, stage, rows) for stage in weights]
+    return white, from_gaps
 
 
 class _LaggedProducts:

@@ -140,17 +140,24 @@ class Regression:
 
     def cross(self, other: "Regression", precision: Array | None = None) -> Array:
         """Return Xᵀ(I ⊗ Ω)Z, where Z is the design of the same terms on `other` data."""
-        total = np.zeros((len(self.names) + 1,) * 2)  # slot −1 falls in the spare row and column
-        if precision is None:
-            left = np.ascontiguousarray(self.design.transpose(2, 0, 1))
+        # Each product of two terms at two nodes is added to the entry of their two parameters.
+        # A term that has no parameter at a node is given a dummy one, which is dropped at the end.
+        dummy = len(self.names)
+        slots = np.where(self.slots >= 0, self.slots, dummy)
+        total = np.zeros((dummy + 1, dummy + 1))
+        if precision is None:  # only the terms of one node meet
+            left = np.ascontiguousarray(self.design.transpose(2, 0, 1))  # (node, term, row)
             right = left if other is self else np.ascontiguousarray(other.design.transpose(2, 0, 1))
-            places = self.slots.T[:, :, None], self.slots.T[:, None]
-            np.add.at(total, places, left @ right.transpose(0, 2, 1))
+            products = left @ right.transpose(0, 2, 1)  # (node, term, term)
+            rows = slots.T[:, :, None]
+            columns = slots.T[:, None, :]
+            np.add.at(total, (rows, columns), products)
         else:
-            for a, left in zip(self.slots, self.design, strict=True):
-                for b, right in zip(self.slots, other.design, strict=True):
-                    np.add.at(total, (a[:, None], b), left.T @ right * precision)
-        return total[:-1, :-1]
+            for rows, left in zip(slots, self.design, strict=True):
+                for columns, right in zip(slots, other.design, strict=True):
+                    products = left.T @ right * precision  # (node, node)
+                    np.add.at(total, np.ix_(rows, columns), products)
+        return total[:dummy, :dummy]
 
     def gather(self, values: Array) -> Array:
         """Sum term × node values into one for each parameter."""
