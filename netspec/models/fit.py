@@ -221,19 +221,25 @@ class Fit(Model):
         return self.refit(values)
 
 
-def residual_covariance(residuals: Array) -> Array:
+def residual_covariance(residuals: Array, instruments: Array | None = None) -> Array:
     """Return RᵀR / rows. With gaps, each correlation comes from the rows that its pair shares.
 
     Such correlations contradict each other a little, which scatters the eigenvalues over about
     twice the size of a row's errors. Those nearer to zero than that are set to their mean, which
     keeps the matrix well away from singular and does not shrink it.
+
+    `instruments` are a second measure of the same shocks, with the same gaps. Each product then
+    takes one factor from either measure.
     """
     present = np.isfinite(residuals)
-    if present.all():
+    if instruments is None and present.all():
         return residuals.T @ residuals / len(residuals)
-    zero_filled, there = np.nan_to_num(residuals), present.astype(float)
-    norms = np.sqrt((zero_filled**2).T @ there)  # of one series, where another is there
-    correlation = zero_filled.T @ zero_filled / (norms * norms.T).clip(1e-300)
+    there = present.astype(float)
+    left = np.nan_to_num(residuals)
+    right = left if instruments is None else np.nan_to_num(instruments)
+    products = (left.T @ right + right.T @ left) / 2
+    norms = np.sqrt(np.abs((left * right).T @ there))  # of one series, where another is there
+    correlation = (products / (norms * norms.T).clip(1e-300)).clip(-1, 1)
     # A correlation r from m rows has variance (1 − r²)² / m. Only what the gaps add counts here.
     excess = 1 / (there.T @ there).clip(1) - 1 / present.any(axis=1).sum()
     error = np.sqrt(((1 - correlation**2) ** 2 * excess).sum(axis=1).mean())

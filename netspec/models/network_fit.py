@@ -12,11 +12,11 @@ from scipy.special import ndtr, ndtri, stdtr
 
 from netspec._checks import Array, complain, coverage, shown
 from netspec.errors import NetspecError, listing
-from netspec.models._gap_correction import Estimates, instrumented
+from netspec.models._gap_correction import Estimates, corrected
 from netspec.models._regression import Regression, Term, lag_matrices
 from netspec.models.fit import Fit, log_determinant, residual_covariance
 from netspec.models.gaps import filtered_errors
-from netspec.models.model import Model, is_singular
+from netspec.models.model import Model
 from netspec.series.removed import Removed
 
 
@@ -25,8 +25,9 @@ class NetworkFit(Fit):
 
     Gaps bias least squares: β falls by up to a third if nodes have two neighbours and a fifth of
     the values are missing. The model is corrected for that, and so is all that follows from it,
-    from `coefs` to the forecasts. Only `params`, their errors and `bic` stay as R's GNAR package
-    gives them. `table` shows both sets of estimates.
+    from `coefs` and `covariance` to the forecasts. Only `params`, their errors and `bic` stay as
+    R's GNAR package gives them. `table` shows both sets of estimates. A correction that does not
+    settle, as on series that grow, is not made; a warning and the fit's title then say so.
 
     Attributes
     ----------
@@ -84,32 +85,37 @@ class NetworkFit(Fit):
             self._warn_of_few_rows()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Load a pickle. Up to release 0.3, its lag matrices were not corrected for gaps."""
+        """Load a pickle. Release 0.3 did not correct its lag matrices for gaps, nor 0.4 its V."""
         super().__setstate__(state)
-        if "_estimates" not in state:
-            vars(self).pop("spectral_radius", None)
+        stored = state.get("_estimates")
+        if stored is None or (stored.correction is not None and stored.covariance is None):
+            self._set_model(self.params.to_numpy(), self.covariance)
             self._correct_for_gaps()
 
     def _correct_for_gaps(self) -> None:
-        """Set the model's own `_estimates` and lag matrices. Without gaps, they are `params`."""
+        """Set the model's own `_estimates`, lag matrices and V. Without gaps, they stay plain."""
         values, params = self.data.to_numpy(), self.params.to_numpy()
         self._estimates = Estimates(params, self.robust_std_errors.to_numpy())
         if np.isfinite(values).all():
             return
-        if is_singular(self):
-            complain("The residual covariance is singular, so the fit is not corrected for gaps.")
-            return
-        estimates = instrumented(self._regression(values), values, params, self.covariance)
-        self._estimates = estimates._replace(params=self._kept_stable(estimates.params))
-        self.blocks = self.variant().blocks
-        self._freeze()
+        if estimates := corrected(self._regression(values), values, params, self.covariance):
+            self._estimates = estimates._replace(params=self._kept_stable(estimates.params))
+            self._set_model(self._estimates.params, estimates.covariance)
 
-    def _kept_stable(self, corrected: Array) -> Array:
+    def _set_model(self, params: Array, covariance: Array | None) -> None:
+        """Take other parameters and another V, and forget what was computed from the old ones."""
+        blocks = self.variant(params).blocks
+        for name in list(vars(self)):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(self, name)
+        Model.__init__(self, blocks, covariance, self.nodes)
+
+    def _kept_stable(self, params: Array) -> Array:
         """Return the corrected estimates, drawn back towards `params` if only those are stable."""
-        if self.variant(corrected).is_stable() or not self.variant(self.params).is_stable():
-            return corrected
+        if self.variant(params).is_stable() or not self.variant(self.params).is_stable():
+            return params
         for share in np.linspace(0.95, 0, 20):
-            between = share * corrected + (1 - share) * self.params.to_numpy()
+            between = share * params + (1 - share) * self.params.to_numpy()
             if self.variant(between).is_stable():
                 break
         complain(
@@ -220,7 +226,8 @@ class NetworkFit(Fit):
             `bias`. The test and the interval are of estimate − bias, with its robust error.
 
             With gaps, `estimate` and `robust SE` are those of the corrected model. A last column,
-            `uncorrected`, then holds `params`, to which the `plain SE` belongs.
+            `uncorrected`, then holds `params`, to which the `plain SE` belongs. If the correction
+            could not be made, that column is absent and there is a warning.
 
         References
         ----------
@@ -236,7 +243,9 @@ class NetworkFit(Fit):
         """
         if not self._generalised:
             self._warn_of_few_rows()
-        estimate, error, correction = self._estimates
+        if self._biased_by_gaps():
+            complain("These estimates are not corrected for gaps, so their intervals may miss.")
+        estimate, error, correction, _ = self._estimates
         bias = self._centring_bias()
         centre, half_width = estimate - bias, ndtri((1 + coverage(level)) / 2) * error
         if len(outside := self.params.index[np.abs(bias) > half_width]):
@@ -345,8 +354,8 @@ class NetworkFit(Fit):
         1
         """
         regression, params, covariance = self._least_squares(values)
-        if np.isnan(values).any():
-            params = instrumented(regression, values, params, covariance).params
+        if np.isnan(values).any() and (found := corrected(regression, values, params, covariance)):
+            return Model(regression.coefs(found.params), found.covariance, self.nodes)
         return Model(regression.coefs(params), covariance, self.nodes)
 
     def _refit_resample(self, values: Array) -> Model:
@@ -354,7 +363,14 @@ class NetworkFit(Fit):
         regression, params, covariance = self._least_squares(values)
         if self._estimates.correction is not None:
             params = self._estimates.correction @ params
+            covariance = self._covariance_correction @ covariance @ self._covariance_correction.T
         return Model(regression.coefs(params), covariance, self.nodes)
+
+    @cached_property
+    def _covariance_correction(self) -> Array:
+        """The A for which A V Aᵀ is the model's covariance, where V is that of least squares."""
+        plain = Model(self.blocks, residual_covariance(self._errors.to_numpy()))
+        return self.covariance_root @ np.linalg.inv(plain.covariance_root)
 
     def _least_squares(self, values: Array) -> tuple[Regression, Array, Array]:
         """Return the regression on other values, its estimates and its residual covariance."""
@@ -367,6 +383,13 @@ class NetworkFit(Fit):
     def name(self) -> str:
         """The kind and order of the model."""
         return self._label
+
+    def _title(self) -> str:
+        return super()._title() + (", not corrected for gaps" if self._biased_by_gaps() else "")
+
+    def _biased_by_gaps(self) -> bool:
+        """Return whether the data have gaps for which the model could not be corrected."""
+        return self._estimates.correction is None and bool(np.isnan(self.data.to_numpy()).any())
 
 
 class _Step(NamedTuple):

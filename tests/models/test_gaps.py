@@ -45,6 +45,27 @@ def test_filled_is_the_conditional_mean_or_a_draw_around_it():
     assert np.mean(np.linalg.solve(root, errors.T) ** 2) == pytest.approx(1, abs=0.1)
 
 
+def test_the_corrected_estimates_and_their_errors_are_those_of_instrumental_variables():
+    data = ns.gnar_model(RING, [0.05], [[0.9]]).simulate(120, 0)
+    data = data.mask(np.random.default_rng(0).random(data.shape) < 0.25)
+    fit = ns.fit_gnar(data - data.mean(), RING, [1])
+    values, adjacency = fit.data.to_numpy(), nx.to_numpy_array(RING)
+    present, seen = np.isfinite(values), np.nan_to_num(values)
+    used = present[1:] & present[:-1]
+    noisy = seen @ adjacency / (present @ adjacency).clip(1)
+    z = np.stack([seen, noisy], axis=2)[:-1] * used[:, :, None]
+    whole = conditional(fit, values)[0]
+    x = np.stack([whole, whole @ adjacency / 2], axis=2)[:-1]
+
+    inverse = np.linalg.inv(np.einsum("tia,tib->ab", z, x))
+    estimate = inverse @ np.einsum("tia,ti->a", z, whole[1:])
+    scores = np.einsum("tia,ti->ta", z, whole[1:] - x @ estimate)
+    errors = np.sqrt(np.diag(inverse @ scores.T @ scores @ inverse.T))
+    table = fit.table()
+    close(table["estimate"], estimate, 0.003)
+    close(table["robust SE"] / errors, 1, 0.02)
+
+
 def test_forecasts_and_intervals_are_those_of_the_joint_normal():
     fit = ns.fit_gnar(holed(), RING, windows=(1, 4))
     mean, covariance = conditional(fit, np.vstack([fit.data, np.full((3, 4), np.nan)]))
