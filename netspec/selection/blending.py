@@ -47,7 +47,8 @@ def blend(
     Parameters
     ----------
     panel : DataFrame or array
-        Time × series, with 40 rows or more; see `prepare`. Gaps are filled by a random draw.
+        Time × series, with 40 rows or more; see `prepare`. Gaps are filled by a random draw, from a
+        model that is fitted to keep the ties between the series.
     graph : graph, adjacency matrix or function
         The network, as for `score_estimators`.
     frequencies : list of float, optional

@@ -11,15 +11,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
+from threadpoolctl import threadpool_limits
 
 from netspec._checks import Array, PanelLike, as_series, copies, refuse_copies
 from netspec._graphs import GraphLike, as_graph
 from netspec.errors import NetspecError, NetspecWarning, listing
 from netspec.inference.coherency import TAPER
-from netspec.models.gaps import filled
-from netspec.models.gnar import fit_gnar
 from netspec.models.var import fit_var
 from netspec.selection.candidates import Candidates
+from netspec.selection.filling import drawn_again, first_draw
 from netspec.series.sampling import step_of
 from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import fourier_frequencies
@@ -56,11 +56,11 @@ class Problem:
         data, notes = data - data.mean(), []
         if gaps := data.isna().to_numpy().sum():
             notes.append(
-                f"{gaps:,} missing values are drawn from what a GNAR says of them, in each part "
-                "from that part alone."
+                f"{gaps:,} missing values are drawn from what a GNAR on the network says of them, "
+                "in each part from that part alone."
             )
         if callable(graph):
-            return cls(data, as_graph(graph(completed(data)), data.columns), graph, notes)
+            return cls(data, as_graph(graph(completed(data, graph)), data.columns), graph, notes)
         whole = as_graph(graph, data.columns)
         if "threshold" not in whole.graph:
             return cls(data, whole, lambda part: whole.subgraph(part.columns), notes)
@@ -78,7 +78,7 @@ class Problem:
     @cached_property
     def final(self) -> Candidates:
         """The estimators on all rows."""
-        return Candidates(completed(self.series), self.graph, self.windows)
+        return Candidates(completed(self.series, lambda _: self.graph), self.graph, self.windows)
 
     @cached_property
     def folds(self) -> list["Fold"]:
@@ -94,12 +94,14 @@ class Problem:
             if self.series.shape[1] - len(set(lost)) < 2:
                 raise NetspecError(f"Too few series are left to score. {note}")
             self.notes.append(note)
-        folds = []
-        for parts in splits:
-            training, held_out = (_rescaled(part.drop(columns=lost)) for part in parts)
-            graph = as_graph(self.rule(training), training.columns)
-            folds.append(Fold(Candidates(training, graph, self.windows), held_out))
-        return folds
+        return [self._fold(*(part.drop(columns=lost) for part in parts)) for parts in splits]
+
+    def _fold(self, training: pd.DataFrame, held_out: pd.DataFrame) -> "Fold":
+        """Return one fold. Each part is filled from its own values, on the training network."""
+        training = _rescaled(completed(training, self.rule))
+        graph = as_graph(self.rule(training), training.columns)
+        held_out = _rescaled(completed(held_out, lambda _: graph))
+        return Fold(Candidates(training, graph, self.windows), held_out)
 
 
 def estimated_network(series: pd.DataFrame) -> nx.Graph:
@@ -113,21 +115,22 @@ def estimated_network(series: pd.DataFrame) -> nx.Graph:
     return nx.empty_graph(series.columns)
 
 
-def completed(series: pd.DataFrame) -> pd.DataFrame:
-    """Return centred series whose gaps hold a random draw, since a mean would be too smooth."""
+def completed(series: pd.DataFrame, rule: NetworkRule = nx.empty_graph) -> pd.DataFrame:
+    """Return centred series whose gaps hold a random draw, since a mean would be too smooth.
+
+    The draw follows the network of the `rule`. That is asked twice, since the first draw has no
+    network and weakens the ties which the rule must find.
+    """
     series = series - series.mean()
     if series.notna().all(axis=None):
         return series
-    with quiet():
-        fit = fit_gnar(series, nx.empty_graph(series.columns), (0, 0), "local", common=True)
-    try:
-        values = filled(fit, series.to_numpy(), np.random.default_rng(0))
-    except NetspecError:
-        raise NetspecError(
-            f"{len(series)} rows are too few to fill the gaps of {series.shape[1]} series. Fill "
-            "them first, or leave out the series that have them."
-        ) from None
-    return pd.DataFrame(values - values.mean(axis=0), series.index, series.columns)
+    rng = np.random.default_rng(0)
+    with quiet(), threadpool_limits(1):
+        whole = first_draw(series, rng)
+        for _ in range(2):
+            graph = as_graph(rule(whole), series.columns)
+            whole = drawn_again(series, whole, graph, rng)
+    return whole
 
 
 class Fold:
@@ -194,7 +197,6 @@ def _rescaled(part: pd.DataFrame) -> pd.DataFrame:
     It is that of the changes from row to row. The level's own spread rests on a few slow swings,
     and its error would fall on every frequency.
     """
-    part = completed(part)
     return part / np.diff(part.to_numpy(), axis=0).std()
 
 

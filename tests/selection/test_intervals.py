@@ -9,7 +9,11 @@ import pytest
 from support import close, quietly, refused
 
 import netspec as ns
+from netspec.selection.blending import Blend
+from netspec.selection.candidates import Candidates
+from netspec.selection.mixture import Mixture
 from netspec.selection.octaves import octaves
+from netspec.selection.weights import papers_model_alone
 
 RING = nx.cycle_graph(8)
 MODEL = ns.gnar_model(RING, [0.3, 0.1], [[0.35], [0.1]], 0.4 + 0.6 * np.eye(8))
@@ -116,6 +120,20 @@ def test_gaps_widen_the_bars():
     own = quietly(ns.blend, holed, nx.path_graph(holed.columns)).observed([(0, 1), (1, "gappy")])
     reach = np.arctanh(own["coherence_upper"] ** 0.5) - np.arctanh(own["coherence"] ** 0.5)
     assert (reach[:, 1] / reach[:, 0]).mean() == pytest.approx(2**0.5, abs=0.15)
+
+
+def test_gaps_widen_the_interval_although_the_resamples_take_them_for_data():
+    panel = MODEL.simulate(400, 0)
+    candidates = Candidates(panel - panel.mean(), RING, (1,))
+    all_seen = np.full(panel.shape, True)
+    late_start = all_seen.copy()
+    late_start[:300, 2] = False
+    reaches = []
+    for seen in (all_seen, late_start):
+        alone = Blend(Mixture(candidates, papers_model_alone([]), seen), GRID[-3:])
+        estimate, _, upper = ns.bootstrap_bands(alone, [(0, 1), (2, 3)], 10)["coherence"] ** 0.5
+        reaches.append(upper - estimate)
+    close(reaches[1] / reaches[0], [[1, 2]] * 3)  # a quarter of the rows give twice the error
 
 
 def test_a_blend_that_was_pickled_without_its_data_gives_pairs_and_refuses_the_rest(best):
