@@ -28,6 +28,7 @@ from netspec.workflow.parameters import Parameters
 DESIGNS = ("base", "white noise", "unlike nodes", "slow factor", "common cycle")
 SIZES = ((10, 1000), (30, 2500))
 OWN_PAIR = (0, 5)
+KINDS = ("plain", "GARCH", "estimated", "30% missing", "late starts")
 FACTORS = {
     "slow factor": ns.Model([[[0.99]]], [[0.02]]),
     "common cycle": ns.Model([[[1.9 * np.cos(2 * np.pi / 20)]], [[-(0.95**2)]]], [[0.03]]),
@@ -128,9 +129,22 @@ def _some_pairs(size: int, seed: int) -> list[tuple[int, int]]:
     return [(int(a), int(b)) for a, b in np.random.default_rng(seed).permutation(every)[:9]]
 
 
+def _with_gaps(panel: pd.DataFrame, kind: str, seed: int) -> pd.DataFrame:
+    """Return the panel with the gaps of this kind, if it has any."""
+    rng = np.random.default_rng([seed, 1])
+    rows, size = panel.shape
+    if kind == "30% missing":
+        return panel.mask(rng.random(panel.shape) < 0.3)
+    if kind == "late starts":  # four series in ten start halfway
+        late = rng.permutation(size) < 0.4 * size
+        return panel.mask(np.outer(np.arange(rows) < rows / 2, late))
+    return panel
+
+
 def _interval_trial(name: str, size: int, rows: int, seed: int, kind: str) -> dict[str, float]:
     """Return how one sample's intervals cover nine pairs at 24 log-spaced frequencies."""
     panel, graph, truth = design(name, size, rows, seed, garch=kind == "GARCH")
+    panel = _with_gaps(panel, kind, seed)
     grid, pairs = np.geomspace(4 / rows, 0.49, 24), _some_pairs(size, seed)
     with quiet():
         best = ns.blend(panel, estimated_network if kind == "estimated" else graph, grid)
@@ -144,9 +158,7 @@ def _interval_trial(name: str, size: int, rows: int, seed: int, kind: str) -> di
     return trial | dict(enumerate(covered.mean(axis=1)))
 
 
-def intervals(
-    samples: tuple[int, int] = (12, 4), kinds: Sequence[str] = ("plain", "GARCH", "estimated")
-) -> None:
+def intervals(samples: tuple[int, int] = (12, 4), kinds: Sequence[str] = KINDS) -> None:
     """The blend's 95% interval. Targets: covers 88%, or 93% if unrelated; false alarms 10%."""
     print(
         "Coverage (standard error) and at the worst frequency; mean width; warnings for nine pairs"
@@ -157,7 +169,7 @@ def intervals(
             trials = pd.DataFrame([_interval_trial(name, size, rows, seed, kind) for seed in seeds])
             mean = trials.mean()
             print(
-                f"{kind:9} {name:12} {size}: {mean['covered']:.1%} "
+                f"{kind:11} {name:12} {size}: {mean['covered']:.1%} "
                 f"({trials['covered'].sem():.1%}), worst {mean[list(range(24))].min():.0%}, "
                 f"width {mean['width']:.2f}, warned in {trials['warned'].sum()} of {len(trials)}, "
                 f"and for {mean['alone']:.0%} of pairs alone",
