@@ -115,11 +115,11 @@ def estimated_network(series: pd.DataFrame) -> nx.Graph:
     return nx.empty_graph(series.columns)
 
 
-def completed(series: pd.DataFrame, rule: NetworkRule = nx.empty_graph) -> pd.DataFrame:
+def completed(series: pd.DataFrame, rule: NetworkRule | None = None) -> pd.DataFrame:
     """Return centred series whose gaps hold a random draw, since a mean would be too smooth.
 
-    The draw follows the network of the `rule`. That is asked twice, since the first draw has no
-    network and weakens the ties which the rule must find.
+    The draw follows the network of the `rule`, if any. That is asked twice, since the first draw
+    has no network and weakens the ties which the rule must find.
     """
     series = series - series.mean()
     if series.notna().all(axis=None):
@@ -128,7 +128,8 @@ def completed(series: pd.DataFrame, rule: NetworkRule = nx.empty_graph) -> pd.Da
     with quiet(), threadpool_limits(1):
         whole = first_draw(series, rng)
         for _ in range(2):
-            graph = as_graph(rule(whole), series.columns)
+            network = rule(whole) if rule else nx.empty_graph(series.columns)
+            graph = as_graph(network, series.columns)
             whole = drawn_again(series, whole, graph, rng)
     return whole
 

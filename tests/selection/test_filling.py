@@ -91,7 +91,7 @@ def test_short_and_wide_panels_keep_their_values_and_their_scale(rows, size):
     ring = nx.cycle_graph(size)
     panel = ns.gnar_model(ring, [0.3], [[0.3]]).simulate(rows, 0)
     gapped = panel.mask(np.random.default_rng(0).random(panel.shape) < 0.1)
-    drawn = completed(gapped, lambda _: ring)
+    drawn = completed(gapped)
     close((drawn - gapped).std(), 0)
     close(drawn.std().mean() / panel.std().mean(), 1, 0.1)
     assert np.isfinite(quietly(ns.blend, gapped, ring, [0.1]).coherence()).all()
