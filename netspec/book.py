@@ -334,8 +334,7 @@ def _has_labels(table: pd.DataFrame) -> bool:
 def _formatted(column: pd.Series) -> pd.Series:
     """Give a column of floats one number of decimals, or three digits each if they are tiny.
 
-    A value too small for those decimals is shown as a bound, such as "<0.01". Among differences,
-    which have both signs, it is simply rounded.
+    A value too small for those decimals gets one digit of its own, and is never shown as zero.
     """
     if column.dtype.kind != "f":
         return column
@@ -343,8 +342,7 @@ def _formatted(column: pd.Series) -> pd.Series:
     if np.allclose(sizes, sizes.round(), rtol=1e-9, atol=0):
         return column.map("{:,.0f}".format, na_action="ignore")
     # A tiny p-value is worth its digits, but a difference that happens to be near zero is not.
-    signed = (column < 0).any()
-    smallest = sizes.median() if signed else sizes.min()
+    smallest = sizes.median() if (column < 0).any() else sizes.min()
     if smallest < 1e-4:
         return column.map("{:.3g}".format, na_action="ignore")
     decimals = max(1, 2 - int(np.floor(np.log10(sizes.median()))))
@@ -352,8 +350,8 @@ def _formatted(column: pd.Series) -> pd.Series:
         decimals -= 1
 
     def text(value: float) -> str:
-        if not signed and value != 0 and round(value, decimals) == 0:
-            return f"<{10**-decimals:.{decimals}f}"
+        if value != 0 and round(value, decimals) == 0:
+            return f"{value:.1g}"
         return f"{value:z,.{decimals}f}"
 
     return column.map(text, na_action="ignore")

@@ -37,7 +37,7 @@ def shown_cells(table, tmp_path, monkeypatch):
 
 def test_a_table_keeps_its_decimals_and_shows_what_they_would_lose(tmp_path, monkeypatch):
     table = pd.DataFrame({"p": [0.51, 0.72, 0.33, 0.0002, -0.00031, 0.0, 0.9, np.nan]})
-    expected = ["0.510", "0.720", "0.330", "&lt;0.001", "&gt;-0.001", "0.000", "0.900", "–"]
+    expected = ["0.510", "0.720", "0.330", "0.0002", "-0.0003", "0.000", "0.900", "–"]
     assert shown_cells(table, tmp_path, monkeypatch) == expected
 
 
@@ -47,7 +47,7 @@ def test_only_zero_is_shown_as_zero(kind, tmp_path, monkeypatch):
     values = rng.standard_normal((20, 12)) * 10.0 ** rng.integers(-np.arange(12), 3, (20, 12))
     cells = shown_cells(pd.DataFrame(values).astype(kind), tmp_path, monkeypatch)
     for cell, value in zip(cells, values.ravel(), strict=True):
-        number = float(cell.replace(",", "").replace("&lt;", "").replace("&gt;", ""))
+        number = float(cell.replace(",", ""))
         assert number != 0
         assert 0 < value / number < 1 if "&" in cell else number == pytest.approx(value, rel=1)
 
@@ -60,7 +60,7 @@ def test_a_rounded_table_is_not_padded_with_zeros(tmp_path, monkeypatch):
 def test_one_difference_near_zero_leaves_the_others_their_decimals(tmp_path, monkeypatch):
     table = pd.DataFrame({"loss": [-2.5, -0.00005, 0.0, 4.321], "p": [0.5, 0.25, 3e-9, 0.1]})
     cells = shown_cells(table, tmp_path, monkeypatch)
-    assert cells[::2] == ["-2.50", "&gt;-0.01", "0.00", "4.32"]
+    assert cells[::2] == ["-2.50", "-5e-05", "0.00", "4.32"]
     assert cells[1::2] == ["0.5", "0.25", "3e-09", "0.1"]
 
 

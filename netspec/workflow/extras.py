@@ -54,7 +54,7 @@ def no_mixture(series: pd.DataFrame, graph: nx.Graph, reason: str) -> Mixture:
     """Return the paper's model alone, in the form of a blend."""
     notes = [f"No blend could be made, so these curves are the paper's model alone. {reason}"]
     try:
-        whole = completed(series)
+        whole = completed(series, lambda _: graph)
     except NetspecError:
         whole = (series - series.mean()).fillna(0)
         notes.append("Its gaps stand at their series' mean, which lowers coherence.")

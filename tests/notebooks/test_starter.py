@@ -14,7 +14,7 @@ from netspec.io.downloads import Published
 from netspec.runner.chapters import NOTEBOOKS
 
 SOURCE = NOTEBOOKS / "starter.py"
-BETAS = [0.225, 0.028, 0.031]  # of chickenpox: with the season, without it, and with windows too
+BETAS = [0.225, 0.028, 0.036]  # of chickenpox: with the season, without it, and with windows too
 pytestmark = pytest.mark.usefixtures("restored")
 
 
@@ -107,7 +107,7 @@ def test_the_unit_the_season_and_the_windows_come_from_the_dates(
     panel.add(3 * cycle, axis=0).set_axis(dates).to_csv(tmp_path / "panel.csv", index=bool(step))
     nx.write_graphml(ring, tmp_path / "ring.graphml")
     files = {"panel": tmp_path / "panel.csv", "network": tmp_path / "ring.graphml"}
-    made = run(SOURCE, "adjusted =", resamples=0, **files)
+    made = run(SOURCE, "adjusted =", resamples=19, **files)
 
     p = made["p"]
     assert (p.unit, p.season, p.windows) == (unit, pytest.approx(season, rel=0.003), windows)

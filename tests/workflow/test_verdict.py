@@ -30,7 +30,8 @@ def test_auto_drops_unless_too_few_are_left_or_a_given_network_is_cut(own, tmp_p
     run = own(broken(2), screening="auto")
     assert (run.screening, list(run.series)) == ("drop", ["s2", "s3", "s4", "s5"])
     assert run.preflight() == [run.losses]
-    assert "6 series were read, and 4 are analysed. 2 of 6 fail" in run.losses
+    assert "6 series were read, and 4 are analysed." in run.losses
+    assert "leaves out 2 of 6" in run.losses
     assert "-p screening report" in run.losses
 
     run = own(broken(4), screening="auto")
@@ -83,7 +84,7 @@ def test_the_verdict_follows_the_model_and_its_cache_does_too(own):
     assert (short["outcome"], " fits" in long["verdict"]) == ("rejected", False)
     assert short["scores"]["Memory"]["loss"] < -1
     assert "Add `-f memory` to the command" in short["advice"][1]
-    assert [words.split(",")[0] for words in long["advice"]] == ["Use the blend"]
+    assert [words.split(",")[0] for words in long["advice"]] == ["Use the curves of the blend"]
     assert list(long["gnar"])[:4] == ["alpha1", "beta1.1", "gamma1", "alpha2"]
     run = own(LONG)
     pd.testing.assert_frame_equal(run.check, ns.check_fit(run.fit))

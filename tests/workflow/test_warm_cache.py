@@ -18,12 +18,12 @@ from netspec.workflow.parameters import NAMES, Parameters
 
 # Each cached stage, and what it gives.
 STAGES = {
-    "panel": lambda run: [run.given, run.kind, run.read],
+    "panel": lambda run: [run.given, run.gaps.where, run.kind, run.read],
     "preparation": lambda run: [run.preparation],
     "unprepared": lambda run: [run.unprepared],
     "var": lambda run: [run.var.coefs.tolist(), run.var.selection],
     "check": lambda run: [run.check],
-    "scores": lambda run: [run.scores, run.blend.notes],
+    "scores": lambda run: [run.scores, run.network_gain, run.blend.notes],
     "bands": lambda run: [run.blend_bands.to_dict()],
     "controls": lambda run: [run.controls, run.controls.attrs],
 }
@@ -44,6 +44,7 @@ YAHOO = {"data": "auto", "tickers": "A,B,C"}
 CHANGES = [
     ("data", "other.csv", {}, "panel"),
     ("data", "monthly.csv", {"data": "daily.csv"}, "panel"),  # the same values on other dates
+    ("data", "gaps.csv", {"data": "filled.csv"}, "panel"),  # the same values, once they are filled
     ("kind", "variances", {"kind": "levels", "data": "positive.csv"}, "panel"),
     ("tickers", "A,B,D", YAHOO, "panel"),
     ("refresh", True, YAHOO, "panel"),
@@ -112,6 +113,7 @@ def files(tmp_path_factory):
         "other": ring(1),
         "positive": np.exp(panel),
         "gaps": panel.assign(b=panel["b"].mask(rows % 30 == 7)),
+        "filled": panel.assign(b=panel["b"].mask(rows % 30 == 7)).ffill(),
         "burst": panel.assign(e=panel["e"] * np.where(rows < 32, 1, 30)),
         "growing": panel.add(1.04**rows, axis=0),
         "stamps": panel.set_axis((panel.index + pd.Timedelta(hours=20)).tz_localize("UTC")),
@@ -162,6 +164,11 @@ def _quick_estimators(monkeypatch):
     def score(problem):
         return pd.DataFrame({"given": [described(problem.series, problem.graph)]})
 
+    def gains(problem):
+        table = score(problem)
+        table.attrs = {"notes": []}
+        return table
+
     def held_out_weights(problem):
         return papers_model_alone([described(problem.series, problem.graph)]), ""
 
@@ -172,9 +179,10 @@ def _quick_estimators(monkeypatch):
         return pd.DataFrame({"given": [repr((fit.params.to_dict(), fit.name, arguments))]})
 
     def findings(panels, graph):
-        return pd.DataFrame(), {"notes": [described(panel, graph) for panel in panels.values()]}
+        forms = [form for panel in panels.values() for form in panel]
+        return pd.DataFrame(), {"notes": [described(form, graph) for form in forms]}
 
-    for stand_in in (check_fit, score, held_out_weights, bootstrap_bands):
+    for stand_in in (check_fit, score, gains, held_out_weights, bootstrap_bands):
         monkeypatch.setattr(analysis, stand_in.__name__, stand_in)
     monkeypatch.setattr(controls, "_findings", findings)
 
