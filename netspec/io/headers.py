@@ -73,6 +73,8 @@ def find_header(sheet: Sheet) -> tuple[int, list[list[str]]]:
     titled = (r for r in full[:12] if stands_for(sheet.text(r)[0]) == "Date" and not numeric(r))
     start = next(titled, 0)
     first = next((row for row in full if row >= start and numeric(row)), None)
+    if first is None and len(top) == 1:
+        raise NetspecError(f"{sheet.origin}: there is a header but no row of data.")
     if first is None:
         raise NetspecError(
             f"{sheet.origin}: there is no row of numbers; {sheet.spot(len(top) - 1)} has "
@@ -80,19 +82,32 @@ def find_header(sheet: Sheet) -> tuple[int, list[list[str]]]:
         )
     above, text = [row for row in full if row < first], sheet.text(first)
     if above:
-        first, names = above[-1] + 1, sheet.text(above[-1])
+        first = above[-1] + 1
     elif _numbered_header(text, sheet.cells[first + 1 : first + 200]):
-        first, names = first + 1, text
+        first += 1
     else:
         sheet.note("flagged", "no header, so the series are numbered from 1")
         stub = ["Date"] if holds_times("", sheet.cells[first:, 0]) else []
         return first, [stub + [str(n + 1) for n in range(len(text) - len(stub))]]
-    body = sheet.cells[first:]
-    if names[0] and not names[-1] and (body[:, -1] != "").mean() > 0.5:
-        labelled = counts_rows("", body[:, 0]) or not is_number(body[0, 0])
-        if labelled and role_of(names[0]) is None:
-            names = ["", *names[:-1]]  # R writes no name above its row labels
-    return first, [*map(sheet.text, range(max(0, first - 12), first - 1)), names]
+    add_corner(sheet, first - 1)
+    return first, [*map(sheet.text, range(max(0, first - 12), first))]
+
+
+def add_corner(sheet: Sheet, row: int) -> None:
+    """Move a header that is one field short to the right, as R writes no name over row names."""
+    names, body = sheet.text(row), sheet.cells[row + 1 :]
+    if not names[0] or names[-1] or (body[:, -1] != "").mean() <= 0.5:
+        return
+    labels = body[:, 0]
+    if is_number(labels[0]) and not counts_rows("", labels):
+        return
+    # Dates under a name of time, or tickers that recur, are no row names.
+    counted = re.fullmatch(r"\d{1,3}", as_text(labels[0]))
+    timed = stands_for(names[0]) == "Date" or (is_written_date(names[0]) and not is_date(names[-2]))
+    if timed and not (counted or holds_times("", body[:, 1])):
+        return
+    if stands_for(names[0]) != "Ticker" or len(set(labels)) == len(labels):
+        sheet.cells[row] = ["", *names[:-1]]
 
 
 def _numbered_header(text: list[str], body: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ from itertools import accumulate
 from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks
 from netspec.io.dates import is_date
+from netspec.io.headers import add_corner
 from netspec.io.kinds import are_bars
 from netspec.io.numbers import as_numbers, is_unit, is_worded
 from netspec.io.sheets import Sheet
@@ -40,6 +41,8 @@ def find_layout(sheet: Sheet) -> Layout:
 
     The sheet is given its `names` and its `first` row of data.
     """
+    if sheet.short:
+        add_corner(sheet, 0)
     closest: tuple[int, dict[str, int]] = (0, {})
     for row in range(min(len(sheet.cells), _HEADER_ROWS)):
         names = sheet.text(row)

@@ -83,6 +83,7 @@ class Sheet:
     lines: Array
     separator: str = ""
     turned: bool = False  # rows are the file's columns, and `lines` has their numbers
+    short: bool = False  # the first line has one field fewer than all others
     names: Sequence[str] = ()
     first: int = 0
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -281,7 +282,17 @@ def _separator(lines: Iterable[str]) -> str:
         return max(widths.values(), default=0)
 
     best = max("\t;|,", key=agreement)
+    if best == "\t" and sample and _spaces_part_cells(sample) and agreement(" ") >= agreement(best):
+        return " "
     return " " if agreement(" ") > 2 * agreement(best) else best
+
+
+def _spaces_part_cells(lines: list[str]) -> bool:
+    """Whether spaces separate too: between two numbers, or in a header above the first tab."""
+    tabbed = next((line for line in lines if "\t" in line), "")
+    below_header = tabbed != lines[0] and re.search(r"\t[-+.,\d]+\s*$", tabbed)
+    between = r"\d +(?!\d{3}\b)[-+]?[.\d]+(\s|$)"  # 1 234 is one number
+    return bool(below_header) or any(re.search(between, line) for line in lines[1:])
 
 
 def _delimited(path: Path, text: str) -> Sheet:
@@ -290,6 +301,7 @@ def _delimited(path: Path, text: str) -> Sheet:
     separator = _separator(stream)
     stream.seek(0)
     reader = _split(stream, separator)
+    widths: list[int] = []
 
     def rows() -> Iterator[tuple[int, list[Any]]]:
         line = 0
@@ -298,13 +310,22 @@ def _delimited(path: Path, text: str) -> Sheet:
                 if reader.line_num > line + 3:
                     raise csv.Error
                 line = reader.line_num
-                if row and not (row[0].lower().startswith(("sep=", "# ")) and not any(row[1:])):
+                if any(row) and not (
+                    row[0].lower().startswith(("sep=", "# ")) and not any(row[1:])
+                ):
+                    widths.append(len(row))
                     yield line, [_unwrapped(cell.strip(_INVISIBLE)) for cell in row]
         except csv.Error:
             cause = "a quotation mark is never closed"
             raise NetspecError(f"{path}, line {line + 1}: {cause}.") from None
 
-    return _grid(str(path), path.stem, rows(), separator)
+    sheet = _grid(str(path), path.stem, rows(), separator)
+    if separator == " " and "\t\t" in text:
+        for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+            if "\t\t" in line.strip() and len(line.split()) < max(widths):
+                cause = "spaces and tabs both part the cells, so an empty one is lost. Write NA"
+                raise NetspecError(f"{path}, line {number}: {cause} in it.")
+    return replace(sheet, short=bool(widths) and set(widths[1:]) == {widths[0] + 1})
 
 
 def _unwrapped(cell: str) -> str:
