@@ -35,6 +35,7 @@ class Links(NamedTuple):
     edges: list[Edge]
     measure: str
     one_way: bool = False
+    threshold: float | None = None  # marks a network that was estimated
 
 
 def table_links(sheet: Sheet) -> Links:
@@ -200,14 +201,19 @@ def _shared_labels(sheet: Sheet, top: int, columns: list[str], rows: list[str]) 
 
     If each side has a label of its own that is no sum, that is more likely a slip in spelling.
     """
+    for side, labels in (("columns", columns), ("rows", rows)):
+        if twice := [name for name, count in Counter(labels).items() if count > 1]:
+            raise NetspecError(
+                f"{sheet.place(top)}: a matrix needs each label once, and several {side} are "
+                f"labelled {listing(map(repr, twice))}. Give each a label of its own."
+            )
     nodes, odd = [name for name in columns if name in rows], sorted(set(columns) ^ set(rows))
     unexplained = {name for name in odd if not words_of(name) & _SUMS}
     misspelt = unexplained & set(columns) and unexplained & set(rows)
-    repeated = len(set(columns)) < len(columns) or len(set(rows)) < len(rows)
     shifted = not sheet.text(top)[-1] and columns[0] in odd  # its last column has no name
-    if misspelt or repeated or shifted or len(odd) >= len(nodes):
+    if misspelt or shifted or len(odd) >= len(nodes):
         raise NetspecError(
-            f"{sheet.place(top)}: a matrix needs the same labels, once each, on its rows and "
+            f"{sheet.place(top)}: a matrix needs the same labels on its rows and "
             f"columns. On one side only: {listing(odd) or 'none'}."
         )
     for name in odd:
@@ -231,6 +237,11 @@ def _lists_neighbours(sheet: Sheet, top: int) -> bool:
 
 def _edge_list(sheet: Sheet, top: int) -> Links:
     """Return the links of a table that has one on each line."""
+    # R writes no name over its row numbers. Numbers beyond two names may as well be weights.
+    counted = sheet.column(0, slice(1, None)).tolist() == [*map(str, range(1, len(sheet.cells)))]
+    could_be_weights = sheet.cells.shape[1] == 3 and is_number(sheet.cells[-1, -1])
+    if sheet.short and counted and not (could_be_weights or is_number(sheet.cells[0, 0])):
+        sheet.cells[0] = np.roll(sheet.cells[0], 1)
     sheet.names = header = sheet.text(top)
     if len(header) < 2:
         raise NetspecError(f"{sheet.origin}: an edge list needs two columns, source and target.")
@@ -243,6 +254,7 @@ def _edge_list(sheet: Sheet, top: int) -> Links:
     if not len(rows):
         raise NetspecError(f"{sheet.origin}: there is a header but no link.")
     sheet.refuse_overflow(rows)
+    _refuse_blank_repeats(sheet, rows, ends)
     weights, measure = _weights(sheet, rows, ends, titled)
     nodes = [as_text(cell) for cell in sheet.cells[:, ends][rows].flat if cell != ""]
     edges = []
@@ -259,6 +271,18 @@ def _edge_list(sheet: Sheet, top: int) -> Links:
             cause = "row with one end, read as a lone node"
             sheet.findings.add(sheet.name, "flagged", cause, [a or b])
     return Links(nodes, edges, measure)
+
+
+def _refuse_blank_repeats(sheet: Sheet, rows: Array, ends: list[int]) -> None:
+    """Refuse a list that names a node once, and leaves that cell empty for its other links."""
+    sources, targets = (sheet.column(at, rows) for at in sorted(ends))
+    blank = (sources == "") & (targets != "")
+    lone = set(targets[blank]) - {*sources, *targets[~blank]}
+    if blank.sum() > max(1, len(lone)):
+        raise NetspecError(
+            f"{sheet.place(rows[blank.argmax()])}: the first end is empty, as if it repeated the "
+            "one above. Write it on every line, and call the ends source and target in a header."
+        )
 
 
 def _refuse_other_forms(sheet: Sheet, top: int) -> None:
@@ -308,7 +332,10 @@ def _weights(sheet: Sheet, rows: Array, ends: list[int], titled: bool) -> tuple[
     else:
         sheet.names, measure = ["weight"] * len(sheet.names), "unknown"
     if len(numeric) > 1:
-        raise NetspecError(f"{sheet.origin}: several columns hold numbers. Call one `weight`.")
+        raise NetspecError(
+            f"{sheet.origin}: several columns hold numbers. Give the file a header that calls the "
+            "ends of a link source and target, and at most one column `weight`."
+        )
     if not numeric:
         return np.ones(len(rows)), ""
     return parse_numbers(sheet, rows, numeric)[:, 0], measure

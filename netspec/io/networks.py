@@ -15,7 +15,7 @@ from netspec._checks import one_of
 from netspec.errors import NetspecError, listing
 from netspec.io.edge_tables import Links, table_links, weight_column
 from netspec.io.formats import contents
-from netspec.io.numbers import whole_labels
+from netspec.io.numbers import as_numbers, whole_labels
 from netspec.io.sheets import ReadOptions, decode, read_sheet
 from netspec.io.vocabulary import flag_alike, plain
 from netspec.series.quality import Findings
@@ -71,6 +71,7 @@ def read_network(
     -------
     Graph or DiGraph
         With text labels and no loops. Edges have a "weight" if the file gives one.
+        The "threshold" of an estimated network stays in `graph.graph`, from GraphML or GML.
 
     Examples
     --------
@@ -95,9 +96,14 @@ def load_network(
     found = _file_links(path, options, findings)
     if found.one_way and not directed:
         findings.add(path.name, "changed", "links in one direction read as undirected")
-    strengths = _strengths(found, path, options.distances, findings)
-    graph = nx.DiGraph() if directed else nx.Graph()
     label = whole_labels(found.nodes)
+    edges = [
+        (label.get(a, a), label.get(b, b), weight, place) for a, b, weight, place in found.edges
+    ]
+    strengths = _strengths(found._replace(edges=edges), path, options.distances, findings)
+    graph = nx.DiGraph() if directed else nx.Graph()
+    if found.threshold is not None:
+        graph.graph["threshold"] = found.threshold
     graph.add_nodes_from(label.values())
     flag_alike(graph, findings)
     for (a, b), weight in strengths.items():
@@ -105,7 +111,7 @@ def load_network(
         if not np.isclose(back, weight, rtol=1e-9, atol=0) and a < b:
             findings.add(path.name, "changed", "two directions given their mean", [f"{a}–{b}"])
         data = {"weight": (weight + back) / 2} if found.measure else {}
-        graph.add_edge(label.get(a, a), label.get(b, b), **data)
+        graph.add_edge(a, b, **data)
     return graph
 
 
@@ -187,7 +193,9 @@ def _graph_file(
         found = [(label[a], label[b], float(d.get(column, absent)), str(path)) for a, b, d in edges]
     except ValueError as error:
         raise NetspecError(f"{path}: a weight is not a number ({error}).") from None
-    return Links(list(label.values()), found, measure, graph.is_directed() and "list" not in kind)
+    one_way = graph.is_directed() and "list" not in kind
+    threshold = next(map(float, as_numbers([graph.graph.get("threshold")])), None)
+    return Links(list(label.values()), found, measure, one_way, threshold)
 
 
 def load_nodes(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame:
