@@ -13,7 +13,7 @@ from netspec._checks import Array
 from netspec.errors import NetspecError
 from netspec.io.numbers import as_numbers, is_number
 from netspec.io.numeric_dates import as_times
-from netspec.io.sheets import Sheet, as_text
+from netspec.io.sheets import ReadOptions, Sheet, as_text
 from netspec.io.vocabulary import month_of
 
 _TIME = re.compile(
@@ -70,6 +70,8 @@ def _without_clock(text: str) -> tuple[str, int, int | None]:
 
 def _three_numbers(text: str) -> tuple[tuple[int, int, int], str | None] | None:
     """Return a date's numbers as they are written, and their order if the text shows it."""
+    if re.fullmatch(r"\d\d?:\d\d:\d\d", text):  # a time of day
+        return None
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     tokens = [t for t in re.findall(r"\d+|[^\W\d_]+", text) if t.lower() not in _FILLERS]
     if len(tokens) == 4 and not tokens[0].isdigit():  # a weekday comes first
@@ -154,7 +156,7 @@ def parse_stamps(sheet: Sheet, rows: Array, column: int) -> pd.DatetimeIndex:
         fits = is_number if len(texts) / 2 < sum(map(is_number, texts)) < len(texts) else is_date
         bad = where([fits(text) for text in texts].index(False))
         raise NetspecError(f"{bad} is not a date. Write dates such as 2021-03-31.")
-    days = _choose_order(stamps, sheet.options.dayfirst, where)
+    days = _weeks_in_order(sheet, texts, _choose_order(stamps, sheet.options, where))
     seconds = (days - date(1970, 1, 1).toordinal()) * 86400 + [stamp.seconds for stamp in stamps]
     moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
     if zone:
@@ -165,10 +167,24 @@ def parse_stamps(sheet: Sheet, rows: Array, column: int) -> pd.DatetimeIndex:
     return moments[codes].as_unit("us").rename("Date")
 
 
-def _choose_order(
-    stamps: list[_Stamp], dayfirst: bool | None, where: Callable[[int], str]
-) -> Array:
+def _weeks_in_order(sheet: Sheet, texts: Array, days: Array) -> Array:
+    """Count weeks on from the first year's, if a week 53 is ISO's week 1 of the next year."""
+    if not all(re.search(r"(?i)(?<![a-z])w\d", text) for text in texts):
+        return days
+    parts = pd.Series(texts).str.extract(r"(?i)(?=.*(\d{4}))(?=.*w(\d+))").astype(int)
+    if len(parts.drop_duplicates()) == len(set(days)):
+        return days
+    years, weeks = parts.to_numpy().T
+    lengths = np.full(np.ptp(years) + 1, 52)
+    lengths[years[weeks == 53] - years.min()] = 53
+    before = (lengths.cumsum() - lengths)[years - years.min()]
+    sheet.note("changed", "weeks counted in order, since ISO's calendar lacks one of the weeks 53")
+    return date.fromisocalendar(years.min(), 1, 1).toordinal() + 7 * (before + weeks - 1)
+
+
+def _choose_order(stamps: list[_Stamp], options: ReadOptions, where: Callable[[int], str]) -> Array:
     """Return the day numbers under the one order that suits the whole column."""
+    dayfirst, zone = options.dayfirst, options.timezone
     orders = {None: ["dmy", "mdy"], True: ["dmy"], False: ["mdy"]}[dayfirst]
     undecided = [stamp for stamp in stamps if stamp.order is None]
     if dayfirst is None and all(stamp.numbers[2] < 100 for stamp in undecided):
@@ -197,6 +213,11 @@ def _choose_order(
         if steps["ymd"] < min(step for order, step in steps.items() if order != "ymd") / 2:
             return valid["ymd"]
         del valid["ymd"]
+    # An hour 25 fits only the day on which the clocks go back.
+    late = next((at for at, stamp in enumerate(stamps) if stamp.seconds == 25 * 3600), None)
+    if late is not None and zone:
+        days = {order: date.fromordinal(valid[order][late]) for order in valid}
+        valid = {o: valid[o] for o in valid if _local_day(days[o], zone)[1] == 25} or valid
     first, *others = valid.values()
     if others and not np.array_equal(first, others[0]):
         monthly = any(27 < steps[order] < 32 for order in valid)
@@ -204,6 +225,7 @@ def _choose_order(
             f"{where(int((first != others[0]).argmax()))} could be day first or month first, and "
             "no date in the column decides it. Set `dayfirst` to true or false."
             + (" Read one way, these are monthly rows, not daily ones." if monthly else "")
+            + (" The hour 25 also needs `timezone`." if late is not None and not zone else "")
         )
     return first
 
@@ -247,6 +269,37 @@ def steady_clock(
     zone = zone or next((city for name, city in _ZONES.items() if name in title), None)
     rising = stamps[0] <= stamps[-1]
     later = pd.MultiIndex.from_arrays([stamps, *series]).duplicated("first" if rising else "last")
-    if not (zone and stamps[later].tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans):
-        return stamps
-    return stamps.tz_localize(zone, ambiguous=~later, nonexistent="NaT").tz_convert(None)
+    # A stamp may be the start of its interval or the end, as an "hour ending" is.
+    for back in pd.to_timedelta([0, 1], unit="s") if zone else ():
+        inside = stamps - back
+        if inside[later].tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans:
+            local = inside.tz_localize(zone, ambiguous=~later, nonexistent="NaT")
+            return local.tz_convert(None) + back
+    return stamps
+
+
+def counted_hours(stamps: pd.DatetimeIndex, texts: Array, zone: str) -> pd.DatetimeIndex | None:
+    """Return the times in UTC, if the day on which the clocks go back has 25 numbered hours."""
+    if stamps.nunique() == len(set(texts)):  # else its last hour meets the next day's first
+        return None
+    seconds = np.array([stamp.seconds if (stamp := take_apart(text)) else 0 for text in texts])
+    hours, days = seconds // 3600, stamps - pd.to_timedelta(seconds, unit="s")
+    times, found = stamps.to_numpy(copy=True), False
+    for day, own in pd.Series(hours).groupby(days).indices.items():
+        midnight, length = _local_day(day, zone)
+        order = pd.unique(hours[own] if stamps[0] <= stamps[-1] else hours[own][::-1])
+        elapsed = hours[own]
+        if len(order) == length != 24:
+            found |= length == 25
+            if (np.diff(order[order != 25]) < 0).any():  # hour 25 alone may stand after hour 2
+                order = np.sort(order)
+            elapsed = order.min() + pd.Index(order).get_indexer(hours[own])
+        times[own] = midnight + pd.to_timedelta(3600 * elapsed + seconds[own] % 3600, unit="s")
+    return pd.DatetimeIndex(times, name=stamps.name) if found else None
+
+
+def _local_day(day: date, zone: str) -> tuple[pd.Timestamp, float]:
+    """Return the time in UTC at which a day begins in a zone, and how many hours it has."""
+    ends = pd.date_range(day, periods=2)
+    start, end = ends.tz_localize(zone, ambiguous=np.full(2, True), nonexistent="shift_forward")
+    return start.tz_convert(None), (end - start) / pd.Timedelta(hours=1)

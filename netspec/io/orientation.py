@@ -79,7 +79,7 @@ def _times_down(sheet: Sheet, top: int, times: dict[int, str]) -> bool:
         counter = at < first == 1 and counts_rows(name, column)
         if len(set(column)) < 2 or not (counter or holds_times(name, column)):
             continue
-        if (name and is_counter_name(name)) or not is_number(column[-1]):
+        if (name and is_counter_name(name)) or not (counter or is_number(column[-1])):
             return True
         # Bare numbers down a column may be ids too. Then time runs along the longer side.
         if len(body) >= len(times) and (is_counter_name(name) if counter else numbers):

@@ -14,16 +14,25 @@ import pandas as pd
 from netspec._checks import Array
 from netspec.errors import NetspecError, listing
 from netspec.io.columns import blocks, owner_columns, owners
-from netspec.io.dates import exchange_dates, parse_stamps, steady_clock
-from netspec.io.headers import find_header, series_names
+from netspec.io.dates import counted_hours, exchange_dates, parse_stamps, steady_clock
+from netspec.io.headers import add_corner, find_header, series_names
 from netspec.io.numbers import as_numbers, is_number, is_worded, parse_numbers, whole_labels
 from netspec.io.orientation import upright
 from netspec.io.rows import data_rows, one_row_a_date
 from netspec.io.sheets import ReadOptions, Sheet, read_sheet
-from netspec.io.time_axis import counts_rows, date_columns, join_time_parts, repeats_dates
+from netspec.io.time_axis import (
+    counts_rows,
+    date_columns,
+    is_clock,
+    join_time_parts,
+    only_orders_rows,
+    repeats_dates,
+)
 from netspec.io.vocabulary import flag_alike, is_counter_name, names_time, plain, stands_for
 from netspec.series.outliers import flag_far_values, without_codes
 from netspec.series.quality import Findings
+
+CLOCK = "a clock or counter, which only counts the rows"
 
 
 def read_panel(
@@ -102,6 +111,8 @@ def load_panel(path: Path, options: ReadOptions, findings: Findings) -> pd.DataF
 def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     """Return one sheet as time × node."""
     sheet.require_columns(*sheet.options.columns)
+    if sheet.short:
+        add_corner(sheet, 0)
     sheet = upright(sheet)
     sheet.first, headers = find_header(sheet)
     sheet.names = headers[-1]
@@ -110,6 +121,10 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     used, worded = _numbers_and_words(sheet, dates + joined)
     owned = _own_dates(sheet, dates, used)
     sheet.names = series_names(sheet, headers, owned or {0: used})
+    # The series of a long table are stamped one after another, and belong to the same second.
+    long = "Value" in sheet.options.columns or (len(used) == 1 and worded)
+    if len(owned) == 1 and not long and _numbers_the_rows(sheet, min(owned)):
+        owned = {}
     parts = [_dated(sheet, *block, worded) for block in owned.items()] or [_undated(sheet, used)]
     for at in worded:
         sheet.note("dropped", "column of text", of=sheet.names[at])
@@ -120,19 +135,18 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
 def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[int]]:
     """Return the columns of numbers and those of text, leaving out `times`, counters and blanks."""
     names, body = sheet.names, sheet.cells[sheet.first :]
-    timed = times or counts_rows(names[0], body[:, 0])
+    numbered = 0 not in times and counts_rows(names[0], body[:, 0])
+    timed = bool(times or numbered)
     if not timed and is_counter_name(names[0]) and counts_rows(names[0], body[::-1, 0]):
-        raise NetspecError(f"{sheet.place(sheet.first)}: the rows run backwards. Reverse them.")
+        raise _backwards(sheet)
+    if numbered and not is_counter_name(names[0]):
+        sheet.note("dropped", "column that only counts the rows", of=names[0])
     used: list[int] = []
     worded: list[int] = []
-    for at in sorted(set(range(len(names))) - set(times)):
+    for at in sorted(set(range(int(numbered), len(names))) - set(times)):
         name, column = names[at], body[:, at]
-        # Where the rows have their time, a series is no counter merely by rising evenly.
-        titled = is_counter_name(name) or plain(name) in ("id", "n")
-        may_count = at == 0 or not timed or (titled and any(as_numbers(column[:1]) <= 1))
-        if may_count and counts_rows(name, column, leading=at == 0):
-            if at or not is_counter_name(name):
-                sheet.note("dropped", "column that only counts the rows", of=name)
+        if _is_second_counter(name, as_numbers(column[:40]), timed):
+            sheet.findings.drop_series(name or f"column {at + 1}", CLOCK)
         elif name or (column != "").any():
             (worded if is_worded(column) else used).append(at)
     labelled = worded and worded[0] < min(used, default=len(names))
@@ -145,6 +159,33 @@ def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[
     if not used:
         raise NetspecError(f"{sheet.origin}: there is no column of values.")
     return used, worded
+
+
+def _is_second_counter(name: str, start: Array, timed: bool) -> bool:
+    """Whether a later column counts the rows. Rising evenly is not enough to show that."""
+    if timed:
+        suspect = (is_counter_name(name) or plain(name) in ("id", "n")) and any(start[:1] <= 1)
+    else:
+        suspect = is_counter_name(name) or all(np.diff(start) == 1)
+    return suspect and is_clock(start)
+
+
+def _backwards(sheet: Sheet) -> NetspecError:
+    return NetspecError(f"{sheet.place(sheet.first)}: the rows run backwards. Reverse them.")
+
+
+def _numbers_the_rows(sheet: Sheet, date: int) -> bool:
+    """Whether a column of times gives the rows no more than their order."""
+    column = sheet.cells[sheet.first :, date]
+    if not only_orders_rows(sheet.names[date], column, told="Date" in sheet.options.columns):
+        return False
+    if not counts_rows("t", column):
+        stamps = parse_stamps(sheet, data_rows(sheet, date, [date]), date)
+        if stamps[0] > stamps[-1]:
+            raise _backwards(sheet)
+    cause = "times that are finer than a second, or no dates, only number the rows"
+    sheet.note("dropped", cause, of=sheet.names[date])
+    return True
 
 
 def _own_dates(sheet: Sheet, dates: list[int], used: list[int]) -> dict[int, list[int]]:
@@ -200,8 +241,18 @@ def _dated(sheet: Sheet, date: int, used: list[int], worded: list[int]) -> pd.Da
     for name, own in groups.items():
         own = own[stamps[own].notna()]
         part = pd.DataFrame(values[own], stamps[own], [name] if keys else names)
-        parts.append(one_row_a_date(part, sheet.places(rows[own]), name, sheet.findings))
+        places = sheet.places(rows[own])
+        parts.append(one_row_a_date(part, places, name, sheet.findings, _remedy(sheet, stamps)))
     return pd.concat(parts, axis=1, sort=True)
+
+
+def _remedy(sheet: Sheet, stamps: pd.DatetimeIndex) -> str:
+    """Say what to do about two rows of a panel that have the same time."""
+    if (stamps == stamps.normalize()).all():
+        return "Keep one row a date, or call the columns of the time Year, Month, Day and Hour"
+    if zone := sheet.options.timezone:
+        return f"The clocks of {zone} do not explain it. Check `timezone`, or keep one row a time"
+    return "If the clocks went back then (as an hour 25 shows), set `timezone`; else keep one row"
 
 
 def _key_columns(
@@ -227,7 +278,8 @@ def _value_column(sheet: Sheet, rows: Array, used: list[int], groups: Mapping[st
         raise NetspecError(
             f"{sheet.origin}: this long table needs one column of values, and has "
             f"{listing(names[at] for at in found) or 'none'}. Name it, as in columns='Value=rv'. "
-            "If it is a wide table with a column for the hour, call that Hour."
+            "If it is a wide table with a column for the hour, call that Hour; likewise Month, "
+            "Week or Day."
         )
     return found[0]
 
@@ -236,6 +288,23 @@ def _within_days(
     sheet: Sheet, rows: Array, date: int, stamps: pd.DatetimeIndex, keys: list[int]
 ) -> pd.DatetimeIndex:
     """Return the times of a panel that is finer than daily; in UTC, if the clocks change."""
+    zone = sheet.options.timezone
+    times = counted_hours(stamps, sheet.column(date, rows), zone) if zone else None
+    if times is None:
+        times = _by_offsets(sheet, rows, date, stamps)
+    if times is None:
+        series = [sheet.column(at, rows) for at in keys]
+        times = steady_clock(stamps, series, zone, sheet.names[date])
+    if not times.equals(stamps):
+        sheet.note("changed", "times given in UTC, since the clocks change")
+        sheet.note("dropped", "hour that the clocks skip", rows[times.isna()])
+    return times
+
+
+def _by_offsets(
+    sheet: Sheet, rows: Array, date: int, stamps: pd.DatetimeIndex
+) -> pd.DatetimeIndex | None:
+    """Return the times in UTC, if their offsets change from one hour to the next."""
     in_utc = replace(sheet, options=replace(sheet.options, timezone="UTC"), findings=Findings())
     times = parse_stamps(in_utc, rows, date)
     offsets = (stamps - times)[times.argsort()].total_seconds()
@@ -243,10 +312,5 @@ def _within_days(
     # so that is the end of a range, as in 14:00-15:00.
     running = np.diff(times.sort_values()) <= np.timedelta64(1, "h")
     shifting = np.diff(offsets)[running].any() and offsets.min() > -15 * 3600
-    if not (shifting and (not sheet.options.timezone or times.nunique() > stamps.nunique())):
-        series = [sheet.column(at, rows) for at in keys]
-        times = steady_clock(stamps, series, sheet.options.timezone, sheet.names[date])
-    if not times.equals(stamps):
-        sheet.note("changed", "times given in UTC, since the clocks change")
-        sheet.note("dropped", "hour that the clocks skip", rows[times.isna()])
-    return times
+    needed = not sheet.options.timezone or times.nunique() > stamps.nunique()
+    return times if shifting and needed else None

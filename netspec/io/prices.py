@@ -122,7 +122,9 @@ def load_prices(
         if not (places := [place for _, lines in parts for place in lines]):
             findings.drop_series(ticker, "it has no prices (a failed download?)")
             continue
-        table = one_row_a_date(pd.concat([p for p, at in parts if at]), places, ticker, findings)
+        table = pd.concat([part for part, lines in parts if lines])
+        remedy = "Keep one row a day; combine intraday bars first"
+        table = one_row_a_date(table, places, ticker, findings, remedy)
         bars[ticker] = clean_bars(table, ticker, f"{places[0][0]} ({ticker})", findings)
     if not any(table.notna().any(axis=None) for table in bars.values()):
         causes = listing(dict.fromkeys(row[2] for row in findings.rows), 3)

@@ -51,7 +51,11 @@ def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
 
 
 def one_row_a_date(
-    table: pd.DataFrame, places: Sequence[tuple[str, int]], series: str, findings: Findings
+    table: pd.DataFrame,
+    places: Sequence[tuple[str, int]],
+    series: str,
+    findings: Findings,
+    remedy: str,
 ) -> pd.DataFrame:
     """Sort by date, drop rows that repeat another exactly, and refuse ones that disagree."""
     if table.index.has_duplicates:
@@ -61,11 +65,6 @@ def one_row_a_date(
         if len(clash):
             day = table.index[clash[0]]
             (one, a), (other, b) = (places[at] for at in clash[table.index[clash] == day][:2])
-            remedy = (
-                "Keep one row a day; combine intraday bars first"
-                if day == day.normalize()
-                else "If the clocks went back then, set `timezone`; else keep one row a time"
-            )
             raise NetspecError(
                 f"{one}, line {a} and {'' if one == other else other + ', '}line {b}: duplicate "
                 f"date {row_name(day)} with different values for {series}. {remedy}, and name "

@@ -19,7 +19,8 @@ from netspec.io.vocabulary import is_counter_name, names_time, plain, role_of, w
 
 # The parts of a time that may have a column each, with their largest values.
 _LIMITS = {"year": 2200, "quarter": 4, "month": 12, "week": 53, "day": 31, "hour": 25, "minute": 59}
-_SHORT = {"yr": "year", "mo": "month", "mon": "month", "dy": "day", "hours": "hour"}
+_SHORT = {"yr": "year", "wk": "week", "dy": "day", "hours": "hour"}
+_SHORT |= dict.fromkeys(("mo", "mon", "mth", "mnth"), "month")
 _HOUR = r"hour(?!s|ly)|stunde|heure|^(h|hh|he|hr|hrending|hora|ora|uur)$"
 # The letters by which strftime writes each part, in the several ways of counting it.
 _CODES = {"year": "YyG", "quarter": "m", "month": "m", "week": "UWV", "weekday": "uw", "day": "dj"}
@@ -47,9 +48,9 @@ def is_plain(sheet: Sheet) -> bool:
     if not all(is_number(cell) or is_missing(cell) for cell in body[0, 1:]):
         return False
     times = body[:, 0]
-    starts = is_number(times[0]) or is_date(times[0])
+    dated = (is_number(times[0]) or is_date(times[0])) and holds_times(corner, times)
     once = len(set(times)) == len(times)
-    return starts and once and (holds_times(corner, times) or counts_rows(corner, times))
+    return once and (dated or (times[0] != "" and counts_rows(corner, times)))
 
 
 def is_written_date(cell: str | float) -> bool:
@@ -57,21 +58,64 @@ def is_written_date(cell: str | float) -> bool:
     return is_date(cell) and not is_number(cell)
 
 
-def counts_rows(name: str, column: Array, leading: bool = True) -> bool:
-    """Whether a column only counts the rows, or the time that has passed.
+def is_clock(numbers: Array) -> bool:
+    """Whether numbers rise by even steps, as those of a counter or a clock do.
 
-    A `leading` column with a counter's name need only ascend. Any other must step evenly, and
-    without such a name by 1, or from 0 if it is leading.
+    A clock jitters, but keeps time: its errors do not add up, as those of a growing series do.
     """
-    cells = [cell for cell in column[:40] if cell != ""]
-    numbers = as_numbers(cells)
     steps = np.diff(numbers)
-    if not cells or len(numbers) < len(cells):
+    if len(steps) < 10 or (step := np.median(steps)) <= 0:
         return False
-    if leading and is_counter_name(name):
-        return bool((steps >= 0).all())
-    even = len(steps) > 9 and steps[0] > 0 and np.allclose(steps, steps[0])
-    return bool(even and (is_counter_name(name) or steps[0] == 1 or (leading and numbers[0] == 0)))
+    if len(steps) < 30:  # too few to tell jitter from growth
+        return np.allclose(steps, step, rtol=1e-3, atol=0)
+    slack = 0.02 * step if (numbers % 1).any() else 0  # large counts grow almost evenly
+    if np.mean(abs(steps - step) <= slack) >= 0.75:  # it may pause or start again
+        return True
+    if numbers.min() > 1e9 and step < 1e-7 * numbers.min():  # only Unix time creeps like this
+        return bool(np.mean(steps > 0) > 0.9)
+    spans = np.maximum(1, np.floor(steps / step + 0.3))  # over 1 where a tick was lost
+    if np.mean(spans > 1) > 0.1:
+        return False
+    ticks = np.append(0, spans.cumsum())
+    errors = numbers - np.polynomial.Polynomial.fit(ticks, numbers, 1)(ticks)
+    jitter = np.diff(errors).std()
+    return bool(jitter < 0.3 * step and errors.std() < 0.85 * jitter)
+
+
+def counts_rows(name: str, column: Array) -> bool:
+    """Whether a first column numbers the rows. With a counter's name, it need only ascend."""
+    cells = [as_text(cell) for cell in column[:2000] if cell != ""]
+    if cells and re.fullmatch(r"(\d+ days )?\d+:\d\d:[\d.]+", cells[0]):
+        cells = (
+            pd.to_timedelta(cells, errors="coerce").total_seconds().dropna().astype(str).tolist()
+        )
+    start = as_numbers(cells[:40])
+    if not cells or len(start) < len(cells[:40]):
+        return False
+    if is_counter_name(name):
+        return bool((np.diff(start) >= 0).all())
+    return is_clock(as_numbers(cells))
+
+
+def only_orders_rows(name: str, column: Array, told: bool) -> bool:
+    """Whether a column of times cannot date the rows, being finer than a second or no dates."""
+    texts = [as_text(cell) for cell in pd.unique(column)]
+    if len({re.sub(r"(?<=:\d\d)[.,]\d+", "", text) for text in texts}) < len(texts):
+        return True
+    numbers = as_numbers(texts)
+    called_date = "date" in words_of(name)
+    if (found := as_times(numbers)) is None:
+        if called_date or re.fullmatch(r"\d{8}", texts[0]):  # then the bad date is refused
+            return False
+        return len(texts) == len(column) and counts_rows("t", column) if told else is_clock(numbers)
+    times, form = found
+    if times.nunique() < len(set(numbers)):
+        return True
+    # Seconds since a machine started can look like day numbers, but then step by no round time.
+    days = form in ("Excel", "MATLAB") and not called_date and is_clock(numbers)
+    return (
+        days and 1 / 1500 < np.median(np.diff(numbers)) < 0.5 and not _steps_like_a_calendar(times)
+    )
 
 
 def holds_times(name: str, column: Array) -> bool:
@@ -92,7 +136,7 @@ def holds_times(name: str, column: Array) -> bool:
     if (found := as_times(numbers)) is None:
         return titled and 2 * sum(map(is_date, cells)) > len(cells)
     times, form = found
-    if form == "years" and not (numbers % 1).any():  # a count of rows may look the same
+    if form == "years" and (numbers.min() <= 1500 or not (numbers % 1).any()):  # like a counter
         return titled and numbers.min() > 1500
     if titled:
         return ordered or form == "digits" or plain(name) != "index"
@@ -105,7 +149,7 @@ def _steps_like_a_calendar(times: pd.DatetimeIndex) -> bool:
     if len(steps) < 4:
         return False
     step = np.median(steps)
-    daily = step >= 60 and 86400 % step == 0
+    daily = step % 60 == 0 and 86400 % step == 0
     weekly = step / 86400 in (7, 14, 28)
     monthly = 28 < step / 86400 < 367 and times.day.nunique() < min(8, len(steps))
     return bool((daily or weekly or monthly) and np.mean(abs(steps - step) <= 0.1 * step) >= 0.6)
@@ -119,6 +163,7 @@ def date_columns(sheet: Sheet, headers: list[list[str]], skip: list[int]) -> lis
     titles = [next(filter(names_time, column), column[-1]) for column in zip(*headers, strict=True)]
     candidates = [at for at in range(len(titles)) if at not in skip]
     found = [at for at in candidates if holds_times(titles[at], body[:, at])]
+    numbered = counts_rows(titles[0], body[:, 0])
 
     def is_proven(at: int) -> bool:
         # Beside a count of rows, times may repeat, as they do in a long table.
@@ -135,13 +180,14 @@ def date_columns(sheet: Sheet, headers: list[list[str]], skip: list[int]) -> lis
         if 0 in found:  # it must be named as the first is, to date a block of its own
             return even and (not titles[at] or bool(words & {"date", *words_of(titles[0])}))
         named = bool(form and words & {"date", "timestamp"} and all(steps > 0))
-        return named or (even and (found == [at] or names_time(titles[at])))  # else steady growth
+        needed = found == [at] and not numbered
+        return named or (even and (needed or names_time(titles[at])))  # else steady growth
 
     def preference(at: int) -> tuple[int, bool]:
         _, spelling = role_of(titles[at]) or ("", 99)
         return spelling, is_number(body[0, at])
 
-    if any(map(is_proven, found)) or counts_rows(titles[0], body[:, 0]):
+    if numbered or any(map(is_proven, found)):
         found = list(filter(is_proven, found))
     return sorted(found, key=preference)
 
@@ -164,8 +210,13 @@ def join_time_parts(sheet: Sheet, headers: list[list[str]]) -> list[int]:
         finer = len(set(joined)) > 1.1 * known  # a few rows may be repeated in error
         if (clock or finer) and 2 * sum(map(is_date, joined[:20])) > len(joined[:20]):
             known, best, spent = len(set(joined)), joined, columns
-    if spent:
-        sheet.cells[sheet.first :, spent[0]] = best
+    if not spent:
+        return []
+    sheet.cells[sheet.first :, spent[0]] = best
+    hour = parts.get("hour", spent[0])
+    if hour not in spent and len(set(body[:, hour])) == 1:
+        sheet.note("dropped", "hour that is the same on every row", of=sheet.names[hour])
+        spent.append(hour)
     return spent[1:]
 
 
