@@ -12,9 +12,10 @@ from netspec.io.files import digest
 from netspec.io.formats import read_bytes
 from netspec.io.kinds import why_not_levels
 from netspec.io.layouts import NoPrices
-from netspec.io.panels import load_panel
+from netspec.io.panels import CLOCK, load_panel
 from netspec.io.prices import MOST_SERIES, load_prices, table_files
-from netspec.io.sheets import ReadOptions
+from netspec.io.sheets import ReadOptions, read_sheets
+from netspec.io.time_axis import is_clock
 from netspec.series.outliers import flag_far_values
 from netspec.series.quality import Findings
 from netspec.series.volatility import garman_klass, log_volatility
@@ -149,20 +150,31 @@ def _read(source: Source, p: Parameters, findings: Findings) -> tuple[pd.DataFra
     if p.kind in ("variances", "levels"):
         if source.path.is_dir():
             raise NetspecError(f"{source.path}: a panel of {p.kind} is one file, not a folder.")
-        return load_panel(source.path, options, findings), p.kind
+        return _without_clocks(load_panel(source.path, options, findings), findings), p.kind
     if p.kind == "prices" or source.path.is_dir():
         return load_prices(source.path, options, findings, _side_paths(p)), "prices"
     may_be_prices = "Value" not in options.columns and p.series_in != "rows"
     if may_be_prices and (prices := _prices_if_any(source.path, options, findings)) is not None:
         return prices, "prices"
     try:
-        panel = load_panel(source.path, options, findings)
+        panel = _without_clocks(load_panel(source.path, options, findings), findings)
     except NetspecError as error:
         raise NetspecError(f"{error} {_NOT_PRICES}") from None
     if evidence := why_not_levels(panel):
         raise NetspecError(f"{source.path}: {evidence}")
     findings.add(source.credit, "flagged", AS_LEVELS)
     return panel, "levels"
+
+
+def _without_clocks(panel: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Set aside the columns that only keep time, since they would become nodes with edges."""
+    clocks = []
+    for name, column in panel.items():
+        values = column.dropna().to_numpy()
+        if is_clock(values) or is_clock(values[::-1]):  # the file may have the newest row first
+            findings.drop_series(name, CLOCK)
+            clocks.append(name)
+    return panel.drop(columns=clocks)
 
 
 def _prices_if_any(path: Path, options: ReadOptions, findings: Findings) -> pd.DataFrame | None:
@@ -173,6 +185,7 @@ def _prices_if_any(path: Path, options: ReadOptions, findings: Findings) -> pd.D
     except NoPrices:
         return None
     except NetspecError as error:  # series may be called C, H, L and O
+        read_sheets(path, options, on_trial)  # no `kind` helps a file that does not even open
         hint = "" if "`kind`" in str(error) else f" {_NOT_LEVELS}"
         raise NetspecError(f"{error}{hint}") from None
     findings.rows += on_trial.rows

@@ -1,4 +1,4 @@
-"""Panels and networks as they are published: tests/exports, tests/plain and others like them."""
+"""Panels and networks as they are published: tests/exports, plain, clocks and their like."""
 
 import re
 import zipfile
@@ -15,7 +15,7 @@ from netspec.workflow.parameters import Parameters
 
 CASES = {
     TESTS / folder / case.file: case
-    for folder in ("exports", "plain")
+    for folder in ("exports", "plain", "clocks")
     for case in pd.read_csv(TESTS / folder / "cases.csv", keep_default_na=False).itertuples()
 }
 
@@ -28,6 +28,10 @@ def run(path):
 def test_exports(path):
     case = CASES[path]
     reader = run if case.reader == "run" else getattr(ns, f"read_{case.reader}")
+    if getattr(case, "error", ""):  # test_read_clocks.py follows the advice
+        with refused(case.file, case.error):
+            reader(path)
+        return
     result = quietly(reader, path)
     record = result.graph if case.reader == "network" else result.attrs
     if case.warning:
@@ -45,6 +49,9 @@ def test_exports(path):
         return
     if "Date" in right:
         right = right.set_index(pd.to_datetime(right.pop("Date")))
+    elif path.parent.name == "clocks":
+        assert len(set(np.diff(result.index))) == 1
+        result = result.reset_index(drop=True)
     if "Ticker" in right:
         right = right.pivot(columns="Ticker")
     elif case.reader == "prices":
