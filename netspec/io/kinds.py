@@ -21,7 +21,7 @@ def are_bars(opening: Array, high: Array, low: Array, close: Array, *, share: fl
 
 def why_not_levels(panel: pd.DataFrame) -> str:
     """Return the evidence of prices or variances and what to do about it, or "" if none."""
-    if (panel < 0).mean(axis=None) >= 0.01:
+    if panel.empty or (panel < 0).mean(axis=None) >= 0.01:
         return ""
     named = [name for name in panel if words_of(name) & _PRICE_WORDS]
     volumes = [name for name in panel if "volume" in words_of(name)]

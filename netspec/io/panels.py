@@ -176,15 +176,18 @@ def _backwards(sheet: Sheet) -> NetspecError:
 
 def _numbers_the_rows(sheet: Sheet, date: int) -> bool:
     """Whether a column of times gives the rows no more than their order."""
-    column = sheet.cells[sheet.first :, date]
-    if not only_orders_rows(sheet.names[date], column, told="Date" in sheet.options.columns):
+    name, column = sheet.names[date], sheet.cells[sheet.first :, date]
+    told = "Date" in sheet.options.columns
+    if not only_orders_rows(name, column, told):
         return False
     if not counts_rows("t", column):
         stamps = parse_stamps(sheet, data_rows(sheet, date, [date]), date)
         if stamps[0] > stamps[-1]:
             raise _backwards(sheet)
-    cause = "times that are finer than a second, or no dates, only number the rows"
-    sheet.note("dropped", cause, of=sheet.names[date])
+    if date and not told:
+        sheet.findings.drop_series(name, CLOCK)
+    else:
+        sheet.note("dropped", "clock that gives no dates, so it only numbers the rows", of=name)
     return True
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from netspec._checks import Array, row_name
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
-from netspec.io.numbers import as_numbers, is_missing, is_number
+from netspec.io.numbers import as_numbers, is_missing, is_number, is_worded
 from netspec.io.sheets import Sheet
 from netspec.io.vocabulary import TOTALS, plain, stands_for
 from netspec.series.quality import Findings
@@ -25,11 +25,14 @@ def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
     keep = np.full(len(rows), True)
     probe = sheet.cells[rows, values[0] if date is None else date]
     usual = np.array([(date is not None and is_date(c)) or is_number(c) for c in probe], bool)
+    closing = [row for row in rows[-5:] if is_worded(sheet.cells[row, :1])]
+    if date is None:  # a total or a footnote has a word in the place of the row's number
+        usual &= ~np.isin(rows, closing)
     dated = np.flatnonzero(usual & (date is not None))
     for at in np.flatnonzero(~usual):
         row, text = rows[at], sheet.text(rows[at])
         cells = sheet.cells[row, values]
-        if date is None and all(is_missing(cell) for cell in cells):
+        if date is None and row not in closing and all(map(is_missing, cells)):
             continue
         if date is not None and is_missing(probe[at]) and all(map(is_missing, cells)):
             keep[at] = False

@@ -85,6 +85,13 @@ def test_written_times_that_date_no_row_number_them(saved, title, step, form):
     check(saved(table.to_csv(index_label=title, date_format=form).replace('"', "")), SERIES)
 
 
+@pytest.mark.parametrize("footer", ["Total,600,600,600", "Source: my own", "```"])
+def test_a_footer_below_numbered_rows_is_no_row(saved, footer):
+    path = saved(SERIES.set_axis(TICKS["by tens"]).to_csv(index_label="frame") + footer)
+    with pytest.warns(ns.NetspecWarning, match="total or a remark.*line 122"):
+        assert len(ns.read_panel(path)) == len(SERIES)
+
+
 def test_columns_can_name_any_clock(saved):
     for ticks in (RNG.uniform(0.1, 2, 120).cumsum(), TICKS["Unix seconds"]):
         for table in (SERIES.assign(lag=ticks), SERIES.assign(lag=ticks)[["lag", *"abc"]]):
@@ -122,6 +129,17 @@ def test_a_run_sets_a_clock_aside_and_says_so(saved, ticks, index, kind):
     dataset = run(saved(text), kind=kind)
     assert list(dataset.given) == list("abc")
     assert "tick (a clock or counter" in " ".join(dataset.preflight())
+
+
+@pytest.mark.parametrize(("name", "ticks"), [("timestamp", TICKS["Unix seconds"]), ("id", ROWS)])
+def test_a_run_also_names_a_clock_that_the_reader_sets_aside(saved, name, ticks):
+    dataset = run(saved(SERIES.assign(**{name: ticks}).to_csv()))
+    assert f"{name} (a clock or counter" in " ".join(dataset.preflight())
+
+
+def test_a_run_on_nothing_but_clocks_says_so(saved):
+    with refused("0 series are usable", "clock or counter"):
+        run(saved(pd.DataFrame({"a": 3 * ROWS, "b": ROWS / 7}).to_csv())).preflight()
 
 
 R_FORMS = [{"sep": " ", "quoting": 2}, {"sep": "\t"}, {"sep": ";", "decimal": ","}]
