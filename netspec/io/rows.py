@@ -9,7 +9,7 @@ import pandas as pd
 from netspec._checks import Array, row_name
 from netspec.errors import NetspecError
 from netspec.io.dates import is_date
-from netspec.io.numbers import as_numbers, is_missing, is_number
+from netspec.io.numbers import as_numbers, is_missing, is_number, is_worded
 from netspec.io.sheets import Sheet
 from netspec.io.vocabulary import TOTALS, plain, stands_for
 from netspec.series.quality import Findings
@@ -25,11 +25,14 @@ def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
     keep = np.full(len(rows), True)
     probe = sheet.cells[rows, values[0] if date is None else date]
     usual = np.array([(date is not None and is_date(c)) or is_number(c) for c in probe], bool)
+    closing = [row for row in rows[-5:] if is_worded(sheet.cells[row, :1])]
+    if date is None:  # a total or a footnote has a word in the place of the row's number
+        usual &= ~np.isin(rows, closing)
     dated = np.flatnonzero(usual & (date is not None))
     for at in np.flatnonzero(~usual):
         row, text = rows[at], sheet.text(rows[at])
         cells = sheet.cells[row, values]
-        if date is None and all(is_missing(cell) for cell in cells):
+        if date is None and row not in closing and all(map(is_missing, cells)):
             continue
         if date is not None and is_missing(probe[at]) and all(map(is_missing, cells)):
             keep[at] = False
@@ -51,7 +54,11 @@ def data_rows(sheet: Sheet, date: int | None, values: Sequence[int]) -> Array:
 
 
 def one_row_a_date(
-    table: pd.DataFrame, places: Sequence[tuple[str, int]], series: str, findings: Findings
+    table: pd.DataFrame,
+    places: Sequence[tuple[str, int]],
+    series: str,
+    findings: Findings,
+    remedy: str,
 ) -> pd.DataFrame:
     """Sort by date, drop rows that repeat another exactly, and refuse ones that disagree."""
     if table.index.has_duplicates:
@@ -61,11 +68,6 @@ def one_row_a_date(
         if len(clash):
             day = table.index[clash[0]]
             (one, a), (other, b) = (places[at] for at in clash[table.index[clash] == day][:2])
-            remedy = (
-                "Keep one row a day; combine intraday bars first"
-                if day == day.normalize()
-                else "If the clocks went back then, set `timezone`; else keep one row a time"
-            )
             raise NetspecError(
                 f"{one}, line {a} and {'' if one == other else other + ', '}line {b}: duplicate "
                 f"date {row_name(day)} with different values for {series}. {remedy}, and name "
