@@ -17,7 +17,11 @@ def _on_ring(beta: float, seed: int) -> pd.DataFrame:
     return ns.gnar_model(RING, [0.3], [[beta]]).simulate(ROWS, seed)
 
 
-def _shuffled(seed: int) -> nx.Graph:
+def _arbitrary(seed: int) -> nx.Graph:
+    return nx.cycle_graph(np.random.default_rng(seed).permutation(SIZE).tolist())
+
+
+def _disjoint(seed: int) -> nx.Graph:
     """Return a ring that shares no edge with the true one."""
     rng = np.random.default_rng(seed)
     while True:
@@ -44,7 +48,8 @@ DESIGNS: dict[str, Design] = {
     "true ring, -0.3": lambda seed: (_on_ring(-0.3, seed), RING),
     "true ring, 0.1": lambda seed: (_on_ring(0.1, seed), RING),
     "true ring, 0.3, with noise": lambda seed: (_on_ring(0.3, seed) + _noise(seed), RING),
-    "wrong ring": lambda seed: (_on_ring(0.3, seed), _shuffled(seed)),
+    "shuffled ring": lambda seed: (_on_ring(0.3, seed), _arbitrary(seed)),
+    "ring without a true edge": lambda seed: (_on_ring(0.3, seed), _disjoint(seed)),
     "one common factor": lambda seed: (_news(0.5 + 0.5 * np.eye(SIZE), seed), RING),
     "unrelated series": lambda seed: (_on_ring(0, seed), RING),
     "news that neighbours share": lambda seed: (
@@ -52,7 +57,7 @@ DESIGNS: dict[str, Design] = {
         RING,
     ),
 }
-WITH_GAPS = ("true ring, 0.3", "wrong ring", "unrelated series")
+WITH_GAPS = ("true ring, 0.3", "shuffled ring", "unrelated series")
 
 
 def errors() -> None:

@@ -192,7 +192,7 @@ shown.drop("Data backwards", errors="ignore").dropna(axis=1, how="all")
 #
 # | Part | Chapter | Question |
 # |---|---|---|
-# | The paper | [1. The series](01_volatility.ipynb) | What exactly is analysed? |
+# | The paper | [1. Garman–Klass volatility, or other series](01_volatility.ipynb) | What exactly is analysed? |
 # | | [2. Stationarity](02_stationarity.ipynb) | Which series keep their character? |
 # | | [3. The network](03_network.ipynb) | Which series help to predict which? |
 # | | [4. GNAR](04_gnar.ipynb) | Can a few numbers describe them all? |

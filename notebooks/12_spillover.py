@@ -329,7 +329,7 @@ pd.Series({name: ns.lead_lag(x).iloc[0, 1] for name, x in limits.items()}).to_fr
 # %% [markdown]
 # The first two lead although nothing passes, and a season that is shifted between series gives a
 # lead too. An effect that runs equally both ways leaves $\Gamma(h)$ symmetric. One that is over
-# within a step is hidden as well, so averaging days to weeks can hide or reverse a lead.
+# within a step is hidden as well, so averaging over steps can hide or reverse a lead.
 #
 # The *phase* of a fitted GNAR is no substitute for this test. A node responds to the mean of its
 # neighbours, so a hub is a large part of a leaf's mean, and the leaf a small part of the hub's. The
@@ -383,7 +383,7 @@ book.save(group_leads, "lead_lag_groups")
 
 # %% [markdown]
 # Series of one group are the most likely to share a clock, so count their pairs apart. More
-# controls show the range of chance. Some files fill their own holidays, so the last column takes
+# controls show the range of chance. Some files fill their own gaps, so the last column takes
 # repeated values for gaps; ignore it for counts.
 
 # %%

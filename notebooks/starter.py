@@ -65,9 +65,8 @@ p = p.for_dates(raw.index)
 usual = "none" if p.panel else "sqrt"
 scale = usual if p.transform == "auto" else p.transform
 series = ns.prepare(raw, scale, difference=False, season=False, standardise=False)
-print(*series.attrs["steps"])
-if p.panel:
-    print("These are your own files, so the text on chickenpox does not describe this run.")
+own = "These are your own files, so the text on chickenpox does not describe this run."
+print(*series.attrs["steps"], own if p.panel else "")
 
 # %%
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4))

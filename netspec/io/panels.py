@@ -24,6 +24,7 @@ from netspec.io.time_axis import (
     counts_rows,
     date_columns,
     is_clock,
+    is_plain,
     join_time_parts,
     only_orders_rows,
     repeats_dates,
@@ -118,6 +119,8 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
     sheet.names = headers[-1]
     joined = join_time_parts(sheet, headers)
     dates = date_columns(sheet, headers, joined)
+    if not joined:
+        dates = [at for at in dates if not _is_slow_series(sheet, at)]
     used, worded = _numbers_and_words(sheet, dates + joined)
     owned = _own_dates(sheet, dates, used)
     sheet.names = series_names(sheet, headers, owned or {0: used})
@@ -130,6 +133,19 @@ def sheet_panel(sheet: Sheet) -> pd.DataFrame:
         sheet.note("dropped", "column of text", of=sheet.names[at])
     panel = pd.concat(parts, axis=1, sort=True)
     return panel.rename(columns=whole_labels(panel))
+
+
+def _is_slow_series(sheet: Sheet, at: int) -> bool:
+    """Whether numbers such as a year repeat in a plain, numbered table that is not a long one."""
+    body = sheet.cells[sheet.first :]
+    if not at or sheet.options.columns or not is_number(body[0, at]) or not is_plain(sheet):
+        return False
+    if not counts_rows(sheet.names[0], body[:, 0]) or len(set(body[:, at])) > 0.9 * len(body):
+        return False
+    others = [other for other in range(1, len(sheet.names)) if other != at]
+    on_trial = replace(sheet, findings=Findings())
+    rows = data_rows(on_trial, at, others)
+    return not owner_columns(on_trial, rows, parse_stamps(on_trial, rows, at), others)
 
 
 def _numbers_and_words(sheet: Sheet, times: list[int]) -> tuple[list[int], list[int]]:
@@ -167,7 +183,7 @@ def _is_second_counter(name: str, start: Array, timed: bool) -> bool:
         suspect = (is_counter_name(name) or plain(name) in ("id", "n")) and any(start[:1] <= 1)
     else:
         suspect = is_counter_name(name) or all(np.diff(start) == 1)
-    return suspect and is_clock(start)
+    return suspect and all(np.diff(start) > 0) and is_clock(start)  # ids start again on each date
 
 
 def _backwards(sheet: Sheet) -> NetspecError:

@@ -69,8 +69,10 @@ def is_clock(numbers: Array) -> bool:
     if len(steps) < 30:  # too few to tell jitter from growth
         return np.allclose(steps, step, rtol=1e-3, atol=0)
     slack = 0.02 * step if (numbers % 1).any() else 0  # large counts grow almost evenly
-    if np.mean(abs(steps - step) <= slack) >= 0.75:  # it may pause or start again
-        return True
+    too_short = (steps >= 0) & (steps < step - slack)  # as in a price index that is rounded
+    mostly_even = np.mean(abs(steps - step) <= slack) >= 0.75
+    if mostly_even and np.mean(too_short) < 0.01:
+        return True  # it may pause or start again
     if numbers.min() > 1e9 and step < 1e-7 * numbers.min():  # only Unix time creeps like this
         return bool(np.mean(steps > 0) > 0.9)
     spans = np.maximum(1, np.floor(steps / step + 0.3))  # over 1 where a tick was lost
@@ -78,6 +80,8 @@ def is_clock(numbers: Array) -> bool:
         return False
     ticks = np.append(0, spans.cumsum())
     errors = numbers - np.polynomial.Polynomial.fit(ticks, numbers, 1)(ticks)
+    if mostly_even and np.ptp(errors) < 0.6 * step:  # it was rounded
+        return True
     jitter = np.diff(errors).std()
     return bool(jitter < 0.3 * step and errors.std() < 0.85 * jitter)
 

@@ -26,7 +26,9 @@ def network_gain(panel: PanelLike, graph: GraphLike | NetworkRule) -> pd.DataFra
     neighbours. Both are scored as in `score_estimators`.
 
     This is no test of spillover: news that neighbours share more than others do gives a gain too.
-    It judges the lags alone, since what series share within a row is free in all these models.
+    It judges the lags alone, since what series share within a row is free in all these models. With
+    memory, a network that joins only the wrong series can gain a little, since it tells which of
+    them to take out of the mean.
 
     Parameters
     ----------

@@ -29,6 +29,7 @@ from netspec.errors import NetspecError, NetspecWarning, listing, suggestion
 from netspec.io import ddly
 from netspec.io.files import digest
 from netspec.io.networks import load_network, load_nodes
+from netspec.io.panels import CLOCK
 from netspec.io.sheets import ReadOptions
 from netspec.selection.holdout import quiet
 from netspec.series.bars import PREVIOUS_CLOSE, SUBTRACTED
@@ -397,7 +398,9 @@ class Dataset:
             return GivenNetwork(None, findings)
         graph = load_network(path, network_options(self.p), findings)
         graph = nx.relabel_nodes(graph, self._label)
-        if renamed := by_position(graph, pd.Index(self.read)):
+        lost = self._loaded[0]["findings"]
+        clocks = set(lost["series"][lost["cause"] == CLOCK])
+        if renamed := by_position(graph, pd.Index([n for n in self.read if n not in clocks])):
             findings.add(path.name, "flagged", position_note(renamed))
             graph = nx.relabel_nodes(graph, renamed)
         unused = [name for name in self.read if name not in self.given]

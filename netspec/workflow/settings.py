@@ -46,7 +46,9 @@ class Settings:
         """
         step = step_of(index)
         unit = step.name if self.unit == "auto" else self.unit
-        windows = step.windows if self.windows == "auto" else self.windows
+        windows = self.windows
+        if windows == "auto":  # removing a season biases a window that is long beside the data
+            windows = tuple(end for end in step.windows if 12 * end <= len(index))
         season = _season_of(index) if self.season == "auto" else float(self.season)
         cuts = step.cuts
         if self.season != "auto" and math.isfinite(season):  # so that it lies inside a band

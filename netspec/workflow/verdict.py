@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from netspec.errors import listing
+from netspec.io.panels import CLOCK
 
 LEVEL = 0.05
 UNCHECKED = "not checked"
@@ -113,9 +114,9 @@ def losses(read: int, unusable: Sequence[str], screened_out: Sequence[str]) -> s
             if any("min_coverage" in cause or "dates" in cause for cause in unusable)
             else "To keep them, correct their values in the data file."
         )
-        words.append(
-            f"{len(unusable)} of {read} could not be used: {listing(unusable, 4)}. {remedy}"
-        )
+        words.append(f"{len(unusable)} of {read} could not be used: {listing(unusable, 4)}.")
+        if not all(CLOCK in cause for cause in unusable):
+            words.append(remedy)
     if screened_out:
         words.append(
             "The stationarity screen, which tests whether a series behaves alike throughout, "

@@ -327,3 +327,31 @@ def test_a_file_that_does_not_open_gets_no_hint_about_its_kind(saved, text):
     with refused("empty|JSON") as error:
         run(saved(text)).preflight()
     assert "`kind`" not in str(error.value)
+
+
+def test_a_year_that_repeats_beside_a_count_of_the_rows_is_a_series_unless_the_table_is_long(
+    tmp_path,
+):
+    row = np.arange(120)
+    values = np.random.default_rng(0).standard_normal((2, 120)).round(3)
+    wide = pd.DataFrame({"frame": 1000 + row, "Year": 2000 + row // 12, "A": values[0]})
+    wide.assign(B=values[1]).to_csv(tmp_path / "wide.csv", index=False)
+    assert list(quietly(ns.read_panel, tmp_path / "wide.csv")) == ["Year", "A", "B"]
+    wide.assign(id=row % 12).to_csv(tmp_path / "long.csv", index=False)
+    assert quietly(ns.read_panel, tmp_path / "long.csv").shape == (10, 12)
+
+
+@pytest.mark.parametrize("name", ["id", "n", "index"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_the_ids_of_a_long_table_are_no_counter(tmp_path, name, first):
+    dates = pd.date_range("2020-01-01", periods=10).repeat(12)
+    long = pd.DataFrame({"Date": dates, name: first + ROWS % 12, "value": NOISE})
+    long.to_csv(tmp_path / "long.csv", index=False)
+    close(quietly(ns.read_panel, tmp_path / "long.csv"), NOISE.reshape(10, 12))
+
+
+@pytest.mark.parametrize("step", [0.1, 0.2])
+def test_a_rounded_index_that_mostly_rises_by_one_step_is_a_series(tmp_path, step):
+    index = (100 + step * (ROWS + 0.13 * NOISE.cumsum())).round(1)
+    pd.DataFrame({"cpi": index, "A": NOISE}).to_csv(tmp_path / "index.csv", index=False)
+    assert list(ns.read_panel(tmp_path / "index.csv")) == ["cpi", "A"]

@@ -14,7 +14,7 @@ from netspec.io.downloads import Published
 from netspec.runner.chapters import NOTEBOOKS
 
 SOURCE = NOTEBOOKS / "starter.py"
-BETAS = [0.225, 0.028, 0.036]  # of chickenpox: with the season, without it, and with windows too
+BETAS = [0.225, 0.028, 0.031]  # of chickenpox: with the season, without it, and with windows too
 pytestmark = pytest.mark.usefixtures("restored")
 
 
@@ -93,9 +93,9 @@ def test_a_real_network_effect_survives_the_removal_of_a_season(tmp_path, capsys
         ("D", 300, "day", 7, (1, 5, 22)),
         ("h", 700, "hour", 24, (1, 6, 24)),
         ("W", 170, "week", 52.18, (1, 4, 13)),
-        ("MS", 130, "month", 12, (1, 3, 12)),
-        ("YS", 70, "year", np.inf, (1, 3, 8)),
-        (None, 410, "step", np.inf, (1, 5, 22, 66)),
+        ("MS", 150, "month", 12, (1, 3, 12)),
+        ("YS", 70, "year", np.inf, (1, 3)),
+        (None, 410, "step", np.inf, (1, 5, 22)),
     ],
 )
 def test_the_unit_the_season_and_the_windows_come_from_the_dates(

@@ -9,7 +9,6 @@ from support import close, quietly, real, refused
 import netspec as ns
 
 RING = nx.cycle_graph(12)
-WRONG = nx.circulant_graph(12, [5])
 PAPER = "Paper's model"
 
 
@@ -43,7 +42,13 @@ def test_the_gain_is_the_difference_of_two_scores():
 def test_a_true_network_is_found_and_a_wrong_one_is_not(beta):
     panels = [sample(seed, beta) for seed in range(10)]
     assert np.mean([clear(panel, RING) for panel in panels], axis=0).min() >= 0.9
-    assert np.mean([clear(panel, WRONG) for panel in panels], axis=0).max() <= 0.1
+    rings = [nx.cycle_graph(np.random.default_rng(n).permutation(12).tolist()) for n in range(10)]
+    assert np.mean(list(map(clear, panels, rings)), axis=0).max() <= 0.1
+
+
+def test_knowing_who_is_no_neighbour_helps_the_model_with_memory_too_little_to_matter():
+    found = ns.network_gain(sample(0, rows=20_000), nx.circulant_graph(12, [5]))
+    assert found["gain"][PAPER] < 0 < 2 * found["se"]["Memory"] < found["gain"]["Memory"] < 0.5
 
 
 def test_gaps_neither_hide_a_true_network_nor_make_an_arbitrary_one_help():
@@ -68,8 +73,8 @@ def test_it_is_no_test_of_spillover():
 
 
 def test_an_estimated_network_is_estimated_again_also_after_saving_and_reading(tmp_path):
-    panel = sample(1, 0.12, rows=400).add_prefix("s")
-    graph = ns.spillover_network(ns.gfevd(ns.fit_var(panel, 1)))
+    panel = sample(1, 0.2, rows=400).add_prefix("s")
+    graph = ns.spillover_network(ns.gfevd(ns.fit_var(panel, 1), first_step=1))
     nx.write_graphml(graph, tmp_path / "network.graphml")
     honest = ns.network_gain(panel, graph)
     pd.testing.assert_frame_equal(

@@ -172,3 +172,12 @@ def test_anatomy_finds_in_long_data_what_the_model_has():
     close(free, model.spectrum(free["frequency"]).pairs([("0", "1")])["coherence"], 0.04)
     mean = model.spectrum().pairs([("0", "1"), ("1", "2")])["coherence"].mean("frequency")
     close(anatomy.by_kind(model, star, nodes), mean, 0.003)
+
+
+def test_a_clock_is_no_node_of_a_network_without_labels_and_needs_no_remedy(own, tmp_path):
+    panel, ring = ring_panel()
+    np.savetxt(tmp_path / "matrix.csv", nx.to_numpy_array(ring), "%d", ",")
+    panel.insert(2, "elapsed", 17.25 + 0.004 * np.arange(len(panel)))
+    run = own(panel, network=tmp_path / "matrix.csv")
+    assert nx.utils.edges_equal(run.graph.edges, ring.edges)
+    assert run.losses.endswith("elapsed (a clock or counter, which only counts the rows).")
