@@ -15,14 +15,16 @@
 # ---
 
 # %% [markdown]
-# # 1. The series
+# # 1. Garman–Klass volatility
 #
 # **What exactly is analysed, and what had to be repaired on the way?**
 #
 # Every later chapter needs one table: a column for each series, a row for each date, and no gaps.
-# This chapter makes that table and lists all that was dropped, filled or flagged. Its own
-# parameters are `kind`, which says what a file holds, and `calendar` and `min_coverage`, which
-# decide the dates and series that are kept.
+# This chapter makes that table and lists all that was dropped, filled or flagged. Prices are first
+# turned into log volatilities, and ready series are taken as they are.
+#
+# The parameter `kind` says what a file holds, and `calendar` and `min_coverage` decide the dates
+# and series that are kept.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # Parameters (unfold to change): this chapter's own come first
