@@ -135,15 +135,21 @@ book.figure(break_plot, "2_break", alt, example=True)
 # %% [markdown]
 # ## The data
 #
-# `ns.screen` runs the test on every series. The figures show the two extremes: the series with the
-# largest adjusted p-value, and the one with the most rejections.
+# `ns.screen` runs the test on every series.
 
 # %%
 screened = ns.screen(panel, level)
 screened.groupby(groups)["stationary"].agg(series="size", passing="sum")
 
+# %% [markdown]
+# The figures show the two extremes. Many series can tie at an adjusted p-value of 1, so the
+# *calmest* is the one among them whose largest statistic is smallest. That is about how much it
+# varies, and its level may still shift. The other series has the most rejections.
+
 # %%
-calmest = panel[screened["pvalue"].idxmax()]
+tied = screened.index[screened["pvalue"] == screened["pvalue"].max()]
+largest = [ns.stationarity_test(panel[name]).coefficients["statistic"].abs().max() for name in tied]
+calmest = panel[tied[np.argmin(largest)]]
 calm_plot = ns.plots.stationarity(calmest, ns.stationarity_test(calmest, level), quantity, unit)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -156,6 +162,10 @@ change_plot = ns.plots.stationarity(changed, ns.stationarity_test(changed, level
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.figure(change_plot, "2_most_changed", f"{book.name(changed.name)}, above any rejected blocks.")
 book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "screen", rows=12)
+
+# %% [markdown] tags=["banks"]
+# Of the study's 96 banks, 14 tie at 1. The calmest is Westpac Banking, and yet its volatility was
+# typically 2.9 times as high in 2008 as in 2005. A later section shows why the test misses that.
 
 # %% [markdown]
 # ## The verdict depends on the dates
@@ -257,7 +267,11 @@ book.figure(memory_plot, "2_persistence", "The memory of each series; the dashed
 # | Seasons | Waves that repeat with the calendar lower the *Hannan–Quinn criterion*, which is the misfit plus a charge for each coefficient | A shared season looks like influence between series |
 # | Standardising | Always | The series with the largest units decides the shared coefficients |
 #
-# Here is what it would do with the series as they were given.
+# The Dickey–Fuller statistic is here $T(1 - \rho)$, and not the more familiar negative t-ratio. $T$
+# is the number of rows, and $\rho$ a series' coefficient on its own last value. So it is small for
+# a random walk, and large for a series that soon returns to its level.
+#
+# Here is what `ns.prepare` would do with the series as they were given.
 
 # %%
 ready = ns.prepare(given)
@@ -307,6 +321,13 @@ say(book.unprepared, note=True)
 # later = ns.screen(panel.iloc[len(panel) // 20 :], level)
 # print("Changed verdicts:", (later["stationary"] != screened["stationary"]).sum())
 # ```
+#
+# </details>
+
+# %% [markdown] tags=["banks"]
+# <details><summary>Solution for the study's 96 banks</summary>
+#
+# The verdict changes for 28 of them, although only one row in twenty has gone.
 #
 # </details>
 

@@ -4,6 +4,7 @@ from notebooks.findings import hold, table
 from support import summary
 
 import netspec as ns
+from netspec.io import ddly
 
 
 def test_findings(bank_report):
@@ -13,8 +14,13 @@ def test_findings(bank_report):
     lost = forwards["stationary"] & ~backwards["stationary"]
     gained = ~forwards["stationary"] & backwards["stationary"]
     clear = np.minimum(forwards["pvalue"], backwards["pvalue"]) < 0.001
+    later = ns.screen(given[len(given) // 20 :])
+    tied, name, rise = calmest(bank_report)
     hold(
         2,
+        f"{tied} tie at 1. The calmest is {name}, and",
+        f"{rise:.1f} times as high in 2008 as in 2005",
+        f"changes for {(later['stationary'] != forwards['stationary']).sum()} of them",
         f"{len(kept)} pass on all dates",
         f"from {windows.min(axis=None):.0f} to {windows.max(axis=None):.0f} pass",
         f"changes for {(lost | gained).sum()} of the 96 banks",
@@ -22,6 +28,16 @@ def test_findings(bank_report):
         f"{((lost | gained) & clear).sum()} of them have a p-value below 0.001",
         f"{(table(bank_report, 'persistence')['d'][kept] >= 0.5).sum()} have an estimate",
     )
+
+
+def calmest(report):
+    """Return how many banks have a p-value of 1, the calmest one's name, and its rise."""
+    panel = table(report, "series", parse_dates=True)
+    tied = table(report, "screen").query("pvalue == 1").index
+    blocks = {bank: ns.stationarity_test(panel[bank]).coefficients for bank in tied}
+    bank = min(tied, key=lambda bank: blocks[bank]["statistic"].abs().max())
+    rise = np.exp(panel[bank]["2008"].median() - panel[bank]["2005"].median())
+    return len(tied), ddly.banks()["name"][bank], rise
 
 
 def test_the_statistic_by_hand_is_the_librarys_on_average():
