@@ -187,9 +187,11 @@ book.figure(fading_plot, "3_responses", "The mean response to a unit shock in th
 # %% [markdown]
 # ## Connectedness
 #
-# The literature calls a row of the matrix a *receiver*, a column a *source* or *sender*, and a
-# share a *spillover*. We keep those names, but they describe forecasts and not causes. Bright
-# blocks are groups of series with large shares in each other.
+# The literature calls a row of the matrix a *receiver*, and a column a *source* or *sender*. We
+# keep those names, but they describe forecasts and not causes. It also calls a share a "spillover",
+# whence the name `ns.spillover_network`. In these chapters, *spillover* is an effect that passes
+# from one series to another, which a share does not show. Bright blocks are groups of series with
+# large shares in each other.
 
 # %%
 shares = ns.gfevd(var, horizon=horizon, first_step=first_step)
@@ -336,10 +338,10 @@ if len(core) > 1:
 #
 # An estimated edge says that two series help to forecast each other or are hit together. It does
 # not show that anything passes between them. Noisy measures of the same news also predict each
-# other, and [chapter 12](12_spillover.ipynb) shows that they can give much the same edges,
-# connectedness and net senders. That does not rule out spillover. Nor does it harm the paper's
-# method, which needs a network and not its cause. [Chapter 8](08_robustness.ipynb) measures how
-# many edges would appear again in another sample.
+# other, and [chapter 12](12_spillover.ipynb) shows that they too give edges, high connectedness and
+# net senders. That does not rule out spillover. Nor does it harm the paper's method, which needs a
+# network and not its cause. [Chapter 8](08_robustness.ipynb) measures how many edges would appear
+# again in another sample.
 
 # %% [markdown]
 # ## Summary
@@ -402,8 +404,8 @@ if len(core) > 1:
 #
 # <details><summary>Solution</summary>
 #
-# They find the true edges, but add many false ones. The threshold must be low enough for the
-# weakest bridge, and series two hops apart can share more than that.
+# On that sample they find 35 of the 35 true edges, but add 25 false ones. The threshold must be low
+# enough for the weakest bridge, and series two hops apart can share more than that.
 #
 # ```python
 # sample = ns.sample_banks()

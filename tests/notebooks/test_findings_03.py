@@ -1,10 +1,12 @@
 import networkx as nx
 import numpy as np
+from cells import read, solutions
 from notebooks.findings import hold, table
 from support import summary
 
 import netspec as ns
 from netspec.io import ddly
+from netspec.runner.chapters import select
 
 
 def test_findings(bank_report):
@@ -41,3 +43,13 @@ def test_findings(bank_report):
         f"more than {found['diameter']} hops",
         f"has {in_both} of the {len(graph.edges)} edges, among {len(usual.edges)} in all",
     )
+
+
+def test_the_solution_on_the_sample_states_what_its_code_finds():
+    notebook = read(select([3])[-1].source)
+    made = {"ns": ns}
+    exec(solutions(notebook)[2], made)
+    true = len(made["sample"].graph.edges)
+    false = len(made["found"].edges) - made["right"]
+    stated = f"find {made['right']} of the {true} true edges, but add {false} false ones"
+    assert any(stated in cell.source for cell in notebook.cells)
