@@ -17,7 +17,7 @@
 # %% [markdown]
 # # 5. Spectra
 #
-# **At which periods do two series move together, which moves first, and is the tie direct?**
+# **At which periods do two series move together, are they in step, and is the tie direct?**
 #
 # If spectra are new to you, read [the primer](11_primer.ipynb) first. The spectrum says how much
 # variance lies in cycles of each length, and how much of it two series share. This chapter turns
@@ -96,14 +96,14 @@ resamples, confidence_grid = workload.resamples(book)
 # $$f(\omega) = U(\omega)^{-1}\, V\, \left(U(\omega)^{-1}\right)^*, \qquad U(\omega) = I - \sum_k \Phi_k e^{-2\pi i k\omega}, \qquad (5.1)$$
 #
 # where the star is the conjugate transpose. The diagonal of $f$ holds each series' own spectrum, or
-# *power*. With the *precision matrix* $P = f^{-1}$, the other entries are read in four ways:
+# *power*. With the *precision matrix* $S = f^{-1}$, the other entries are read in four ways:
 #
 # | Reading | Formula | Says |
 # |---|---|---|
 # | Modulus | $\lvert f_{ij} \rvert$ | How much variance the two share, in their own units |
 # | Phase | $\mathrm{arg}\, f_{ij}$ | The shift between their cycles: positive if $i$ is ahead, $\pm\pi$ if opposite |
 # | Squared coherence | $\lvert f_{ij} \rvert^2 / (f_{ii} f_{jj})$ | How strong the tie is, from 0 to 1 |
-# | Squared partial coherence | $\lvert P_{ij} \rvert^2 / (P_{ii} P_{jj})$ | What remains when all other series are allowed for |
+# | Squared partial coherence | $\lvert S_{ij} \rvert^2 / (S_{ii} S_{jj})$ | What remains when all other series are allowed for |
 #
 # ## By hand, on a case with a known answer
 #
@@ -200,7 +200,8 @@ book.table(named[["first", "second", "stage", "kind"]], "pairs")
 
 # %% [markdown]
 # Here is the paper's figure. Where the kinds of pair have colours, red is an adjacent pair within a
-# country or group, blue another adjacent pair, and grey a distant one.
+# country or group, blue another adjacent pair, and grey a distant one. The phase is the model's,
+# and the shape of the graph gives a GNAR leads of its own, so do not read it as a lead in the data.
 
 # %%
 values = spectrum.pairs(pairs)
@@ -336,7 +337,7 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], 
 # <details><summary>Solution</summary>
 #
 # Both feed the node between them. Once that node is known, learning about one says something about
-# the other. In $P = U^* U$ two one-hop terms multiply, so the output is zero only at three hops.
+# the other. In $S = U^* U$ two one-hop terms multiply, so the output is zero only at three hops.
 #
 # ```python
 # print(along["partial_coherence"].max("frequency").to_pandas().round(6))
@@ -359,6 +360,14 @@ book.explore(lambda: explore.pair_explorer(slow, graph, book.groups, pairs[-1], 
 # curves = {name: one.pairs(pairs[:1], partial=False) for name, one in both.items()}
 # axes = ns.plots.compare(curves, "coherence", unit=unit, log=True)
 # ```
+#
+# </details>
+
+# %% [markdown] tags=["banks"]
+# <details><summary>Solution for the paper's 57 banks</summary>
+#
+# For JPMorgan Chase and Bank of America, squared coherence in the slowest cycle falls from 0.82 to
+# 0.14, and in the fastest it all but vanishes. So most of it needs the correlation of the shocks.
 #
 # </details>
 

@@ -20,6 +20,14 @@ def test_findings(bank_report):
     ratio = raw / fit.density(cycles / len(series))[:, at, at].real
     slowest = len(series) / cycles > 100
 
+    apart = ns.Model(fit.coefs, np.diag(np.diag(fit.covariance)), series.columns)
+    first = table(bank_report, "pairs").iloc[0]
+    assert first["first"].startswith("JPMorgan Chase")
+    assert first["second"].startswith("Bank of America")
+    spectra = (model.spectrum([1 / len(series), 0.5]) for model in (fit, apart))
+    fitted, left = (one.pairs([("jpm.us", "bac.us")])["coherence"].data[:, 0] for one in spectra)
+    assert left[1] < 0.001 < fitted[1]
+
     hold(
         5,
         f"JPMorgan Chase has {ratio[~slowest].mean():.1f} times the model's power at periods of 20 "
@@ -28,4 +36,5 @@ def test_findings(bank_report):
         f"{slow[1]:.3f} for the distant",
         f"it is {fast[0]:.2f}, {fast[2]:.2f} and {fast[1]:.3f}",
         f"from {stages[0]:.2f} at stage 1 to {stages[1]:.2f} at stage 2 and {stages[2]:.2f} at",
+        f"falls from {fitted[0]:.2f} to {left[0]:.2f}",
     )
