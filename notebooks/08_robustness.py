@@ -69,8 +69,6 @@ seed = 0  # of everything random
 out = "output"  # folder for figures, tables and the cache
 
 # %%
-from functools import partial
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -83,16 +81,8 @@ book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
 fit, pairs, labels = book.fit, book.pair_list, list(book.pairs["label"])
 windows = book.p.windows or book.step.windows
-
-rules = pd.Series(claims.RULES, name="Holds if")
-if book.source.name != "ddly":
-    rules = rules.drop(list(claims.OF_THE_STUDY))
+grid = claims.frequencies_for(graph)
 varied = robustness.vary(book)  # the whole analysis again, under each other choice
-judge_panels = partial(robustness.control, book)  # the same for other series
-affordable = book.p.effort == "full" or len(graph) <= robustness.LIGHT_SERIES
-panel_count = 5 if affordable else 0
-grid = np.linspace(0.005, 0.495, 50 if affordable else 10)
-
 doubt, resampled_fits = refits.resampled(book)  # ns.bootstrap_network(series), if it applies
 contest = refits.contest(book)  # the training rows, and their network
 
@@ -114,7 +104,7 @@ print(f"{in_phase.sum()} of {in_phase.size} pairs of neighbours are in phase.")
 # describe what you have.
 
 # %%
-rules.to_frame()
+varied.rules.to_frame()
 
 # %% [markdown]
 # ## Would unrelated series do as well?
@@ -134,7 +124,7 @@ def surrogate(rng):
 
 
 rng = np.random.default_rng(seed)
-surrogates = [surrogate(rng) for _ in range(panel_count)]
+surrogates = [surrogate(rng) for _ in range(varied.panel_count)]
 assert all(np.allclose(one.std(), series.std()) for one in surrogates)
 
 # %% [markdown]
@@ -168,9 +158,9 @@ def count(holds):
     return words.where(holds.count() > 0)
 
 
-tally = varied.verdicts.T.reindex(rules.index, columns=["This run"])
+tally = varied.verdicts.T.reindex(varied.rules.index, columns=["This run"])
 tally["Holds under other choices"] = count(varied.holds[varied.holds.index != "This run"])
-tally["For unrelated series"] = count(judge_panels(surrogates))
+tally["For unrelated series"] = count(varied.judge_panels(surrogates))
 tally
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
@@ -349,14 +339,7 @@ for ax in forecasts_plot:
 scores
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-saved_as = {
-    "Paper's model": "GNAR",
-    "Permuted labels": "GNAR, rewired",
-    "Windows alone": "HAR, no network",
-    "Windows and network": "HAR with the network",
-    "Lasso VAR, two lags": "Lasso VAR, GNAR's lags",
-}
-book.save(scores.rename(index=saved_as, columns={"% above": "% above GNAR"}), "forecasts")
+book.save(refits.as_saved(scores), "forecasts")
 book.figure(forecasts_plot, "8_forecasts", "Each rival's MSE above that of the paper's model.")
 
 # %% [markdown]
@@ -378,7 +361,7 @@ series_plot = ns.plots.ranking(one_ahead["AR"], "AR: MSE above the paper's model
 pd.DataFrame({"Median % above, 1 ahead": one_ahead.median(), "5 ahead": five_ahead.median()})
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-book.save(one_ahead.rename(columns=saved_as), "forecasts_by_series")
+book.save(refits.as_saved(one_ahead), "forecasts_by_series")
 book.figure(series_plot, "8_by_series", "The AR against the paper's model, one step ahead.")
 
 # %% [markdown] tags=["banks"]

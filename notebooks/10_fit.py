@@ -74,8 +74,7 @@ import numpy as np
 import pandas as pd
 
 import netspec as ns
-from netspec.book import Book, claims, say, verdict
-from netspec.released import chapter_ten
+from netspec.book import Book, anatomy, robustness, say, verdict
 
 book = Book.open(globals())
 series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.unit, book.p.seed
@@ -257,10 +256,6 @@ stagewise = correlations.groupby(every_pair["stage"]).mean().rename("{:g}".forma
 print(f"Periods of {slow_band.name} {unit}s")
 stagewise.head(8)
 
-# %% jupyter={"source_hidden": true} tags=["prose"]
-released = {"Windows and network": "With memory", "Model with memory": "And common term"}
-book.save(stagewise.rename(columns=released), "coherency_by_stage")
-
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, this correlation at stage 3 is 0.35 in the data, 0.14 in the paper's
 # model and 0.38 in the model with memory. Distant banks move together more than the graph alone
@@ -314,14 +309,9 @@ book.save(tests, "model_tests")
 # 12](12_spillover.ipynb) asks what the fitted lags mean.
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
-judged = {n: claims.judge(model, graph, book.nodes, pairs, None) for n, model in models.items()}
-judged = pd.DataFrame(judged).iloc[3:].map(str)  # the first three are about the network alone
-if book.source.name != "ddly":
-    judged = judged.drop(list(claims.OF_THE_STUDY), errors="ignore")
-book.table(judged[judged["Paper's model"] != "n/a"], "claims_by_model")
-book.save(chapter_ten.coherence_split(book, paper, memory), "coherence_split")
-book.save(chapter_ten.phase_sources(book, paper, memory), "phase_sources")
-book.save(chapter_ten.forecast_gains(book, paper, memory), "forecast_gains")
+book.table(robustness.by_model(book, models), "claims_by_model")
+for name, table in anatomy.tables(book, paper, memory, stagewise).items():
+    book.save(table, name)
 
 # %% [markdown]
 # ## The blend

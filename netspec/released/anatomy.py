@@ -10,12 +10,29 @@ import xarray as xr
 
 from netspec._checks import Pair, positions
 from netspec.inference.coherency import band_coherency
+from netspec.models.gnar import GnarFit
 from netspec.models.model import Model
+from netspec.released import chapter_ten
 from netspec.selection.candidates import MOST_SERIES
 from netspec.spectra.spectrum import squared_correlation
+from netspec.workflow.analysis import Analysis
 from netspec.workflow.pairs import all_pairs, ends_in, nearness
 
 Band = tuple[float, float]  # the shortest and the longest period
+phase_by_group = chapter_ten.phase_by_group
+
+
+def tables(
+    base: Analysis, paper: GnarFit, memory: GnarFit, stagewise: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Return the tables that chapter 10 saves, under the names and labels of its releases."""
+    labels = {"Windows and network": "With memory", "Model with memory": "And common term"}
+    return {
+        "coherency_by_stage": stagewise.rename(columns=labels),
+        "coherence_split": chapter_ten.coherence_split(base, paper, memory),
+        "phase_sources": chapter_ten.phase_sources(base, paper, memory),
+        "forecast_gains": chapter_ten.forecast_gains(base, paper, memory),
+    }
 
 
 def coherency(source: pd.DataFrame | Model, band: Band) -> pd.DataFrame:
@@ -29,16 +46,6 @@ def by_stage(matrix: pd.DataFrame, graph: nx.Graph, nodes: pd.DataFrame) -> pd.S
     i, j = ends_in(matrix.index, pairs)
     means = pd.Series(matrix.to_numpy().real[i, j]).groupby(pairs["stage"]).mean()
     return means.rename(lambda stage: f"{stage:g}" if stage < np.inf else "no path")
-
-
-def phase_by_group(matrix: pd.DataFrame, groups: pd.Series) -> pd.Series:
-    """Return the angle of the mean coherency of every two groups; positive if the first leads."""
-    member = pd.get_dummies(groups[matrix.index], dtype=float)
-    names, sums = member.columns, member.to_numpy().T @ matrix.to_numpy() @ member.to_numpy()
-    i, j = np.triu_indices(len(names), 1)
-    return pd.Series(
-        np.angle(sums[i, j]), [f"{a} – {b}" for a, b in zip(names[i], names[j], strict=True)]
-    )
 
 
 def by_kind(model: Model, graph: nx.Graph, nodes: pd.DataFrame) -> pd.Series:

@@ -8,7 +8,7 @@ from netspec.errors import NetspecError
 from netspec.inference.coherency import band_coherency
 from netspec.inference.forecasts import forecast_errors
 from netspec.models.gnar import GnarFit, fit_gnar
-from netspec.released import anatomy, rivals
+from netspec.released import rivals
 from netspec.selection.candidates import MOST_SERIES
 from netspec.selection.holdout import TRAINING_SHARE
 from netspec.spectra.spectrum import squared_correlation
@@ -57,9 +57,19 @@ def phase_sources(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFra
         matrix = band_coherency(source, (band["shortest"], band["longest"]))
         leads = 100 * pd.Series(matrix.to_numpy()[i, j].imag * hub > 0)[counted]
         by_kind = leads.groupby(pairs["kind"]).mean()
-        phases = anatomy.phase_by_group(matrix, base.nodes["group"])
+        phases = phase_by_group(matrix, base.nodes["group"])
         rows[name] = {"hub leads (%)": leads.mean(), **by_kind, **phases}
     return pd.DataFrame(rows).T
+
+
+def phase_by_group(matrix: pd.DataFrame, groups: pd.Series) -> pd.Series:
+    """Return the angle of the mean coherency of every two groups; positive if the first leads."""
+    member = pd.get_dummies(groups[matrix.index], dtype=float)
+    names, sums = member.columns, member.to_numpy().T @ matrix.to_numpy() @ member.to_numpy()
+    i, j = np.triu_indices(len(names), 1)
+    return pd.Series(
+        np.angle(sums[i, j]), [f"{a} – {b}" for a, b in zip(names[i], names[j], strict=True)]
+    )
 
 
 def forecast_gains(base: Analysis, paper: GnarFit, memory: GnarFit) -> pd.DataFrame:

@@ -51,12 +51,17 @@ class Verdict(NamedTuple):
         return f"{word} ({self.evidence})" if self.evidence else word
 
 
+def frequencies_for(graph: nx.Graph) -> Array:
+    """Return the frequencies at which the claims are judged, which are fewer on a large graph."""
+    count = 50 if len(graph) <= MOST_SERIES else 10
+    return (np.arange(count) + 0.5) / (2 * count)
+
+
 def judge(
     model: Model, graph: nx.Graph, nodes: pd.DataFrame, drawn: list[Pair], passed: int | None
 ) -> dict[str, Verdict]:
     """Return a verdict for each of the RULES. `passed` is None unless the data are the study's."""
-    count = 50 if len(graph) <= MOST_SERIES else 10
-    frequencies = (np.arange(count) + 0.5) / (2 * count)
+    frequencies = frequencies_for(graph)
     spectrum, pairs = model.spectrum(frequencies), all_pairs(graph, nodes)
     i, j = ends_in(model.nodes, pairs)
     modulus = np.abs(spectrum.density.data[:, i, j])  # first, so that the others reuse the matrices

@@ -19,6 +19,15 @@ from netspec.stages import diameter, stage_weights
 from netspec.workflow import robustness, workload
 from netspec.workflow.analysis import Analysis
 
+_SAVED_AS = {
+    "Paper's model": "GNAR",
+    "Permuted labels": "GNAR, rewired",
+    "Windows alone": "HAR, no network",
+    "Windows and network": "HAR with the network",
+    "Lasso VAR, two lags": "Lasso VAR, GNAR's lags",
+    "% above": "% above GNAR",
+}
+
 
 class Contest(NamedTuple):
     """The `early` (training) rows of the `centred` series, and what is fitted to them alone.
@@ -78,6 +87,12 @@ def contest(base: Analysis) -> Contest:
     mean_of_others = (1 - np.eye(len(graph))) / (len(graph) - 1)
     common = not np.allclose(stage_weights(graph, early.columns, 1)[0], mean_of_others)
     return Contest(centred, early, graph, common, rivals)
+
+
+def as_saved(table: pd.DataFrame) -> pd.DataFrame:
+    """Give a table of forecast errors the labels that its file has always had."""
+    rows = {} if table.index.name == "node" else _SAVED_AS  # a series keeps its name
+    return table.rename(index=rows, columns=_SAVED_AS)
 
 
 def _usable(early: pd.DataFrame) -> pd.Index:

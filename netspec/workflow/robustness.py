@@ -1,7 +1,7 @@
 """Repeat the analysis with one choice changed at a time, and judge the paper's claims each time."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from netspec.models.var import MOST_REGRESSORS
 from netspec.selection.candidates import MOST_SERIES
 from netspec.stages import diameter, stage_weights
 from netspec.workflow.analysis import Analysis
-from netspec.workflow.claims import ABOUT_THE_NETWORK, ABOUT_THE_SCREEN, RULES, judge
+from netspec.workflow.claims import ABOUT_THE_NETWORK, ABOUT_THE_SCREEN, OF_THE_STUDY, RULES, judge
 
 AUTHORS = {"lags": 10, "threshold": 0.0121, "first_step": 1, "horizon": 10}
 # Above this many series, a light run leaves out the choices that need another Lasso fit.
@@ -36,13 +36,18 @@ class Choice(NamedTuple):
 class Robustness(NamedTuple):
     """For each choice: its `networks`, its `verdicts` as text, and `holds` as 1, 0 or NaN.
 
-    NaN means that the claim does not apply, or that the choice left its subject as it was.
+    NaN means that the claim does not apply, or that the choice left its subject as it was. The
+    `rules` are those that suit the data. `judge_panels` is `control` for this analysis, and its
+    effort allows `panel_count` panels.
     """
 
     networks: pd.DataFrame
     verdicts: pd.DataFrame
     holds: pd.DataFrame
     failures: dict[str, str]
+    rules: pd.Series
+    judge_panels: Callable[[Sequence[pd.DataFrame]], pd.DataFrame]
+    panel_count: int
 
 
 def vary(base: Analysis) -> Robustness:
@@ -61,6 +66,21 @@ def control(base: Analysis, panels: Sequence[pd.DataFrame]) -> pd.DataFrame:
         for number, panel in enumerate(panels, 1)
     ]
     return _judged(base, choices).holds.drop(columns=list(ABOUT_THE_SCREEN))
+
+
+def by_model(base: Analysis, models: Mapping[str, Model]) -> pd.DataFrame:
+    """Return each model's verdicts on the claims about the spectrum that apply to the first."""
+    rules = _rules(base).drop([*ABOUT_THE_SCREEN, *ABOUT_THE_NETWORK], errors="ignore")
+    verdicts = pd.DataFrame(index=rules.index)
+    for name, model in models.items():
+        verdicts[name] = pd.Series(judge(model, base.graph, base.nodes, base.pair_list, None))
+    return verdicts[verdicts.iloc[:, 0].map(str) != "n/a"].map(str)
+
+
+def _rules(base: Analysis) -> pd.Series:
+    """Return the rules in words. Some mean nothing on other data than the study's."""
+    rules = pd.Series(RULES, name="Holds if")
+    return rules if base.source.name == "ddly" else rules.drop(list(OF_THE_STUDY))
 
 
 def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
@@ -91,9 +111,9 @@ def _judged(base: Analysis, choices: Iterable[Choice]) -> Robustness:
             "diameter": diameter(graph),
         }
     words, flags = (pd.DataFrame(table, list(RULES)).T for table in (verdicts, holds))
-    return Robustness(
-        pd.DataFrame.from_dict(networks, "index"), words, flags.astype(float), failures
-    )
+    tables = pd.DataFrame.from_dict(networks, "index"), words, flags.astype(float)
+    panel_count = 5 if base.p.effort == "full" or len(base.graph) <= LIGHT_SERIES else 0
+    return Robustness(*tables, failures, _rules(base), partial(control, base), panel_count)
 
 
 def _choices(base: Analysis) -> Iterator[Choice]:

@@ -1,5 +1,6 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from support import close, ring_panel
 
@@ -66,3 +67,13 @@ def test_the_runs_own_model_is_fitted_on_the_other_graphs(own):
     unweighted = nx.to_pandas_adjacency(networks.graph(9), weight=None)
     close(fits[9].params, ns.fit_gnar(analysis.series, unweighted, [1]).params)
     assert refits.contest(analysis).rivals["This run's model"].name == "GNAR(1,[1])"
+
+
+def test_saved_labels_rename_the_models_but_no_series():
+    scores = pd.DataFrame({(1, "% above"): [0.0, 2.0]}, ["Paper's model", "AR"])
+    saved = refits.as_saved(scores)
+    assert list(saved.index) == ["GNAR", "AR"]
+    assert list(saved.columns) == [(1, "% above GNAR")]
+
+    by_series = pd.DataFrame({"Permuted labels": [1.0]}, pd.Index(["Paper's model"], name="node"))
+    assert refits.as_saved(by_series).to_dict() == {"GNAR, rewired": {"Paper's model": 1.0}}
