@@ -344,8 +344,10 @@ book.figure(forecasts_plot, "8_forecasts", "Each rival's MSE above that of the p
 
 # %% [markdown]
 # A rival to the left of the line forecasts better than the paper's model. Its bar spans two
-# standard errors either way, so one that crosses the line is a tie. But one wild series can decide
-# a mean, so look at the median series too, and at the AR series by series.
+# standard errors either way, so the difference is *clear* if the bar misses the line. As with the
+# score of [chapter 6](06_estimators.ipynb), it *matters* from one point on, which is 1% here. But
+# one wild series can decide a mean, so look at the median series too, and at the AR series by
+# series.
 
 
 # %%
@@ -366,9 +368,8 @@ book.figure(series_plot, "8_by_series", "The AR against the paper's model, one s
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the choice of neighbours matters a little: permuted labels add 2.4% to
-# the MSE one day ahead, over three standard errors. The paper's model beats both VARs. One day
-# ahead it loses to the AR by 2.5%, although it wins for 41 of the 57 banks, because Dexia alone
-# turns the result.
+# the MSE one day ahead, which is clear. The paper's model beats both VARs. One day ahead it loses
+# to the AR by 2.5%, although it wins for 41 of the 57 banks, because Dexia alone turns the result.
 #
 # Looking further back matters far more. Memory cuts the MSE five days ahead by 35%, and the median
 # bank's by 21%. Windows alone cut it by 35% too, without the network or the common term.

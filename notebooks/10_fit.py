@@ -32,7 +32,7 @@
 windows = []  # the last lag of each window, as in [1, 5, 22, 66]
 common = "none"  # a term for the mean of other series: none, all or groups
 effort = "light"  # light or full
-resamples = 200  # for error bands and checks
+resamples = 200  # for confidence bands and checks
 
 # Shared with other chapters
 data = "auto"  # auto, sample, ddly, chickenpox, or a file or folder of your own
@@ -81,6 +81,7 @@ series, graph, groups, unit, seed = book.series, book.graph, book.groups, book.u
 pairs, labels, every_pair = book.pair_list, book.pairs["label"], book.every_pair
 check_fit = book.checked  # ns.check_fit, with this run's bands, resamples and seed
 best, interval = book.blend, book.blend_bands  # ns.blend, and its ns.bootstrap_bands
+scores = book.scores  # ns.score_estimators(series, graph)
 grid = best.frequencies
 slow_band = book.check.iloc[max(0, len(book.step.cuts) - 1)]  # the slowest band but one
 depth = min(1, book.diameter)  # 1, unless the network has no edge
@@ -95,8 +96,8 @@ rows_suffice_for_gls = len(series) - windows[-1] > 2 * len(graph)
 # frequencies is not. So in each band, average the periodogram matrices of the data, average the
 # model's spectrum $f$ at the same frequencies, and compare the two in two ways:
 #
-# - The **power ratio** is data ÷ model on the diagonal, as a geometric mean over the series. It
-#   should be near 1.
+# - The diagonal holds each series' *power*, its variance in those cycles. The **power ratio** is
+#   data ÷ model there, as a geometric mean over the series. It should be near 1.
 # - The **coherency error** is the root mean square difference in $f_{ij} / \sqrt{f_{ii} f_{jj}}$
 #   over all pairs. Coherency is a complex number whose squared modulus is the squared coherence and
 #   whose angle is the phase, so this error sees both.
@@ -324,10 +325,11 @@ for name, table in anatomy.tables(book, paper, memory, stagewise).items():
 # $$f(\omega) = \sum_k w_k(\omega)\, f_k(\omega).$$
 #
 # The weights sum to one, change slowly with the period, and are chosen to predict held-out rows.
-# Four members are familiar: the paper's model, Memory, a VAR(2) and the smoothed periodogram.
-# "Local memory" gives each series its own α, and "Factor V" is the paper's model with only the
-# clear principal components of its shocks. On the ring, whose truth has a memory, the weights at
-# three frequencies are these.
+# Four members are familiar: the paper's model, "Memory" (10.1), "VAR" with two lags, and the
+# "Smoothed" periodogram. "Local memory" is Memory with lag 2 as a window of its own, and with each
+# series' own α. "Factor V" is the paper's model with only those principal components of its shocks
+# that stand out of the noise. On the ring, whose truth has a memory, the weights at three
+# frequencies are these.
 
 # %%
 ns.blend(toy, ring, frequencies=[0.002, 0.02, 0.2]).weights.round(2)
@@ -341,6 +343,15 @@ weights_plot = ns.plots.curves(best.weights, "Weight in the blend", unit, log=Tr
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.figure(weights_plot, "10_weights", "The weight of each member of the blend, by period.")
+
+# %% [markdown]
+# Here are the scores, with "Memory, no network" added, which is (10.1) without β. Each `loss` is in
+# points above that of the paper's model, so lower is better. A difference is *clear* if it exceeds
+# two standard errors (`se`), and *matters* from one point on.
+
+# %%
+compared = scores.index.isin(["Blend", *best.weights, "Memory, no network"])
+scores.loc[compared, ["loss", "se"]]
 
 # %% [markdown]
 # ### How sure is it?

@@ -53,7 +53,7 @@ def test_findings(bank_report):
 
     scores = table(bank_report, "forecasts", header=[0, 1])
     day, week = (scores[steps]["% above GNAR"] for steps in "15")
-    assert day["GNAR, rewired"] > 3 * scores["1"]["SE"]["GNAR, rewired"]
+    assert day["GNAR, rewired"] > max(1, 2 * scores["1"]["SE"]["GNAR, rewired"])
     for excess in (day, week):
         assert (excess.filter(like="VAR") > 0).all()
     each = table(bank_report, "forecasts_by_series")
