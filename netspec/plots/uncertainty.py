@@ -306,27 +306,15 @@ def adequacy(
 
 
 def _scale_checks(power: Axes, coherency: Axes) -> None:
-    """Use scales that show the short bars of fast cycles beside the long ones of slow cycles."""
+    """Make both scales logarithmic, with room for the crosses at the top."""
     power.axhline(1, color="black", lw=0.8, zorder=1)
-    power.set_yscale("function", functions=(_stretched, _unstretched))
-    low, high = _stretched([min(power.dataLim.y0, 0.8), max(power.dataLim.y1, 1.25)])
-    ticks = np.array([0.001, 0.1, 0.5, 0.8, 0.9, 1, 1.1, 1.25, 2, 5, 100])
-    power.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    power.set_ylim(*_unstretched([low - 0.05 * (high - low), high + 0.12 * (high - low)]))
-    power.set_ylabel("Power: data ÷ model\n(the scale is stretched near 1)")
-    low, high = np.clip(coherency.dataLim.intervaly, 1e-4, None)
-    coherency.set(ylabel="Error in coherency", ylim=(low / 1.3, 1.2 * high * (high / low) ** 0.08))
-    log_scale(coherency)
-
-
-def _stretched(ratio: Any) -> Array:
-    """Return the height of a ratio on an axis that is logarithmic, and finer near 1."""
-    return np.arcsinh(10 * np.log(np.clip(ratio, 1e-300, None)))
-
-
-def _unstretched(height: Any) -> Array:
-    """Undo `_stretched`."""
-    return np.exp(np.sinh(np.clip(height, -9, 9)) / 10)
+    power.set_ylabel("Power: data ÷ model")
+    coherency.set_ylabel("Error in coherency")
+    for axis in (power, coherency):
+        low, high = np.clip(axis.dataLim.intervaly, 1e-4, None)
+        margin = max(high / low, 2) ** 0.06
+        axis.set_ylim(low / margin, high * margin**2)
+        log_scale(axis)
 
 
 def error_curves(

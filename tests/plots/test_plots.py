@@ -91,9 +91,12 @@ def test_adequacy_fills_exactly_the_marks_outside_their_bars_and_hides_no_bar():
         _, filled, crosses = ax.lines[:3]
         assert list(filled.get_ydata()) == [outside]
         close(1 / crosses.get_xdata(), [np.sqrt(5 * 250)])
-        for bar in ax.collections[0].get_segments():
+        assert ax.get_yscale() == "log"
+        bars = ax.collections[0]
+        assert min(bars.get_linewidths()) > 2 * filled.get_markersize()
+        for bar in bars.get_segments():
             points = np.ptp(ax.transData.transform(bar)[:, 1]) * 72 / ax.figure.dpi
-            assert points > filled.get_markersize()
+            assert points > 2
     assert len(plots.adequacy(table.drop(columns="pvalue"))[0].figure.legends[0].texts) == 1
 
 
