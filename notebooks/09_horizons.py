@@ -214,7 +214,18 @@ connected_plot = ns.plots.lines(
 print(f"There are {len(connected)} windows of {window} {unit}s, {step} apart.")
 print(f"They use {moving.shape[1]} of the {series.shape[1]} series.")
 
+
 # %% jupyter={"source_hidden": true} tags=["prose"]
+def mark_crises(ax, dates):
+    """On the study's data, name two crises above the plot, if they lie among its `dates`."""
+    crises = {"Lehman fails": "2008-09-15", "Euro crisis deepens": "2011-08-01"}
+    for name, date in pd.to_datetime(pd.Series(crises)).items():
+        if book.source.name == "ddly" and dates[0] <= date <= dates[-1]:
+            ax.axvline(date, color="grey", linewidth=0.8, zorder=1)
+            ax.text(date, 1, name, ha="center", va="bottom", transform=ax.get_xaxis_transform())
+
+
+mark_crises(connected_plot, connected.index)
 book.save(connected, "rolling_connectedness")
 book.figure(connected_plot, "9_rolling_connectedness", "Total connectedness by band, over time.")
 
@@ -233,6 +244,7 @@ coherent_plot = ns.plots.lines(
 )
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
+mark_crises(coherent_plot, coherent.index)
 book.save(coherent, "rolling_coherence")
 book.figure(coherent_plot, "9_rolling_coherence", "Mean squared coherence by band, over time.")
 

@@ -1,8 +1,13 @@
+from types import SimpleNamespace
+
+import pandas as pd
 import pytest
+from cells import code_cells, read
 from notebooks.findings import hold, table
 from support import summary
 
 import netspec as ns
+from netspec.runner.chapters import select
 
 
 def test_findings(bank_report):
@@ -39,3 +44,24 @@ def test_a_panel_without_spillover_is_as_connected_in_slow_cycles(bank_report):
     slow = ns.connectedness(ns.band_connectedness(control).sel(band="over 20")).mean()
     within = 100 * slow["from"] / (slow["from"] + slow["own"])
     assert within == pytest.approx(table(bank_report, "bands")["within"]["over 20"], abs=3)
+
+
+@pytest.mark.parametrize(
+    ("data", "first", "marked"),
+    [
+        ("ddly", "2005", ["Lehman fails", "Euro crisis deepens"]),
+        ("ddly", "2009", ["Euro crisis deepens"]),
+        ("sample", "2005", []),
+    ],
+)
+def test_crises_are_marked_above_the_banks_curves_alone(data, first, marked, restored):
+    sources = [cell.source for cell in code_cells(read(select([9])[-1].source))]
+    cell = next(source for source in sources if source.startswith("def mark_crises"))
+    made = {"pd": pd, "book": SimpleNamespace(source=SimpleNamespace(name=data))}
+    exec(cell.split("\n\n\n")[0], made)
+
+    dates = pd.date_range(first, "2014", freq="MS")
+    ax = ns.plots.lines(pd.DataFrame({"all": 50.0}, dates))
+    made["mark_crises"](ax, dates)
+    assert [text.get_text() for text in ax.texts] == marked
+    assert all(text.get_window_extent().y0 >= ax.bbox.y1 for text in ax.texts)
