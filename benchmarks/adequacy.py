@@ -19,7 +19,7 @@ TRUTHS = {
 
 
 def speed() -> None:
-    """On the 57 banks. Targets: a fit with its spectral radius in 2 s, and a check in 5 s."""
+    """A fit with its spectral radius, and a check, on the 57 banks."""
     series, graph = banks().series, banks().graph
     seconds, radius = timed(lambda: ns.fit_gnar(series, graph, **MEMORY).spectral_radius)
     memory = ns.fit_gnar(series, graph, **MEMORY)

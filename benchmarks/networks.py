@@ -14,7 +14,7 @@ DESIGNS = ((10, 500, 0.3, 0), (10, 500, 0.3, 1), (10, 500, 0.0, 0), (30, 1000, 0
 
 
 def speed() -> None:
-    """200 resamples of the 57 banks' network, beside a loop over fit_var. Target: 15 s."""
+    """200 resamples of the 57 banks' network, beside a loop over fit_var."""
     series, rng = banks().series, np.random.default_rng(0)
     bootstrap_network(series, resamples=2)
     ours, doubt = timed(lambda: bootstrap_network(series, 1, 1, 200), 1)

@@ -15,7 +15,7 @@ from netspec.models.var import lagged
 
 
 def lasso() -> None:
-    """The cross-validated Lasso VAR at lag 4, same folds. Target: 30 times cv.glmnet."""
+    """The cross-validated Lasso VAR at lag 4, same folds."""
     series = banks().series
     x, y = lagged(series.to_numpy(), 4), series.to_numpy()[4:]
     with tempfile.TemporaryDirectory() as folder:
@@ -42,16 +42,16 @@ def lasso() -> None:
 def stages() -> None:
     """The other costly stages, on all cores."""
     run = banks()
-    for name, target, work in (
-        ("screen of 96 banks", 0.3, lambda: ns.screen(run.panel)),
-        ("Lasso VAR, BIC over lags 1-10", 15, lambda: ns.fit_var(run.series, "bic")),
-        ("PNACF, 20 lags and 5 stages", 1, lambda: ns.pnacf(run.series, run.graph)),
+    for name, work in (
+        ("screen of 96 banks", lambda: ns.screen(run.panel)),
+        ("Lasso VAR, BIC over lags 1-10", lambda: ns.fit_var(run.series, "bic")),
+        ("PNACF, 20 lags and 5 stages", lambda: ns.pnacf(run.series, run.graph)),
     ):
-        print(f"{name:32}{timed(work)[0]:6.2f} s  target {target} s")
+        print(f"{name:32}{timed(work)[0]:6.2f} s")
 
 
 def constrain() -> None:
-    """Reach 1 at 16 frequencies, one thread, equal accuracy. Target: 100 times glasso."""
+    """Reach 1 at 16 frequencies, one thread, equal accuracy."""
     run = banks()
     free = ns.smoothed_periodogram(run.series).at(np.linspace(0.01, 0.49, 16))
     f, size = free.density.data, len(run.graph)

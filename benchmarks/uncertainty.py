@@ -12,7 +12,7 @@ GRID = np.linspace(0.01, 0.49, 17)
 
 
 def speed() -> None:
-    """500 resamples of the nine bank pairs. Target: 20 s."""
+    """500 resamples of the nine bank pairs."""
     fit, pairs = banks().fit, banks().pair_list
     print(f"{timed(lambda: ns.bootstrap_bands(fit, pairs, 500), 1)[0]:.1f} s")
 

@@ -30,7 +30,7 @@ def _folder() -> Iterator[Path]:
 
 
 def banks() -> None:
-    """The bank report. Targets: 1.25 times 0.3.0's time, and 1.5 times that with `-f memory`."""
+    """The bank report, beside that of 0.3.0, and with `-f memory`."""
     data = measure.banks().source.path
 
     def cost(*arguments: object, checkout: Path | None = None) -> measure.Cost:
@@ -63,6 +63,8 @@ def study() -> None:
     near = (table["rmse"] / table["recomputed"] - 1).abs() <= 0.1
     print(f"{near.sum()} of {len(table)} cells lie within 10% of a separate implementation.")
     print("The others:", table[~near].value_counts(["quantity", "method", "T"]).to_dict())
+    as_published = (table["rmse"] / table["published"] - 1).abs() <= 0.1
+    print(f"{as_published.sum()} of {len(table)} cells lie within 10% of the published tables.")
 
 
 def size() -> None:
