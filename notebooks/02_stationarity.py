@@ -165,7 +165,7 @@ book.table(book.nodes.join(screened).sort_values("pvalue", ascending=False), "sc
 
 # %% [markdown] tags=["banks"]
 # Of the study's 96 banks, 14 tie at 1. The calmest is Westpac Banking, and yet its volatility was
-# typically 2.9 times as high in 2008 as in 2005. A later section shows why the test misses that.
+# typically 2.5 times as high in 2008 as in 2005. A later section shows why the test misses that.
 
 # %% [markdown]
 # ## The verdict depends on the dates
