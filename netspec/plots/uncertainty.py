@@ -11,6 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from netspec._checks import Array, shown
 from netspec.errors import NetspecError, listing
@@ -315,6 +316,8 @@ def _scale_checks(power: Axes, coherency: Axes) -> None:
         margin = max(high / low, 2) ** 0.06
         axis.set_ylim(low / margin, high * margin**2)
         log_scale(axis)
+        if high < 5 * low:  # too narrow for ticks at 1, 2 and 5
+            axis.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
 
 
 def error_curves(

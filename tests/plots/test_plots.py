@@ -99,6 +99,10 @@ def test_adequacy_fills_exactly_the_marks_outside_their_bars_and_hides_no_bar():
             assert points > 2
     assert len(plots.adequacy(table.drop(columns="pvalue"))[0].figure.legends[0].texts) == 1
 
+    power, _ = plots.adequacy(table.assign(power_ratio=1.0))  # all within 0.8 to 1.5
+    low, high = power.get_ylim()
+    assert sum(low < tick < high for tick in power.get_yticks()) >= 3
+
 
 @pytest.mark.parametrize("log", [True, False])
 def test_the_slowest_ordinate_stands_clear_of_the_axis(log):
