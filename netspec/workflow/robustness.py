@@ -71,10 +71,9 @@ def control(base: Analysis, panels: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def by_model(base: Analysis, models: Mapping[str, Model]) -> pd.DataFrame:
     """Return each model's verdicts on the claims about the spectrum that apply to the first."""
     rules = _rules(base).drop([*ABOUT_THE_SCREEN, *ABOUT_THE_NETWORK], errors="ignore")
-    verdicts = pd.DataFrame(index=rules.index)
-    for name, model in models.items():
-        verdicts[name] = pd.Series(judge(model, base.graph, base.nodes, base.pair_list, None))
-    return verdicts[verdicts.iloc[:, 0].map(str) != "n/a"].map(str)
+    judged = [judge(m, base.graph, base.nodes, [*base.pair_list], None) for m in models.values()]
+    words = pd.DataFrame(judged, list(models), rules.index).T.map(str)
+    return words[words.iloc[:, 0] != "n/a"]
 
 
 def _rules(base: Analysis) -> pd.Series:
