@@ -15,7 +15,7 @@
 # ---
 
 # %% [markdown]
-# # 1. Garman–Klass volatility
+# # 1. Garman–Klass volatility, or other series
 #
 # **What exactly is analysed, and what had to be repaired on the way?**
 #

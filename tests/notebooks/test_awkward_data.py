@@ -98,7 +98,7 @@ def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path
         )
         text = html.unescape(re.sub("<.*?>", "", text)).split("Read on")[0]
         assert "241 months" in text
-        assert not re.findall(MARKET, text)
+        assert not re.findall(MARKET, text.replace(select([1])[-1].title, ""))
     for page in ("index", "02_stationarity", "10_fit"):
         text = (tmp_path / f"report/{page}.html").read_text("utf-8")
         assert "first run again with <code>-p prepare auto</code>" in text
