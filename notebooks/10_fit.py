@@ -373,7 +373,7 @@ pairs_plot = ns.plots.compare(curves, "coherence", labels, unit=unit, log=True)
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
 book.figure(pairs_plot, "10_pairs", "Squared coherence in the blend, both models and the data.")
-say(*best.notes, *interval.attrs["notes"])
+say(*book.blend_notes)
 
 # %% [markdown] tags=["banks"]
 # On the paper's 57 banks, the blend is mostly the model with memory. Over all 506 edges, the mean
