@@ -41,7 +41,7 @@ def complain(message: str, fatal: bool = False) -> None:
     warnings.warn(message, NetspecWarning, stacklevel=level)
 
 
-def whole(value: Any, name: str, least: int = 1) -> int:
+def whole_number(value: Any, name: str, least: int = 1) -> int:
     """Return `value` as an int, or refuse it if it is no whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise NetspecError(

@@ -26,7 +26,7 @@ from netspec._checks import row_name
 from netspec.errors import listing
 from netspec.io.files import file_name, replacing, write_csv, write_json
 from netspec.plots._saving import rendered
-from netspec.plots.style import figure_of, literal, use_style
+from netspec.plots.style import figure_of, plain_label, use_style
 from netspec.released import anatomy, forecasting, rivals
 from netspec.series.calendars import longest_run
 from netspec.stages import diameter
@@ -260,7 +260,7 @@ class Book(Analysis):
         self._last = None
         source = "Simulated example"
         if credit or not example:
-            source = f"Data: {literal(credit or self.source.credit, 70)}"
+            source = f"Data: {plain_label(credit or self.source.credit, 70)}"
         packing = 6 if self.p.effort == "full" else 2
         picture, pdf = rendered(figure, source, alt, packing, final=self.in_report)
         stem = file_name(name)

@@ -14,7 +14,7 @@ import pandas as pd
 from netspec import plots
 from netspec.errors import NetspecError
 from netspec.models.gnar import gnar_model
-from netspec.plots.style import WIDTH, figure_of, literal
+from netspec.plots.style import WIDTH, figure_of, plain_label
 from netspec.spectra.spectrum import Spectrum
 
 GRAPHS: dict[str, Callable[[], nx.Graph]] = {
@@ -54,7 +54,7 @@ def draw_pair(
     path = nx.shortest_path(graph, a, b) if nx.has_path(graph, a, b) else []
     above, below = _page(10.0, 5.2)
     plots.network(graph, groups, path, ax=above)
-    route = " → ".join(literal(node, 14) for node in path[:8]) + (" …" if len(path) > 8 else "")
+    route = " → ".join(plain_label(node, 14) for node in path[:8]) + (" …" if len(path) > 8 else "")
     above.figure.suptitle(f"Stage {len(path) - 1}: {route}" if path else "No path joins them")
     return plots.pair_spectra(values, unit=unit, ax=below, log=True)
 

@@ -9,10 +9,17 @@ import pandas as pd
 from scipy.fft import rfft
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, shown, whole
+from netspec._checks import Array, shown, whole_number
 from netspec._kernels.threads import thread_map
 from netspec.errors import NetspecError
-from netspec.inference.coherency import TAPER, affordable, coherency, grouped, mean_density, within
+from netspec.inference.coherency import (
+    TAPER,
+    coherency,
+    grouped,
+    mean_density,
+    most_frequencies,
+    within,
+)
 from netspec.inference.sampling import Sampler
 from netspec.models.fit import Fit
 from netspec.models.model import Model, require_stable
@@ -81,7 +88,7 @@ def check_fit(
     if not isinstance(fit, Fit):
         raise NetspecError("check_fit needs a fitted model, which has data to be compared with.")
     if resamples != 0:
-        whole(resamples, "resamples, if not 0,", 19)
+        whole_number(resamples, "resamples, if not 0,", 19)
     if not 0 <= tolerance < 1:
         raise NetspecError(f"tolerance is a share such as 0.01, not {shown(tolerance)}.")
     require_stable(fit, "spectrum to check")
@@ -149,7 +156,7 @@ class _Comparison:
         self.weights = taper / np.linalg.norm(taper) / self.deviation
 
         # The model is averaged over every frequency where that is cheap.
-        fine_grids = [grouped(frequencies[at], affordable(size)) for at in bands]
+        fine_grids = [grouped(frequencies[at], most_frequencies(size)) for at in bands]
         self.expected = self._model_summary(fit, fine_grids)
         if sampler.gaps.any() or sampler.basis.shape[1] > 1:  # more than the mean was removed
             self.expected += self._distortion(rng)

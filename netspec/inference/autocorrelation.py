@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, whole
+from netspec._checks import Array, PanelLike, as_series, whole_number
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError
 from netspec.stages import neighbour_means, stage_weights
@@ -250,12 +250,12 @@ def _checked_inputs(
 ) -> tuple[Array, Array, float]:
     """Return the data, the weights of the stages asked for, and the bound 1 + λ."""
     data = as_series(panel, gaps=True, alike=True)
-    if len(data) < 2 * whole(max_lag, "max_lag") + 2:
+    if len(data) < 2 * whole_number(max_lag, "max_lag") + 2:
         raise NetspecError(
             f"{len(data)} rows are too few for max_lag={max_lag}; it needs {2 * max_lag + 2}."
         )
     every = stage_weights(graph, data.columns)
-    weights = np.zeros((whole(max_stage, "max_stage"), data.shape[1], data.shape[1]))
+    weights = np.zeros((whole_number(max_stage, "max_stage"), data.shape[1], data.shape[1]))
     weights[: len(every)] = every[:max_stage]
     bound = 1 + np.sqrt((every.sum(axis=0) ** 2).sum(axis=0).max())
     return np.ascontiguousarray(data), weights, bound

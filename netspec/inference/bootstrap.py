@@ -1,4 +1,4 @@
-"""Error bands for the spectra of chosen pairs, by the bootstrap."""
+"""Confidence bands for the spectra of chosen pairs, by the bootstrap."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri, stdtrit
 
-from netspec._checks import Array, Pair, complain, coverage, whole
+from netspec._checks import Array, Pair, complain, coverage, whole_number
 from netspec.errors import NetspecError
 from netspec.inference.sampling import Sampler, as_block, block_length
 from netspec.models.fit import Fit
@@ -109,7 +109,7 @@ def bootstrap_bands(
             "towards zero. Use penalty=None, or a GNAR model."
         )
     coverage(level)
-    whole(resamples, f"For level {level:g}, resamples", int(np.ceil(2 / (1 - level) - 1e-9)))
+    whole_number(resamples, f"For level {level:g}, resamples", int(np.ceil(2 / (1 - level) - 1e-9)))
     if frequencies is None:
         frequencies = np.linspace(0.03, 0.999, 65) ** 2 / 2
     estimate = fit.spectrum(frequencies).pairs(pairs)

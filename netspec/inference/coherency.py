@@ -58,7 +58,7 @@ def band_coherency(source: PanelLike | Model, periods: tuple[float, float]) -> p
     if isinstance(source, Model):
         require_stable(source, "coherency")
         nodes, grid = source.nodes, low + (high - low) * (np.arange(2000) + 0.5) / 2000
-        matrix = mean_density(source, *grouped(grid, affordable(len(nodes))))
+        matrix = mean_density(source, *grouped(grid, most_frequencies(len(nodes))))
     else:
         data = as_series(source, gaps=True)
         nodes, at = data.columns, within(fourier_frequencies(len(data)), low, high)
@@ -107,7 +107,7 @@ def within(frequencies: Array, low: float, high: float) -> Array:
     return np.flatnonzero((frequencies >= low - 1e-12) & (frequencies < high - 1e-12))
 
 
-def affordable(nodes: int) -> int:
+def most_frequencies(nodes: int) -> int:
     """Return at how many frequencies of a band a model of this size is solved."""
     return int(np.clip(2e7 / nodes**3, 8, 2000))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, positions, whole
+from netspec._checks import Array, PanelLike, as_series, positions, whole_number
 from netspec.errors import NetspecError
 from netspec.models.gaps import filtered_errors
 from netspec.models.model import Model
@@ -52,8 +52,8 @@ def forecast_errors(model: Model, panel: PanelLike, first: int, steps: int = 1) 
     if not isinstance(panel, pd.DataFrame) and data.shape[1] == len(model.nodes):
         data.columns = model.nodes
     data = data.iloc[:, positions(list(model.nodes), data.columns)]
-    whole(first, f"first, for a model with {model.lags} lags,", model.lags)
-    start, values = first + whole(steps, "steps") - 1, data.to_numpy()
+    whole_number(first, f"first, for a model with {model.lags} lags,", model.lags)
+    start, values = first + whole_number(steps, "steps") - 1, data.to_numpy()
     if start >= len(data):
         raise NetspecError(
             f"{len(data)} rows leave none to forecast with first={first} and steps={steps}."

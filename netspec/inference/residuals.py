@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from netspec._checks import as_panel, whole
+from netspec._checks import as_panel, whole_number
 from netspec.errors import NetspecError
 from netspec.models.fit import Fit
 
@@ -44,7 +44,7 @@ def residual_checks(fit: Fit, lags: int = 10) -> pd.DataFrame:
     residuals = as_panel(fit.residuals, gaps=True)
     z = (residuals - residuals.mean()) / residuals.std(ddof=0)
     counts, rows = residuals.count(), len(residuals)
-    if whole(lags, "lags") >= counts.min():
+    if whole_number(lags, "lags") >= counts.min():
         raise NetspecError(
             f"lags must be below the {counts.min()} residuals of {counts.idxmin()}, not {lags}."
         )

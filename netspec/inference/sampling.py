@@ -1,11 +1,11 @@
-"""The one sampler behind error bands, checks of fit and resampled networks."""
+"""The one sampler behind confidence bands, checks of fit and resampled networks."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, whole_number
 from netspec.errors import NetspecError
 from netspec.models._recursion import recurse
 from netspec.models.fit import Fit, residual_covariance
@@ -26,7 +26,7 @@ def circular_blocks(
 
 def as_block(block: int | None, rows: int, default: int) -> int:
     """Return the length of block that was asked for, or the default."""
-    if block is not None and whole(block, "block") > rows / 2:
+    if block is not None and whole_number(block, "block") > rows / 2:
         raise NetspecError(f"block can be at most half of the {rows} regression rows, not {block}.")
     return block or default
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, group_labels, shown, whole
+from netspec._checks import Array, group_labels, shown, whole_number
 from netspec.errors import NetspecError
 
 CommonLike: TypeAlias = bool | Mapping[Hashable, Hashable] | pd.Series | None
@@ -16,7 +16,9 @@ def as_windows(windows: Sequence[int] | None, count: int | None = None) -> tuple
     """Return the last lag of each of `count` windows; by default each is one lag."""
     if windows is None:
         return tuple(range(1, (count or 0) + 1))
-    ends = tuple(whole(end, "Each of the windows") for end in np.atleast_1d(windows).tolist())
+    ends = tuple(
+        whole_number(end, "Each of the windows") for end in np.atleast_1d(windows).tolist()
+    )
     if not ends or list(ends) != sorted(set(ends)):
         raise NetspecError(f"windows must ascend, as (1, 5, 22) does, not {shown(windows)}.")
     if count not in (None, len(ends)):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from netspec._checks import Array, complain, constant_sum, coverage, whole
+from netspec._checks import Array, complain, constant_sum, coverage, whole_number
 from netspec.errors import listing
 from netspec.models._recursion import Blocks
 from netspec.models.gaps import KalmanFilter, point_forecasts
@@ -147,7 +147,7 @@ class Fit(Model):
     def _forecast(self, model: Model, steps: int) -> tuple[pd.DataFrame, Array]:
         """Return a model's forecasts from these data, and the variance that their gaps add."""
         values = self.data.to_numpy()
-        index = pd.RangeIndex(1, whole(steps, "steps") + 1, name="step")
+        index = pd.RangeIndex(1, whole_number(steps, "steps") + 1, name="step")
         recent, variance = values[-self.lags :], np.zeros(())
         if len(unsure := self.nodes[np.isnan(recent).any(axis=0)]):
             complain(

@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, shown, whole
+from netspec._checks import Array, PanelLike, as_series, one_of, refuse_copies, shown, whole_number
 from netspec._graphs import GraphLike, as_graph, nodes_of
 from netspec.errors import NetspecError
 from netspec.models._regression import Regression, Term, lag_matrices
@@ -347,4 +347,4 @@ def _as_stages(stages: Any) -> tuple[int, ...]:
         raise NetspecError(
             f"stages lists a depth for each lag, such as (1, 1), not {shown(stages)}."
         )
-    return tuple(whole(depth, "Each of the stages", 0) for depth in stages)
+    return tuple(whole_number(depth, "Each of the stages", 0) for depth in stages)

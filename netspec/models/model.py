@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, complain, constant_sum_in, whole
+from netspec._checks import Array, complain, constant_sum_in, whole_number
 from netspec._display import Tabular
 from netspec.errors import NetspecError
 from netspec.models._recursion import Blocks, companion_radius, plainly_stable, recurse
@@ -139,7 +139,9 @@ class Model(Tabular):
         >>> ns.Model([[[0.5]]]).moving_average(3).ravel().tolist()
         [1.0, 0.5, 0.25, 0.125]
         """
-        coefs = self.blocks.expanded(max(1, whole(steps, "steps", 0)))  # later lags never act
+        coefs = self.blocks.expanded(
+            max(1, whole_number(steps, "steps", 0))
+        )  # later lags never act
         path = np.zeros((len(coefs) + steps, *coefs.shape[1:]))
         path[len(coefs) - 1] = np.eye(len(self.nodes))
         return recurse(coefs, path)[len(coefs) - 1 :].transpose(0, 2, 1)
@@ -173,7 +175,7 @@ class Model(Tabular):
         if burn_in is None:
             steps_to_forget = np.log(1e-4) / np.log(max(self.spectral_radius, 0.1))
             burn_in = int(np.clip(steps_to_forget, 50, 100_000))
-        length = whole(n, "n") + whole(burn_in, "burn_in", 0)
+        length = whole_number(n, "n") + whole_number(burn_in, "burn_in", 0)
         noise = np.random.default_rng(seed).standard_normal((length, len(self.nodes)))
         path = np.vstack([np.zeros((self.lags, len(self.nodes))), noise @ self.covariance_root.T])
         mean = np.linalg.solve(self.polynomial(np.zeros(1))[0].real, self.intercept)

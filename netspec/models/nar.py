@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from netspec._checks import PanelLike, as_series, one_of, refuse_copies, shown, whole
+from netspec._checks import PanelLike, as_series, one_of, refuse_copies, shown, whole_number
 from netspec._graphs import GraphLike, nodes_of
 from netspec.errors import NetspecError
 from netspec.models._regression import Term, lag_matrices
@@ -18,7 +18,7 @@ from netspec.stages import stage_weights, weights_for
 
 def _terms(own_lags: int, network_lags: int) -> list[Term]:
     """Return the regressors: the own lags, and then the lags of the neighbours' mean."""
-    if whole(own_lags, "q1", 0) + whole(network_lags, "q2", 0) == 0:
+    if whole_number(own_lags, "q1", 0) + whole_number(network_lags, "q2", 0) == 0:
         raise NetspecError("A NAR model needs at least one own lag or one network lag.")
     own = [Term(f"alpha{lag}", lag, 0, True) for lag in range(1, own_lags + 1)]
     return own + [Term(f"beta{lag}", lag, 1, True) for lag in range(1, network_lags + 1)]

@@ -8,7 +8,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, PanelLike, as_series, complain, one_of, refuse_copies, whole
+from netspec._checks import (
+    Array,
+    PanelLike,
+    as_series,
+    complain,
+    one_of,
+    refuse_copies,
+    whole_number,
+)
 from netspec.errors import NetspecError
 from netspec.models.fit import Fit, log_determinant, residual_covariance
 from netspec.models.model import Model
@@ -179,9 +187,9 @@ def fit_var(
     selection = None
     if isinstance(lags, str):
         one_of(lags, "lags, if not a number,", ("bic",))
-        selection = _compare_lags(values, whole(max_lags, "max_lags"), solver)
+        selection = _compare_lags(values, whole_number(max_lags, "max_lags"), solver)
         lags = int(selection["bic"].idxmin())
-    order = whole(lags, "lags")
+    order = whole_number(lags, "lags")
     flat, constants, penalties = solver(order)(order * size)
     return VarFit(data, by_lag(flat), constants, penalties, selection)
 
@@ -259,7 +267,7 @@ def fold_numbers(folds: Any, length: int, order: int) -> Array:
     """Return a fold number from 0 for each regression row."""
     rows = length - order
     if np.ndim(folds) == 0:
-        if whole(folds, "folds", 2) > rows:
+        if whole_number(folds, "folds", 2) > rows:
             raise NetspecError(f"{folds} folds need as many regression rows; there are {rows}.")
         return np.arange(rows) % folds
     labels = np.asarray(folds)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, whole_number
 from netspec._display import Tabular
 from netspec._graphs import GraphLike, nodes_of, undirected
 from netspec.errors import NetspecError
@@ -44,7 +44,7 @@ class WaveletProcess(Tabular):
         >>> ns.wavelet_process(nx.cycle_graph(6)).simulate(128, seed=1).shape
         (128, 6)
         """
-        rng, total = np.random.default_rng(seed), np.zeros((whole(n, "n"), len(self.nodes)))
+        rng, total = np.random.default_rng(seed), np.zeros((whole_number(n, "n"), len(self.nodes)))
         for scale, covariance in enumerate(self.covariances, 1):
             half = 2 ** (scale - 1)
             noise = rng.standard_normal((n + 2 * half, len(self.nodes)))

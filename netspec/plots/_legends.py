@@ -10,7 +10,7 @@ from matplotlib.collections import Collection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from netspec.plots.style import figure_of, literal
+from netspec.plots.style import figure_of, plain_label
 
 _NO_LABEL = r"|_child\d+|_nolegend_"  # what matplotlib calls an artist that was given none
 
@@ -54,7 +54,7 @@ def group_handles(palette: dict[str, str], shown: Iterable[str]) -> list[Patch]:
     """Return legend entries for the groups that are shown; none if there is only one group."""
     present, colours = set(shown), list(palette.values())
     names = {
-        colour: literal(name, 18) if colours.count(colour) == 1 else "other groups"
+        colour: plain_label(name, 18) if colours.count(colour) == 1 else "other groups"
         for name, colour in palette.items()
         if name in present and len(palette) > 1
     }

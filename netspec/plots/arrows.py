@@ -11,13 +11,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from netspec._checks import Array, whole
+from netspec._checks import Array, whole_number
 from netspec.errors import NetspecError
 from netspec.plots._axes import one_axes, size_in_points
 from netspec.plots._layout import bezier
 from netspec.plots._legends import side_legend
 from netspec.plots.networks import node_colours
-from netspec.plots.style import GREY, WIDTH, literal
+from netspec.plots.style import GREY, WIDTH, plain_label
 
 _MOST_NODES = 72
 
@@ -61,7 +61,7 @@ def arrows(
     shades = np.array(list(colours.values()))
 
     flows = np.argwhere(values > 0)  # receiver, source
-    ends = flows[np.argsort(-values[values > 0], kind="stable")[: whole(most, "most")]]
+    ends = flows[np.argsort(-values[values > 0], kind="stable")[: whole_number(most, "most")]]
     shown = np.arange(len(nodes))
     if len(nodes) > _MOST_NODES and len(ends):
         arrivals = np.sort(np.unique(ends, return_index=True)[1]) // 2
@@ -76,7 +76,7 @@ def arrows(
 
     few = len(shown) <= 12
     ax = one_axes(ax, 4.4 if few else 6.6, 7.5 if few else WIDTH)
-    names, size = [literal(node, 14) for node in nodes[shown]], 9 if len(shown) <= 30 else 7.5
+    names, size = [plain_label(node, 14) for node in nodes[shown]], 9 if len(shown) <= 30 else 7.5
     half = min(size_in_points(ax)) / 2  # lengths from here on are in points
     largest = min(18.0, 4.2 * half / len(shown))
     radius = max(half - largest / 2 - 0.62 * size * max(map(len, names)), half / 2)

@@ -17,7 +17,7 @@ from netspec._graphs import GraphLike
 from netspec.errors import NetspecError, listing
 from netspec.plots._axes import grid_axes, one_axes, size_in_points
 from netspec.plots._legends import group_handles, side_legend
-from netspec.plots.style import BLUE, GREY, RED, figure_of, group_colours, literal
+from netspec.plots.style import BLUE, GREY, RED, figure_of, group_colours, plain_label
 from netspec.stages import stage_table
 
 
@@ -40,7 +40,7 @@ def _node_map(
     image = ax.imshow(np.ma.masked_invalid(table), interpolation="nearest", **colouring)
     if groups is not None and groups.nunique(dropna=False) > 1:
         _mark_blocks(ax, groups)
-    labels = [literal(name, 14) for name in table.index] if size <= 64 else []
+    labels = [plain_label(name, 14) for name in table.index] if size <= 64 else []
     ticks = range(len(labels))
     ax.set_xticks(ticks, labels, rotation=90 if max(map(len, labels), default=0) > 2 else 0)
     ax.set_yticks(ticks, labels)
@@ -58,7 +58,7 @@ def _mark_blocks(ax: Axes, groups: pd.Series) -> None:
     lengths = np.diff([*starts, len(groups)])
     roomy = lengths > len(groups) / 45
     centres = (starts + lengths / 2 - 0.5)[roomy]
-    labels = [literal(name, 14) for name in groups.iloc[starts[roomy]]]
+    labels = [plain_label(name, 14) for name in groups.iloc[starts[roomy]]]
     cell = 0.9 * min(size_in_points(ax)) / len(groups)
     crowded = np.any(cell * np.diff(centres) < 5.5 * max(map(len, labels), default=0))
     above: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
@@ -103,7 +103,7 @@ def matrix(
     >>> ax = ns.plots.matrix(100 * shares, "Share (%)")
     """
     ax, image = _node_map(table, groups, ax, norm=PowerNorm(0.5, vmin=0))
-    ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
+    ax.set(xlabel=plain_label(table.columns.name or ""), ylabel=plain_label(table.index.name or ""))
     top = np.nanmax(table)  # on this scale, ticks that double lie about evenly
     rounded = np.outer(10.0 ** (np.floor(np.log10(top or 1)) + np.arange(-2, 1)), (1, 2, 5)).ravel()
     ticks = [0, *rounded[(rounded <= top) & (rounded > top / 60)]]
@@ -273,9 +273,9 @@ def annotated(
         colour = "black" if np.asarray(image.norm(value)) > 0.6 else "white"
         text = form.format(value).replace("-", "−")
         ax.text(column, row, text, ha="center", va="center", color=colour)
-    ax.set_xticks(range(table.shape[1]), map(literal, table.columns), fontsize=8.5)
-    ax.set_yticks(range(len(table)), map(literal, table.index), fontsize=8.5)
-    ax.set(xlabel=literal(table.columns.name or ""), ylabel=literal(table.index.name or ""))
+    ax.set_xticks(range(table.shape[1]), map(plain_label, table.columns), fontsize=8.5)
+    ax.set_yticks(range(len(table)), map(plain_label, table.index), fontsize=8.5)
+    ax.set(xlabel=plain_label(table.columns.name or ""), ylabel=plain_label(table.index.name or ""))
     ax.set_title(label)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
@@ -319,7 +319,7 @@ def ranking(values: pd.Series, label: str, groups: pd.Series, ax: Axes | None = 
         note = f"{len(middle):,}\nmore"
         ax.text(29.5, -0.03, note, ha="center", va="top", transform=ax.get_xaxis_transform())
     ax.bar(places, shown, color=[palette[group] for group in _groups_of(shown.index, groups)])
-    names = [literal(name, 14) for name in shown.index]
+    names = [plain_label(name, 14) for name in shown.index]
     ax.set_xticks(places, names, rotation=90, fontsize=7 if len(shown) > 30 else 8.5)
     ax.set(ylabel=label, xlim=(-0.8, places[-1] + 0.8))
     ax.grid(axis="y")

@@ -21,7 +21,7 @@ from netspec.plots._axes import one_axes, size_in_points, time_axis
 from netspec.plots._edges import FIRM, draw_edges
 from netspec.plots._layout import separate, stress_layout
 from netspec.plots._legends import group_handles
-from netspec.plots.style import WIDTH, figure_of, group_colours, literal
+from netspec.plots.style import WIDTH, figure_of, group_colours, plain_label
 from netspec.stages import stage_table
 
 MOST_LABELS = 100
@@ -120,7 +120,7 @@ def network_with_series(
     places, colours = _draw(main, as_graph(graph), groups, (), panel.columns)
     for small, name in zip(smalls, sorted(panel, key=lambda n: places[n][0]), strict=True):
         small.plot(panel.index, panel[name], color=colours[name], lw=0.35)
-        small.set_title(literal(name, 14), size=8.5, pad=8, bbox=_box(colours[name], True))
+        small.set_title(plain_label(name, 14), size=8.5, pad=8, bbox=_box(colours[name], True))
         small.tick_params(labelsize=7.5)
         time_axis(small, panel.index, 4)
     smalls[0].set_ylabel(label, fontsize=8.5)
@@ -172,7 +172,7 @@ def _draw(
     bridges = np.array(list(nx.bridges(plain)), dtype=int).reshape(-1, 2)
     points = stress_layout(stage_table(plain).to_numpy(), bridges)
 
-    labels, size = [literal(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
+    labels, size = [plain_label(node, 14) for node in nodes], 9.0 if len(nodes) <= 30 else 7.5
     em = size / size_in_points(ax)  # as shares of width and height
     named, boxes = np.arange(len(nodes)), np.zeros((len(nodes), 2))
     measure, font = text_to_path.get_text_width_height_descent, FontProperties(size=1)

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 
 from netspec.plots._axes import frequency_axis, grid_axes, log_scale, period_axis
 from netspec.plots._legends import shared_legend, side_legend, top_legend
-from netspec.plots.style import DASHES, GREY, NAVY, PALETTE, RED, literal
+from netspec.plots.style import DASHES, GREY, NAVY, PALETTE, RED, plain_label
 from netspec.plots.traces import lines
 
 LABELS = {
@@ -166,7 +166,7 @@ def pair_spectra(
     >>> axes = ns.plots.pair_spectra(values, kinds=["adjacent", "distant"], log=True)
     """
     axes = grid_axes(ax, 2, 2, 6.2, sharex=True)
-    names = [literal(n, 52) for n in (values["pair"].to_numpy() if labels is None else labels)]
+    names = [plain_label(n, 52) for n in (values["pair"].to_numpy() if labels is None else labels)]
     styles, x = _pair_styles(kinds, len(names)), values["frequency"].to_numpy()
     for at, (axis, quantity) in enumerate(zip(axes, LABELS, strict=True)):
         if quantity not in values:
@@ -175,14 +175,14 @@ def pair_spectra(
         drawn = values[quantity].to_numpy()
         if quantity == "phase":
             drawn = np.unwrap(drawn, axis=0)
-            faded(axis, x, drawn.T, values["coherence"].data.T, styles)
+            draw_phases(axis, x, drawn.T, values["coherence"].data.T, styles)
         else:
             for curve, name, style in zip(drawn.T, names, styles, strict=True):
                 axis.plot(x, curve, label=name, **style)
         if floor and at >= 2:
             drawn = np.append(drawn, floor)
             noise = axis.axhline(floor, label="Noise floor", **FLOOR)
-        dress(axis, quantity, drawn)
+        label_quantity(axis, quantity, drawn)
         spectral_axis(axis, x, unit, log, below=at >= 2, above=at < 2)
     if (values["coherence"].data < FAINT).any():
         axes[1].set_ylabel(f"{LABELS['phase']}\nfaint where coherence² < {FAINT}")
@@ -194,7 +194,9 @@ def pair_spectra(
     return axes
 
 
-def faded(ax: Axes, x: Any, phases: Any, coherences: Any, styles: Sequence[dict[str, Any]]) -> None:
+def draw_phases(
+    ax: Axes, x: Any, phases: Any, coherences: Any, styles: Sequence[dict[str, Any]]
+) -> None:
     """Draw phase curves, faintly where their coherence is too small to give them meaning."""
     for phase, style in zip(phases, styles, strict=True):
         ax.plot(x, phase, **style | {"alpha": 0.18, "label": None})
@@ -202,7 +204,7 @@ def faded(ax: Axes, x: Any, phases: Any, coherences: Any, styles: Sequence[dict[
         ax.plot(x, np.where(coherence >= FAINT, phase, np.nan), **style)
 
 
-def dress(ax: Axes, quantity: str, values: np.ndarray) -> None:
+def label_quantity(ax: Axes, quantity: str, values: np.ndarray) -> None:
     """Give the vertical axis the label and scale that suit a spectral quantity."""
     ax.set_ylabel(LABELS[quantity])
     values = values[np.isfinite(values)]

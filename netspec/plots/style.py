@@ -58,7 +58,7 @@ def use_style() -> None:
     mpl.rcParams.update({**_SETTINGS, "font.family": families})
 
 
-def literal(text: object, most: int = 28) -> str:
+def plain_label(text: object, most: int = 28) -> str:
     """Return a label that is drawn as typed, never as mathematics, and is not overlong."""
     label = " ".join(str(text).split())
     if len(label) > most:  # names tend to differ at either end

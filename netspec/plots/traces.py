@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from netspec.plots._axes import grid_axes, one_axes, time_axis
 from netspec.plots._legends import side_legend
-from netspec.plots.style import BLUE, DASHES, GREY, RED, literal, model_colours
+from netspec.plots.style import BLUE, DASHES, GREY, RED, model_colours, plain_label
 from netspec.series.stationarity import StationarityTest
 
 
@@ -82,7 +82,7 @@ def series(
         if marks is not None:
             marked = values[marks[name].to_numpy()]
             axis.plot(marked.index, marked, "o", color=RED, ms=3)
-        axis.set(title=literal(name, 60), ylabel=label)
+        axis.set(title=plain_label(name, 60), ylabel=label)
         axis.margins(x=0)
     time_axis(axes[-1], panel.index)
     return axes
@@ -114,7 +114,7 @@ def lines(table: pd.DataFrame, xlabel: str = "", ylabel: str = "", ax: Axes | No
     marker = "o" if len(table) <= 25 else None
     for at, (name, values) in enumerate(table.items()):
         style: dict[str, Any] = {"color": colours[at], "ls": DASHES[at % 4], "marker": marker}
-        handles += ax.plot(table.index, values, ms=4, label=literal(name, 36), **style)
+        handles += ax.plot(table.index, values, ms=4, label=plain_label(name, 36), **style)
     if isinstance(table.index, pd.DatetimeIndex):
         time_axis(ax, table.index)
         ax.margins(x=0.02)
@@ -153,7 +153,7 @@ def histograms(table: pd.DataFrame, xlabel: str, ax: Axes | None = None) -> Axes
     edges = np.linspace(np.nanmin(table), np.nanquantile(table, 0.99), 60)
     for at, (name, values) in enumerate(table.items()):
         heights = np.histogram(values.dropna(), edges)[0] / values.count() / np.diff(edges)
-        ax.stairs(heights, edges, lw=1.5, ls=DASHES[at % 4], label=literal(name))
+        ax.stairs(heights, edges, lw=1.5, ls=DASHES[at % 4], label=plain_label(name))
     ax.set(xlabel=xlabel, ylabel="Density")
     if table.shape[1] > 1:
         side_legend(ax)
@@ -192,7 +192,9 @@ def stationarity(
     top, bottom = axes = grid_axes(ax, 2, 1, 4.2, sharex=True)
     top.plot(values.index, values, color=BLUE, lw=0.5)
     verdict = "passes" if test.stationary else "fails"
-    top.set_title(f"{literal(values.name, 50)} {verdict}: smallest adjusted p = {test.pvalue:.2g}")
+    top.set_title(
+        f"{plain_label(values.name, 50)} {verdict}: smallest adjusted p = {test.pvalue:.2g}"
+    )
     top.set_ylabel(label)
     table, last = test.coefficients, len(values) - 1
     for scale, rows in table[table["rejected"]].groupby("scale"):

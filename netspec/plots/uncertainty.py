@@ -17,8 +17,17 @@ from netspec._checks import Array, shown
 from netspec.errors import NetspecError, listing
 from netspec.plots._axes import grid_axes, log_scale, period_axis
 from netspec.plots._legends import top_legend
-from netspec.plots.spectra import FLOOR, LABELS, dress, faded, spectral_axis
-from netspec.plots.style import BLUE, DASHES, GREEN, GREY, MARKERS, PALETTE, literal, model_colours
+from netspec.plots.spectra import FLOOR, LABELS, draw_phases, label_quantity, spectral_axis
+from netspec.plots.style import (
+    BLUE,
+    DASHES,
+    GREEN,
+    GREY,
+    MARKERS,
+    PALETTE,
+    model_colours,
+    plain_label,
+)
 
 _CHECKED = {"power": "power_ratio", "coherency": "coherency_error"}  # each check's statistic
 _SHORT = {
@@ -76,7 +85,7 @@ def bands(
             if quantity == "phase":
                 values = values + np.unwrap(values[0]) - values[0]
                 strength = result["coherence"].data[0, :, column]
-                faded(axis, x, values[:1], [strength], [{"color": "black", "lw": 1.1}])
+                draw_phases(axis, x, values[:1], [strength], [{"color": "black", "lw": 1.1}])
             else:
                 axis.plot(x, values[0], color="black", lw=1.1, label="Estimate")
             shade = {"color": BLUE, "lw": 0}
@@ -84,7 +93,7 @@ def bands(
             if len(values) > 3:
                 axis.fill_between(x, *values[3:], alpha=0.2, label=f"{level} simultaneous", **shade)
             floor = values[0].min() / 5 if quantity == "modulus" else -np.inf
-            dress(axis, quantity, values.clip(floor))
+            label_quantity(axis, quantity, values.clip(floor))
             axis.set_ylabel("" if column else _SHORT[quantity])
             spectral_axis(axis, x, unit, log, below=row == rows - 1, above=row == 0)
     for axis, name in zip(axes[0], names, strict=True):
@@ -95,10 +104,10 @@ def bands(
 
 def _two_lines(name: object) -> str:
     """Return a pair's name as a title, broken between its two series if it is long."""
-    label = literal(name, 56)
+    label = plain_label(name, 56)
     if len(label) > 28 and " – " in label:
         return label.replace(" – ", " –\n", 1)
-    return literal(name, 30)
+    return plain_label(name, 30)
 
 
 def compare(
@@ -165,7 +174,7 @@ def compare(
         heights = [np.concatenate(heights)] * count
     every = np.concatenate([estimate["frequency"] for estimate in estimates.values()])
     for place, (axis, name) in enumerate(zip(axes[:count], names, strict=True)):
-        dress(axis, quantity, heights[place])
+        label_quantity(axis, quantity, heights[place])
         axis.set_ylabel("" if place % columns else LABELS[quantity])
         axis.set_title(_two_lines(name), fontsize=9)
         lowest = place >= count - columns
@@ -192,7 +201,7 @@ def _estimate_styles(estimates: Mapping[str, xr.Dataset], quantity: str) -> list
     looks |= {name: {"color": GREEN} for name in points}
     for at, (name, colour) in enumerate(zip(rest, colours, strict=True)):
         looks[name] = {"color": colour, "ls": DASHES[at % 4], "lw": 1.3}
-    return [looks[name] | {"label": literal(name, 44)} for name in estimates]
+    return [looks[name] | {"label": plain_label(name, 44)} for name in estimates]
 
 
 def _is_points(estimate: xr.Dataset, quantity: str) -> bool:
@@ -215,7 +224,7 @@ def _draw_estimate(ax: Axes, one: xr.Dataset, quantity: str, style: dict[str, An
         ax.plot(x, y, **style | {"ls": "", "marker": "o", "ms": 3.5, "zorder": 3, "label": label})
         return [y, *limits]
     if quantity == "phase":
-        faded(ax, x, [y], [one["coherence"].data], [style])
+        draw_phases(ax, x, [y], [one["coherence"].data], [style])
         limits = [limit + np.unwrap(y) - y for limit in limits]
     else:
         ax.plot(x, y, **style)
@@ -282,7 +291,9 @@ def adequacy(
                 axis.plot(x[outside], table[statistic][outside], ls="", **style)
                 top = np.full(len(rejected), 0.97)
                 axis.plot(rejected, top, "x", color=colour, transform=axis.get_xaxis_transform())
-        handles.append(Line2D([], [], lw=joining, mfc="white", label=literal(name, 70), **style))
+        handles.append(
+            Line2D([], [], lw=joining, mfc="white", label=plain_label(name, 70), **style)
+        )
     if not any(check["power_ratio"].count() for check in checks.values()):
         axes[0].text(0, 0.5, "No band of periods could be checked.", transform=axes[0].transAxes)
         for axis in axes:
@@ -379,7 +390,7 @@ def error_curves(
     axes[0, 0].set_xlim(-0.5, len(lengths) - 0.5)
     strips = [(strip - half, 2 * half) for strip in range(len(lengths))]
     for (row, column), axis in np.ndenumerate(axes):
-        title = f"{literal(down[row])}, {literal(across[column])}"
+        title = f"{plain_label(down[row])}, {plain_label(across[column])}"
         axis.set_title(title, fontsize=9, y=1)  # a given height spares a slow search for one
         axis.broken_barh(
             strips, (0, 1), color="#f2f2f2", zorder=0, transform=axis.get_xaxis_transform()
@@ -392,7 +403,7 @@ def error_curves(
             axis.set_xlabel("Length T")
     axes[0, 0].figure.supylabel(label, size="medium")
     handles = [
-        Line2D([], [], color=colour, ls=dash, marker=marker, mfc="white", label=literal(kind))
+        Line2D([], [], color=colour, ls=dash, marker=marker, mfc="white", label=plain_label(kind))
         for kind, (colour, dash, marker) in zip(kinds, looks, strict=True)
     ]
     paper = Line2D([], [], ls="", label="Lines: this run. Marks: published.")
@@ -430,7 +441,7 @@ def differences(scores: pd.DataFrame, unit: str = "day", ax: Any = None) -> np.n
         _, excess, error = scores[steps].to_numpy().T
         axis.errorbar(excess, range(len(scores)), xerr=2 * error, fmt="o", color=BLUE, capsize=3)
         axis.axvline(0, color="black", lw=0.9)
-        axis.set_yticks(range(len(scores)), map(literal, scores.index))
+        axis.set_yticks(range(len(scores)), map(plain_label, scores.index))
         axis.set(ylim=(len(scores) - 0.5, -0.5), xlabel="Mean squared error above GNAR's (%)")
         axis.set_title(f"{steps} {unit}s ahead" if steps > 1 else f"1 {unit} ahead")
         axis.grid(axis="x")

@@ -12,7 +12,7 @@ from typing import Any
 from joblib import cpu_count
 
 from netspec import __version__
-from netspec._checks import whole
+from netspec._checks import whole_number
 from netspec.errors import NetspecError, listing
 from netspec.io.files import digest
 from netspec.runner.chapters import Chapter
@@ -94,7 +94,7 @@ def run(
 
 def worker_count(workers: int | None, most: int) -> int:
     """Return the number asked for, or by default one for each core up to `most`."""
-    return min(cpu_count(), most) if workers is None else whole(workers, "workers")
+    return min(cpu_count(), most) if workers is None else whole_number(workers, "workers")
 
 
 def _is_done(

@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike, complain, constant_sum, coverage, whole
+from netspec._checks import Array, Pair, PanelLike, complain, constant_sum, coverage, whole_number
 from netspec._graphs import GraphLike
 from netspec.errors import NetspecError, listing
 from netspec.inference.sampling import as_block, circular_blocks
@@ -209,7 +209,7 @@ class Blend(Spectrum):
         rows = len(mixture.seen)
         grid = self._thinned() if frequencies is None else as_frequencies(frequencies, rows)
         block = as_block(block, rows, round(2 * rows**0.5))
-        count = min(whole(resamples, "For a blend, resamples", 10), MOST_RESAMPLES)
+        count = min(whole_number(resamples, "For a blend, resamples", 10), MOST_RESAMPLES)
         orders = circular_blocks(rows, block, count, rows, np.random.default_rng(seed))
         with threadpool_limits(1):
             bounds, count = coherence_interval(mixture, places, grid, orders, coverage(level))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netspec._checks import Array
-from netspec.inference.coherency import affordable
+from netspec.inference.coherency import most_frequencies
 from netspec.selection.mixture import Mixture, pair_coherency
 from netspec.selection.octaves import FEWEST_FREQUENCIES, averaged, prewhitened_transform
 from netspec.spectra.spectrum import fourier_frequencies
@@ -58,7 +58,7 @@ def departures(mixture: Mixture, places: Array) -> list[Departure]:
 
 def _cell_edges(count: int, series: int) -> Array:
     """Cut `count` frequencies into cells, narrower at long periods, and fewer for many series."""
-    cells = int(np.clip(2 * affordable(series), 16, 64))
+    cells = int(np.clip(2 * most_frequencies(series), 16, 64))
     starts = np.linspace(0, 1, cells, endpoint=False) ** 2 * count
     return np.append(np.unique(starts // _NARROWEST_CELL).astype(int) * _NARROWEST_CELL, count)
 

@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from netspec._checks import Array
-from netspec.inference.coherency import TAPER, affordable
+from netspec.inference.coherency import TAPER, most_frequencies
 from netspec.selection.mixture import Mixture, pair_coherency
 from netspec.spectra.periodogram import split_cosine
 from netspec.spectra.spectrum import fourier_frequencies
@@ -46,7 +46,7 @@ class Octave(NamedTuple):
 
     def expected(self, mixture: Mixture, places: Array) -> Array:
         """Return the coherency that a blend gives, when it is averaged as the data were."""
-        count = min(len(self.frequencies), 10, affordable(mixture.seen.shape[1]) // 4)
+        count = min(len(self.frequencies), 10, most_frequencies(mixture.seen.shape[1]) // 4)
         groups = np.array_split(np.arange(len(self.frequencies)), count)
         centres = np.array([self.frequencies[group].mean() for group in groups])
         weights = np.array([self.weights[group].sum(axis=0) for group in groups])

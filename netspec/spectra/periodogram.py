@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from netspec._checks import Array, PanelLike, as_series, complain, constant_sum, shown, whole
+from netspec._checks import Array, PanelLike, as_series, complain, constant_sum, shown, whole_number
 from netspec.errors import NetspecError
 from netspec.spectra.spectrum import Spectrum, fourier_frequencies
 
@@ -38,7 +38,7 @@ class Smoother:
             )
         self.kernel = np.ones(1)
         for span in np.atleast_1d(spans).tolist():
-            half_width = min(whole(span, "Each of the spans") // 2, length)
+            half_width = min(whole_number(span, "Each of the spans") // 2, length)
             daniell = np.ones(2 * half_width + 1)
             daniell[[0, -1]] = 0.5
             self.kernel = np.convolve(self.kernel, daniell / daniell.sum())

@@ -12,7 +12,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from netspec._checks import Array, Pair, check_significance, complain, positions, shown, whole
+from netspec._checks import (
+    Array,
+    Pair,
+    check_significance,
+    complain,
+    positions,
+    shown,
+    whole_number,
+)
 from netspec._display import Tabular
 from netspec._graphs import GraphLike, undirected
 from netspec.errors import NetspecError
@@ -311,12 +319,12 @@ class Spectrum(Tabular):
         from netspec._kernels.constrain import constrain
 
         skeleton = undirected(graph, "The constraint", self.nodes)
-        allowed = hops(skeleton, self.nodes) <= whole(reach, "reach", 0)
+        allowed = hops(skeleton, self.nodes) <= whole_number(reach, "reach", 0)
         if not 0 < tolerance < 1:
             raise NetspecError(f"tolerance must lie between 0 and 1, not {shown(tolerance)}.")
         if allowed.all():
             return self
-        sweeps = whole(max_sweeps, "max_sweeps")
+        sweeps = whole_number(max_sweeps, "max_sweeps")
         ridge = _ROUNDING if self._warn_of_constant_sum() else 0
         matrices = self._gathered(complex, lambda part: _with_ridge(self._matrices(part), ridge))
         density, inverse = constrain(matrices, allowed, self.frequencies, tolerance, sweeps)

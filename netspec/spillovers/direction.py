@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import special
 from scipy.linalg import toeplitz
 
-from netspec._checks import Array, PanelLike, as_series, complain, group_labels, whole
+from netspec._checks import Array, PanelLike, as_series, complain, group_labels, whole_number
 from netspec.spillovers.control import mean_autocorrelation, standardised
 from netspec.spillovers.shares import Groups
 
@@ -110,7 +110,7 @@ def lead_lag(panel: PanelLike, groups: Groups | None = None, lags: int = LAGS) -
 
 def _usable_lags(lags: int, rows: int) -> int:
     """Return the order of the VARs, and warn if the rows cannot carry long lags that were given."""
-    lags = whole(lags, "lags", 1)
+    lags = whole_number(lags, "lags", 1)
     most = rows // ROWS_PER_LAG
     if lags > max(most, LAGS):
         complain(

@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 from threadpoolctl import threadpool_limits
 
-from netspec._checks import Array, Pair, PanelLike, complain, coverage, positions, whole
+from netspec._checks import Array, Pair, PanelLike, complain, coverage, positions, whole_number
 from netspec._display import Tabular
 from netspec.errors import NetspecError
 from netspec.inference.sampling import as_block, circular_blocks
@@ -73,7 +73,7 @@ class NetworkBootstrap(Tabular):
         >>> len(networks.graph(0))
         6
         """
-        if whole(resample, "resample", 0) >= len(self.draws):
+        if whole_number(resample, "resample", 0) >= len(self.draws):
             raise NetspecError(f"The resamples are numbered 0 to {len(self.draws) - 1}.")
         threshold = float(self.draws["threshold"][resample])
         return edge_graph(self.support.index, self._weights[resample], threshold)
@@ -198,7 +198,7 @@ def bootstrap_network(
     """
     from netspec._kernels.lasso import LassoProblem  # loads the compiler
 
-    whole(resamples, "resamples", 2)
+    whole_number(resamples, "resamples", 2)
     coverage(level)
     fit = fit_var(panel, lags, folds=folds)
     nodes, values = fit.nodes, np.ascontiguousarray(fit.data)

@@ -7,7 +7,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from netspec._checks import Array, Pair, PanelLike, as_panel, complain, positions, row_name, whole
+from netspec._checks import (
+    Array,
+    Pair,
+    PanelLike,
+    as_panel,
+    complain,
+    positions,
+    row_name,
+    whole_number,
+)
 from netspec.errors import NetspecError, listing
 from netspec.models.model import Model, require_stable
 from netspec.spectra.spectrum import band_edges, squared_correlation
@@ -145,9 +154,9 @@ def _measure_in_windows(
 ) -> pd.DataFrame:
     """Fit a model in each rolling window, and return its `measure` as window × name."""
     data = as_panel(panel, gaps=True)
-    if whole(window, "window", 4) > len(data):
+    if whole_number(window, "window", 4) > len(data):
         raise NetspecError(f"A window of {window} rows is longer than the panel's {len(data)}.")
-    ends = np.arange(len(data), window - 1, -whole(step, "step"))[::-1]
+    ends = np.arange(len(data), window - 1, -whole_number(step, "step"))[::-1]
     values, failures = np.full((len(ends), len(names)), np.nan), {}
     for row, end in zip(values, ends, strict=True):
         part = data.iloc[end - window : end]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from netspec._checks import Array, PanelLike, group_labels, shown, whole
+from netspec._checks import Array, PanelLike, group_labels, shown, whole_number
 from netspec.errors import NetspecError
 from netspec.models.model import Model, require_stable
 
@@ -50,7 +50,7 @@ def gfevd(model: Model, horizon: int = 10, first_step: int = 0) -> pd.DataFrame:
     >>> ns.gfevd(model).loc["b"].to_dict()
     {'a': 0.5, 'b': 0.5}
     """
-    last = whole(first_step, "first_step", 0) + whole(horizon, "horizon") - 1
+    last = whole_number(first_step, "first_step", 0) + whole_number(horizon, "horizon") - 1
     shocks = model.covariance / np.sqrt(np.diag(model.covariance))
     responses = model.moving_average(last)[first_step:] @ shocks
     squares = (responses**2).sum(axis=0)

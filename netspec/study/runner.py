@@ -15,7 +15,7 @@ import joblib
 import pandas as pd
 from tqdm import tqdm
 
-from netspec._checks import one_of, whole
+from netspec._checks import one_of, whole_number
 from netspec.errors import NetspecError
 from netspec.io.files import MARKER, digest, read_record, write_csv, write_json
 from netspec.study.design import Cell, cells
@@ -136,9 +136,9 @@ def write_study(out: Path, replications: int, **options: Any) -> None:
 def _settings(replications: int, seed: int, covariance: str, workers: int | None) -> dict[str, Any]:
     one_of(covariance, "covariance", ("identity", "estimated"))
     if workers is not None:
-        whole(workers, "workers")
-    count = whole(replications, "replications", 2)
-    return {"replications": count, "seed": whole(seed, "seed", 0), "covariance": covariance}
+        whole_number(workers, "workers")
+    count = whole_number(replications, "replications", 2)
+    return {"replications": count, "seed": whole_number(seed, "seed", 0), "covariance": covariance}
 
 
 def _labelled(cell: Cell, **settings: Any) -> Finished:

@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from netspec._checks import one_of, whole
+from netspec._checks import one_of, whole_number
 from netspec.errors import NetspecError, suggestion
 from netspec.series.calendars import CALENDARS
 
@@ -43,7 +43,7 @@ def _code(value: Any, name: str) -> str:
 
 
 def _count(least: int) -> Parser:
-    return lambda value, name: whole(as_number(value), name, least)
+    return lambda value, name: whole_number(as_number(value), name, least)
 
 
 def _share(closed: bool) -> Parser:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from netspec._checks import one_of, whole
+from netspec._checks import one_of, whole_number
 from netspec.errors import NetspecError
 from netspec.plots.style import use_style
 from netspec.series.sampling import calendar_seasons, step_of
@@ -116,7 +116,7 @@ def _parsed(name: str, value: Any) -> Any:
     if name == "download":  # only a clear yes may reach the network
         return word in ("true", "yes", "1")
     if name == "harmonics":
-        return whole(as_number(value), name, 0)
+        return whole_number(as_number(value), name, 0)
     if name in ("season", "windows") and word == "auto":
         return word
     if name == "season":
