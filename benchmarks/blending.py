@@ -101,7 +101,7 @@ def known_truth() -> None:
 
 
 def real_panels() -> None:
-    """Held-out loss on the prepared panels in NETSPEC_DATA/panels. Targets: 12 of 14; −3."""
+    """Held-out loss on the prepared panels in NETSPEC_DATA/panels."""
     folder, found = Path(os.environ.get("NETSPEC_DATA", "data"), "panels"), {}
     files = [file for file in sorted(folder.glob("*.csv")) if not file.stem.endswith("_edges")]
     if not files:
@@ -252,7 +252,7 @@ def standard_errors() -> None:
 
 
 def speed() -> None:
-    """The blend of the 57 banks, with a network for each training part. Target: 3 s."""
+    """The blend of the 57 banks, with a network for each training part."""
     banks = measure.banks()
     series, graph = banks.series, banks.graph
     seconds = measure.timed(lambda: ns.blend(series, graph).pairs(banks.pair_list))[0]

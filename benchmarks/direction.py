@@ -70,7 +70,7 @@ def _panels(
 
 
 def speed() -> None:
-    """On the 57 banks, and on ten times as many series. Target: lead_lag on the banks in 1 s."""
+    """On the 57 banks, and on ten times as many series."""
     series = banks().series
     for function in (ns.lead_lag, ns.no_spillover_panel):
         print(f"{function.__name__}: {timed(lambda work=function: work(series))[0]:.3f} s")

@@ -14,7 +14,7 @@ import pandas as pd
 import netspec as ns
 from benchmarks import measure
 
-RELEASE = "f26142e"  # netspec 0.3.0
+RELEASE = "6e149c6"  # netspec 0.4.0
 
 
 @contextmanager
@@ -30,7 +30,7 @@ def _folder() -> Iterator[Path]:
 
 
 def banks() -> None:
-    """The bank report, beside that of 0.3.0, and with `-f memory`."""
+    """The bank report, beside that of 0.4.0, and with `-f memory`."""
     data = measure.banks().source.path
 
     def cost(*arguments: object, checkout: Path | None = None) -> measure.Cost:
@@ -49,7 +49,7 @@ def banks() -> None:
     print("Ratios, round by round:", *(f"{b.seconds / a.seconds:.2f}" for a, b in rounds))
     before, now = map(min, zip(*rounds, strict=True))  # other load only ever adds time
     memory = cost("-f", "memory")
-    print(f"0.3.0: {before}")
+    print(f"0.4.0: {before}")
     print(f"now: {now}; {now.seconds / before.seconds:.2f} of that time")
     print(f"with -f memory: {memory}; {memory.seconds / now.seconds:.2f} times the default")
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from netspec._moved import MOVED, Forwarder
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
 _HOMES = {name: home for home, name in re.findall(r"from (netspec\.\S+) import (\w+)", _STUB)}

@@ -73,7 +73,8 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4))
 ns.plots.network(graph, ax=left)
 right.plot(series, color="0.75", linewidth=0.4)
 right.plot(series.mean(axis=1), color="black")
-labels = right.set(title="Every series, and their mean", ylabel="Centred value")
+right.set_title("Every series, and their mean")
+labels = right.set(xlabel=series.index.name or "Row", ylabel="Centred value")
 
 # %% [markdown]
 # ## Fit the model
@@ -162,7 +163,7 @@ longer = ns.fit_gnar(adjusted, graph, windows=p.windows)
 axes = ns.plots.power(mean_power(longer), p.unit)
 
 # %% [markdown]
-# The narrow notches are the waves that were removed. Now check both models of the adjusted series.
+# Any narrow notches are the waves that were removed. Now check both models of the adjusted series.
 
 # %%
 models = {"Paper's model": refit, "Windows and network": longer}

@@ -36,6 +36,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.axisbelow": True,
+    "date.converter": "concise",
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
     "legend.fontsize": 9,

@@ -203,7 +203,8 @@ def _differenced(data: pd.DataFrame, how: str | bool, season: Any, trend: str | 
         how = statistic < UNIT_ROOT
         why = (
             f"since the median series {'may have a' if how else 'has no'} unit root: its "
-            f"Dickey–Fuller statistic is {statistic:,.1f}, and one above {UNIT_ROOT} rules that out"
+            f"Dickey–Fuller statistic T(1 − ρ) is {statistic:,.1f}, and one above {UNIT_ROOT} "
+            "rules that out"
         )
         if how and trend and _keeps_to_a_line(data, season):
             how, why = False, "since the median series has no unit root around its trend"
