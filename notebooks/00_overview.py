@@ -18,6 +18,8 @@
 # # 0. Overview
 #
 # **Which series in a network move together, and over what span of time?**
+#
+# The answers for this run's `data` come first, and then the curves of some `pairs`.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # Parameters (unfold to change): this chapter's own come first

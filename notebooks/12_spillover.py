@@ -27,7 +27,8 @@
 # alike.
 #
 # The doubt is about a reading that the whole literature on connectedness shares. The paper's own
-# subject, estimating a spectrum on a network, does not depend on it.
+# subject, estimating a spectrum on a network, does not depend on it. The `seed` chooses the
+# simulated panels.
 
 # %% jupyter={"source_hidden": true} tags=["parameters"]
 # Parameters (unfold to change): this chapter's own come first

@@ -51,7 +51,8 @@ def test_known_network_in_parts_with_awkward_names(tmp_path, sketch):
         assert "<i>x" not in text
         assert " nan" not in " ".join(line for line in text.splitlines() if 'class="prose' in line)
     for page in chapter_pages(folder / "report"):
-        cautions = "fail the stationarity screen" in page.read_text(encoding="utf-8")
+        text = page.read_text(encoding="utf-8")
+        cautions = "fail the stationarity screen" in text or "None was dropped for that" in text
         assert cautions == (page.name[:2] not in ("01", "02")), page.name
     assert "\n'=1+1," in (folder / "report/tables/screen.csv").read_text(encoding="utf-8")
 
@@ -101,7 +102,7 @@ def test_a_monthly_report_with_memory_speaks_of_months_and_of_no_market(tmp_path
         assert not re.findall(MARKET, text.replace(select([1])[-1].title, ""))
     for page in ("index", "02_stationarity", "10_fit"):
         text = (tmp_path / f"report/{page}.html").read_text("utf-8")
-        assert "first run again with <code>-p prepare auto</code>" in text
+        assert "run again with <code>-p prepare auto</code>" in text
 
 
 def test_the_examples_that_such_a_report_shows_speak_of_no_market():

@@ -101,10 +101,9 @@ def test_examples_show_the_same_without_a_kernel(small_report, chapter):
     assert fresh == results(committed(chapter), sources)
 
 
-def test_committed_overview_has_the_present_verdict(bank_report):
-    """It simulates more panels, which moves only what is said of chance."""
-    verdict = summary(bank_report)["verdict"].split(" At periods of")[0]
-    assert verdict in prose(committed(CHAPTERS[0]))
+def test_committed_overview_has_the_present_answers(bank_report):
+    answers = summary(bank_report)["answers"]
+    assert prose(committed(CHAPTERS[0])).startswith(" ".join(answers.values()))
 
 
 @each_chapter
@@ -127,7 +126,7 @@ def test_parameters_cell_holds_the_defaults(chapter):
 @pytest.mark.slow
 def test_plain_papermill_takes_text_and_yaml_and_never_a_stale_result(tmp_path):
     code = "\n".join(cell.source for cell in committed(CHAPTERS[0]).cells)
-    figures = re.findall(r'book\.figure\(\s*\w+,\s*"(\w+)"', code)
+    figures = re.findall(r'book\.figure\(\s*\w+,\s*"(\w+)"(?!.*show=False)', code)
     assert figures
 
     ring_panel(rows=300)[0].to_csv(tmp_path / "panel.csv")
@@ -183,7 +182,7 @@ def test_the_reports_numbers_are_the_librarys(sample_report):
         == len(graph.edges)
         == len(ns.read_network(folder / "tables/network.graphml").edges)
     )
-    assert found["verdict"] in html.unescape((folder / "index.html").read_text("utf-8"))
+    assert found["answers"]["network"] in html.unescape((folder / "index.html").read_text("utf-8"))
     assert found["check"]["2 to 5"]["power_ratio"] == pytest.approx(
         ns.check_fit(fit, resamples=0)["power_ratio"].iloc[0]
     )

@@ -95,6 +95,9 @@ def test_a_batch_does_only_its_missing_run(stored, release, small_report, sketch
     assert (out / "notes.txt").read_text() == "kept"
     first = "not checked" if release == "0.1.0" else "yes"
     assert list(pd.read_csv(out / "comparison.csv")["fits"]) == [first, "yes"]
+    gains = pd.read_csv(out / "comparison.csv")["network gain"]  # which no release has measured
+    measured = summary(out / "runs/stages=1-1")["network_gain"]["Paper's model"]["gain"]
+    assert (pd.isna(gains[0]), gains[1]) == (True, pytest.approx(measured))
     before = before.drop(columns="data")  # a path, and the folder has moved
     pd.testing.assert_frame_equal(pd.read_csv(out / "comparison.csv")[before.columns], before)
 

@@ -136,5 +136,5 @@ def test_real_panels():
 
 @pytest.mark.slow
 def test_an_unstable_fold_costs_the_hospitals_no_member():
-    best = quietly(ns.blend, *real_panel("nhs"), [0.1])
+    best = quietly(ns.blend, *quietly(real_panel, "nhs"), [0.1])
     assert {"Paper's model", "Factor V", "Memory", "Local memory"} <= set(best.weights)
