@@ -8,7 +8,7 @@ import pandas as pd
 
 from netspec.errors import NetspecError
 from netspec.inference.coherency import band_coherency, within
-from netspec.selection.candidates import PAPER
+from netspec.selection.candidates import BLEND, PAPER
 from netspec.selection.holdout import is_estimated
 from netspec.spectra.spectrum import band_edges, fourier_frequencies
 from netspec.workflow import advice, verdict
@@ -48,7 +48,7 @@ def _data(run: Analysis) -> list[str]:
     if steps := run.panel.attrs.get("steps"):
         clauses = [re.split(r"[,.] | \(|\.$", step)[0] for step in steps]
         done = [clause[0].lower() + clause[1:] for clause in clauses]
-        words.append(f"It first {verdict.joined(done, 'and')}.")
+        words.append(f"The run first {verdict.joined(done, 'and')}.")
     if size < len(run.read):
         words.append(run.losses)
     if run.screening == "report" and run.failures:
@@ -70,11 +70,9 @@ def _holes(run: Analysis) -> list[str]:
     words = []
     names = run.series.columns
     if run.rows_left_out:
-        words.append(
-            f"It leaves out the rows that too few series share, {run.rows_left_out:,} in all."
-        )
+        words.append(f"Rows that too few series share were left out, {run.rows_left_out:,} in all.")
     if filled := run.gaps.where[names].to_numpy().sum():
-        words.append(f"It fills each missing value with the one before it, {filled:,} in all.")
+        words.append(f"Missing values, {filled:,} in all, were filled with the value before them.")
     if run.source.name == "ddly":
         words.append("On a holiday, the file repeats the day before.")
     zeros = (run.given[names] == 0).mean(axis=None)
@@ -171,7 +169,8 @@ def _network_help(run: Analysis) -> list[str]:
             f"A model that looks further back scores {advice.difference(gain, error)} with the "
             f"network than without{advice.CAVEATS[advice.judged(gain, error)]}."
         )
-    words.append(advice.gloss(gains["gain"]))
+    quoted = pd.concat([gains["gain"], run.scores["loss"].filter([BLEND])])
+    words.append(advice.gloss(quoted))
     if not is_estimated(run.graph):
         words.append("We assume that the network was not derived from these rows.")
     elif not run.estimated:

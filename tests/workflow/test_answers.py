@@ -74,10 +74,10 @@ def test_what_was_left_out_filled_prepared_or_zero_is_told(said):
     zeros = (counts.drop(columns=["s2", "s5"])[7:].ffill() == 0).mean(axis=None)
     for words in (
         "values of 6 series",
-        "It first took logarithms",
+        "The run first took logarithms",
         "2 of 8 could not be used: s2",
-        "too few series share, 7 in all",
-        "with the one before it, 3 in all",
+        "too few series share were left out, 7 in all",
+        "Missing values, 3 in all, were filled",
         f"{zeros:.0%} of the values are zero",
     ):
         assert words in found["data"]
