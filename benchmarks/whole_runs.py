@@ -55,7 +55,7 @@ def banks() -> None:
 
 
 def study() -> None:
-    """`netspec study`: the 840 cells, and the BIC and wavelet experiments. Target: 150 s, 1 GB."""
+    """`netspec study`: the 840 cells, and the BIC and wavelet experiments."""
     with _folder() as out:
         print(measure.command_cost("study", "--replications", 500, "--out", out))
         reference = pd.read_csv(Path(__file__).parents[1] / "tests" / "reference" / "rmse.csv")

@@ -47,7 +47,7 @@ from netspec.workflow.source import AS_LEVELS, Source, load, locate, network_opt
 
 FEWEST_SERIES = 3
 FEWEST_ROWS = 40
-MOST_COEFFICIENTS = 66 * 600**2  # of the lag matrices, which keeps a report under 4 GB
+MOST_COEFFICIENTS = 66 * 600**2  # of the lag matrices, which keeps a report near 4 GB
 
 
 def _span(panel: pd.DataFrame) -> str:
