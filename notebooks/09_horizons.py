@@ -209,7 +209,7 @@ def fit_model(rows):
 # %%
 connected = ns.rolling_connectedness(moving, fit_model, window=window, step=step, periods=periods)
 connected_plot = ns.plots.lines(
-    connected.add_prefix("Periods: "), "End of the window", "Total connectedness (%)"
+    connected.add_prefix(f"Period ({unit}s): "), "End of the window", "Total connectedness (%)"
 )
 print(f"There are {len(connected)} windows of {window} {unit}s, {step} apart.")
 print(f"They use {moving.shape[1]} of the {series.shape[1]} series.")
@@ -240,7 +240,7 @@ book.figure(connected_plot, "9_rolling_connectedness", "Total connectedness by b
 # %%
 coherent = ns.rolling_coherence(moving, fit_gnar, window=window, step=step, periods=periods)
 coherent_plot = ns.plots.lines(
-    coherent.add_prefix("Periods: "), "End of the window", "Mean squared coherence"
+    coherent.add_prefix(f"Period ({unit}s): "), "End of the window", "Mean squared coherence"
 )
 
 # %% jupyter={"source_hidden": true} tags=["prose"]
